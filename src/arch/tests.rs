@@ -1,0 +1,47 @@
+//! Every kernel against a bit-by-bit count, with the AVX2 form that this CPU would not pick.
+
+use super::{Cpu, Job, Kernel, Line, Ops};
+
+struct Check<'a>(&'a Line, u32);
+
+impl Job for Check<'_> {
+    type Output = ();
+
+    fn run<K: Ops>(self, ops: K) {
+        let Self(line, skip) = self;
+        for bit in [false, true] {
+            let places: Vec<u64> = (u64::from(skip)..512)
+                .filter(|at| (line[*at as usize / 8] >> (at % 8) & 1 == 1) == bit)
+                .collect();
+            for rank in (0..=520).chain([1 << 16, 1 << 32, u64::MAX - 8, u64::MAX]) {
+                let expected = usize::try_from(rank).ok().and_then(|rank| places.get(rank));
+                assert_eq!(ops.select(line, skip, bit, rank), expected.copied());
+            }
+            for end in (u64::from(skip)..=512).filter(|_| bit) {
+                let expected = places.partition_point(|&at| at < end) as u64;
+                assert_eq!(ops.rank(line, skip, end - u64::from(skip)), expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn kernels_count_and_select_in_a_line() {
+    let mut cpus: Vec<Cpu> = Kernel::ALL.iter().filter_map(|&kernel| Cpu::new(kernel)).collect();
+    #[cfg(target_arch = "x86_64")]
+    {
+        cpus.extend(super::avx2::Avx2::detect().map(Cpu::Avx2));
+        cpus.extend(super::avx2::Avx2::detect().map(Cpu::Avx2SlowPdep));
+    }
+    cpus.push(Cpu::best());
+    let mut random = fastrand::Rng::with_seed(1);
+    for percent in [0, 1, 10, 50, 90, 99, 100].repeat(6) {
+        let line: Line = std::array::from_fn(|_| {
+            (0..8).fold(0, |byte, _| byte << 1 | u8::from(random.u32(..100) < percent))
+        });
+        for cpu in &cpus {
+            cpu.run(Check(&line, 0));
+            cpu.run(Check(&line, 16));
+        }
+    }
+}

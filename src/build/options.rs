@@ -1,0 +1,134 @@
+//! Which variant to build, and the policy that sets its sampling.
+
+use crate::arch::{Cpu, Kernel};
+use crate::error::{Error, Result};
+use crate::format::{Layout, MAX_LEN, Sampling, Shape};
+use crate::view::cpu_for;
+
+/// Bits between high samples, on average, when there are no low ones.
+const ONE_LEVEL_SPAN: u64 = 16_384;
+
+/// Bits between low samples, on average. The paper takes 99% of it, so that a density just
+/// over one half does not halve the samples.
+const LOW_SPAN: u64 = 4096;
+
+/// The variant to build. The default is the paper's SPIDER.
+///
+/// | `layout` | `select_levels` | extra space |
+/// |---|---|---|
+/// | interleaved | 2, its default | 3.83% |
+/// | interleaved | 1 | 3.72% |
+/// | plain | 1, its default | 3.62% |
+/// | plain | 2 | 3.72% |
+///
+/// ```
+/// use spider_index::{BuildOptions, Builder, Layout, Output};
+///
+/// let options = BuildOptions::new().layout(Layout::Plain).select_levels(2).select0(true);
+/// let built = Builder::new(Output::memory(), options)?.finish()?;
+/// assert_eq!((built.info().select_levels, built.info().select0), (2, true));
+/// assert!(built.info().file_bytes <= options.max_file_bytes(0));
+/// # Ok::<(), spider_index::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct BuildOptions {
+    layout: Option<Layout>,
+    select_levels: Option<u8>,
+    select0: bool,
+    kernel: Option<Kernel>,
+}
+
+impl BuildOptions {
+    /// The default variant.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Where the local ranks go.
+    pub fn layout(mut self, layout: Layout) -> Self {
+        self.layout = Some(layout);
+        self
+    }
+
+    /// The number of sample arrays for select: 1 or 2. Two predict better.
+    pub fn select_levels(mut self, levels: u8) -> Self {
+        self.select_levels = Some(levels);
+        self
+    }
+
+    /// Samples the zeros too, for at most 0.5% more space, so that `select0` is as fast as `select1`.
+    pub fn select0(mut self, on: bool) -> Self {
+        self.select0 = on;
+        self
+    }
+
+    /// Forces the kernel that counts bits while building. The bytes do not depend on it.
+    pub fn kernel(mut self, kernel: Kernel) -> Self {
+        self.kernel = Some(kernel);
+        self
+    }
+
+    /// An upper bound on the size of an index of `len` bits that holds them itself.
+    pub fn max_file_bytes(&self, len: u64) -> u64 {
+        let per_10_000 = 383 + if self.select0 { 50 } else { 0 };
+        let bytes = u128::from(len.div_ceil(8));
+        (bytes + bytes * per_10_000 / 10_000) as u64 + 1024
+    }
+
+    /// Checks the options and fills in the defaults.
+    pub(super) fn settle(self, sidecar: Option<u64>) -> Result<Variant> {
+        let layout = match (self.layout, sidecar) {
+            (Some(Layout::Interleaved), Some(_)) => {
+                return Err(Error::invalid(
+                    "a sidecar leaves the bits untouched; use the plain layout",
+                ));
+            }
+            (_, Some(_)) => Layout::Plain,
+            (layout, None) => layout.unwrap_or_default(),
+        };
+        let two_levels = match self.select_levels {
+            None => layout == Layout::Interleaved,
+            Some(levels @ (1 | 2)) => levels == 2,
+            Some(levels) => {
+                return Err(Error::invalid(format!("select levels must be 1 or 2, not {levels}")));
+            }
+        };
+        Ok(Variant {
+            cpu: cpu_for(self.kernel)?,
+            layout,
+            two_levels,
+            select0: self.select0,
+            sidecar,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Variant {
+    pub cpu: Cpu,
+    pub layout: Layout,
+    two_levels: bool,
+    select0: bool,
+    sidecar: Option<u64>,
+}
+
+impl Variant {
+    pub(super) fn shape(&self, len: u64, ones: u64) -> Shape {
+        debug_assert!(ones <= len && len <= MAX_LEN);
+        // log₂ of the least power of two that is at least `span · percent% · count / len`.
+        let log = |span: u64, percent: u128, count: u64| {
+            let wanted = u128::from(span) * percent * u128::from(count);
+            wanted.div_ceil(100 * u128::from(len.max(1))).next_power_of_two().ilog2()
+        };
+        let sampling = |count| match self.two_levels {
+            true => Sampling {
+                high: log(self.layout.superblock_bits(), 100, count),
+                low: Some(log(LOW_SPAN, 99, count)),
+            },
+            false => Sampling { high: log(ONE_LEVEL_SPAN, 100, count), low: None },
+        };
+        let sampling = [self.select0.then(|| sampling(len - ones)), Some(sampling(ones))];
+        Shape { layout: self.layout, len, ones, sidecar: self.sidecar, sampling }
+    }
+}

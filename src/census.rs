@@ -1,0 +1,144 @@
+//! Every rank and sample, computed from the lines of bits. The builder writes what this finds,
+//! and verify compares it with the file.
+
+use crate::arch::{Cpu, Job, Line, Ops};
+use crate::format::{BLOCKS_PER_SUPERBLOCK, Kind, Shape};
+
+const PER_SUPERBLOCK: usize = BLOCKS_PER_SUPERBLOCK as usize;
+
+/// Lines to handle at a time: whole superblocks, and few enough to stay in the L2 cache.
+pub(crate) const CHUNK_LINES: usize = 32 * PER_SUPERBLOCK;
+
+pub(crate) struct Census {
+    cpu: Cpu,
+    shape: Shape,
+    position: u64,
+    ones: u64,
+    /// The position of the last zero and of the last one, once it has gone by.
+    last: [u64; 2],
+    /// For each kind of section, the bytes found that the caller has not yet taken.
+    found: [Vec<u8>; Kind::ALL.len()],
+}
+
+impl Census {
+    pub(crate) fn new(cpu: Cpu, shape: Shape) -> Self {
+        Self { cpu, shape, position: 0, ones: 0, last: [0; 2], found: Default::default() }
+    }
+
+    /// Takes the next lines: whole superblocks, except at the end. Unused bits must be zero.
+    pub(crate) fn feed(&mut self, lines: &[Line]) {
+        self.cpu.run(Feed(self, lines));
+    }
+
+    /// Adds the closing samples, and returns the number of ones seen.
+    pub(crate) fn close(&mut self) -> u64 {
+        for (bit, (high, low)) in Kind::SAMPLES.into_iter().enumerate() {
+            let (Some(sampling), last) = (self.shape.sampling[bit], self.last[bit]) else {
+                continue;
+            };
+            self.found(high).extend(last.to_le_bytes());
+            if sampling.low.is_some() {
+                let offset = (last % self.shape.layout.superblock_bits()) as u16;
+                self.found(low).extend(offset.to_le_bytes());
+            }
+        }
+        self.ones
+    }
+
+    /// The next bytes of a section. Local ranks are there in either layout.
+    pub(crate) fn found(&mut self, kind: Kind) -> &mut Vec<u8> {
+        &mut self.found[kind.slot()]
+    }
+
+    #[inline(always)]
+    fn superblock<K: Ops, const SKIP: u32>(&mut self, ops: K, lines: &[Line]) {
+        let mut local_ranks = [[0; 2]; PER_SUPERBLOCK];
+        let mut ones = 0;
+        for (line, local_rank) in lines.iter().zip(&mut local_ranks) {
+            *local_rank = (ones as u16).to_le_bytes();
+            ones += ops.count(line, SKIP);
+        }
+        let local_ranks = &local_ranks[..lines.len()];
+        self.found(Kind::LocalRanks).extend_from_slice(local_ranks.as_flattened());
+        let rank = self.ones.to_le_bytes();
+        self.found(Kind::Ranks).extend(rank);
+
+        let size = self.shape.layout.superblock_bits().min(self.shape.len - self.position);
+        let superblock = Superblock::<SKIP> { lines, local_ranks };
+        self.sample(ops, &superblock, true, self.ones, ones);
+        self.sample(ops, &superblock, false, self.position - self.ones, size - ones);
+        (self.position, self.ones) = (self.position + size, self.ones + ones);
+    }
+
+    /// Samples the `count` bits equal to `bit` in a superblock, which has `before` before it.
+    #[inline(always)]
+    fn sample<K: Ops, const SKIP: u32>(
+        &mut self,
+        ops: K,
+        superblock: &Superblock<'_, SKIP>,
+        bit: bool,
+        before: u64,
+        count: u64,
+    ) {
+        let which = usize::from(bit);
+        let Some(sampling) = self.shape.sampling[which] else { return };
+        let ((high, low), start) = (Kind::SAMPLES[which], self.position);
+        let step = 1 << sampling.low.unwrap_or(sampling.high);
+        let mut rank = (before + step - 1) & !(step - 1);
+        while rank < before + count {
+            let offset = superblock.select(ops, bit, rank - before);
+            if sampling.low.is_some() {
+                self.found(low).extend((offset as u16).to_le_bytes());
+            }
+            if rank.trailing_zeros() >= sampling.high {
+                self.found(high).extend((start + offset).to_le_bytes());
+            }
+            rank += step;
+        }
+        if count > 0 && before + count == self.shape.counts()[which] {
+            self.last[which] = start + superblock.select(ops, bit, count - 1);
+        }
+    }
+}
+
+struct Superblock<'a, const SKIP: u32> {
+    lines: &'a [Line],
+    local_ranks: &'a [[u8; 2]],
+}
+
+impl<const SKIP: u32> Superblock<'_, SKIP> {
+    /// The offset of the bit equal to `bit` with `rank` such bits before it, which must exist.
+    #[inline(always)]
+    fn select<K: Ops>(&self, ops: K, bit: bool, rank: u64) -> u64 {
+        let block_bits = 512 - SKIP as u16;
+        let local_rank = |block: usize, ones: [u8; 2]| {
+            let ones = u16::from_le_bytes(ones);
+            if bit { ones } else { (block as u16).wrapping_mul(block_bits).wrapping_sub(ones) }
+        };
+        let mut reached = 0u16;
+        for (block, &ones) in self.local_ranks.iter().enumerate() {
+            reached = reached.wrapping_add((local_rank(block, ones) <= rank as u16).into());
+        }
+        let block = usize::from(reached) - 1;
+        let rank = rank - u64::from(local_rank(block, self.local_ranks[block]));
+        let in_line = ops.select(&self.lines[block], SKIP, bit, rank).unwrap_or(SKIP.into());
+        block as u64 * u64::from(block_bits) + in_line - u64::from(SKIP)
+    }
+}
+
+struct Feed<'a>(&'a mut Census, &'a [Line]);
+
+impl Job for Feed<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Ops>(self, ops: K) {
+        let Self(census, lines) = self;
+        for lines in lines.chunks(PER_SUPERBLOCK) {
+            match census.shape.layout.skip() {
+                0 => census.superblock::<K, 0>(ops, lines),
+                _ => census.superblock::<K, 16>(ops, lines),
+            }
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! The only parser. It reads the header and the table, and trusts nothing in them.
+
+use std::ops::Range;
+
+use zerocopy::FromBytes;
+
+use super::wire::{self, Header, LAYOUTS, MAGIC, MAX_SECTIONS, REQUIRED, Row, VERSION};
+use super::{Kind, LINE_BYTES, MAX_LEN, Sampling, Shape};
+use crate::error::{Error, ErrorKind, Result, expect_eq};
+
+const HEADER: &str = "header";
+
+/// One row of the section table.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub number: u16,
+    pub required: bool,
+    pub crc: u32,
+    pub offset: u64,
+    pub length: u64,
+    pub parameter: u64,
+}
+
+impl Entry {
+    pub(crate) fn kind(&self) -> Option<Kind> {
+        Kind::from_number(self.number)
+    }
+
+    pub(crate) fn name(&self) -> String {
+        self.kind().map_or_else(|| format!("unknown-{}", self.number), |kind| kind.name().into())
+    }
+
+    /// The section's place in the bytes that it was parsed from.
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.offset as usize..(self.offset + self.length) as usize
+    }
+}
+
+/// The header and the table of an index.
+///
+/// After [`Directory::parse`], every entry lies inside the bytes, and the known ones are
+/// exactly those of `shape`, with its lengths.
+#[derive(Clone, Debug)]
+pub(crate) struct Directory {
+    pub version: (u16, u16),
+    pub shape: Shape,
+    pub entries: Vec<Entry>,
+    pub file_bytes: u64,
+    pub checksum: u32,
+}
+
+impl Directory {
+    /// Parses the index at the start of `bytes`. More bytes may follow it.
+    pub(crate) fn parse(bytes: &[u8]) -> Result<Self> {
+        let (header, table) = split_head(bytes)?;
+        let layout = *LAYOUTS
+            .get(usize::from(header.layout.get()))
+            .ok_or_else(|| unsupported("layout", header.layout.get()))?;
+        let (len, ones, file_bytes) =
+            (header.len.get(), header.ones.get(), header.file_bytes.get());
+        let reserved = header.reserved.iter().find(|&&byte| byte != 0);
+        expect_eq(HEADER, "a reserved byte", 0, reserved.map_or(0, |&byte| byte.into()))?;
+        at_most(HEADER, "the number of bits", MAX_LEN, len)?;
+        at_most(HEADER, "the number of ones", len, ones)?;
+        expect_eq(HEADER, "the total length modulo 64", 0, file_bytes % LINE_BYTES)?;
+        if file_bytes > bytes.len() as u64 {
+            return Err(truncated(file_bytes, bytes));
+        }
+
+        let mut directory = Self {
+            version: (header.major.get(), header.minor.get()),
+            shape: Shape { layout, len, ones, sidecar: None, sampling: [None; 2] },
+            entries: read_table(table, file_bytes)?,
+            file_bytes,
+            checksum: header.crc.get(),
+        };
+        directory.shape.sidecar = directory.find(Kind::Sidecar).map(|entry| entry.parameter);
+        if let Some(offset) = directory.shape.sidecar {
+            at_most(Kind::Sidecar.name(), "the first bit", u64::MAX - len, offset)?;
+        }
+        directory.shape.sampling = directory.read_sampling()?;
+        directory.check_against_shape()?;
+        Ok(directory)
+    }
+
+    pub(crate) fn find(&self, kind: Kind) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.kind() == Some(kind))
+    }
+
+    /// Where the section table ends.
+    pub(crate) fn table_end(&self) -> usize {
+        wire::table_end(self.entries.len()) as usize
+    }
+
+    /// The sampling that the parameters give. Where a section is missing or stray, the result
+    /// is such that `check_against_shape` names it.
+    fn read_sampling(&self) -> Result<[Option<Sampling>; 2]> {
+        let log = |kind: Kind, limit: u64| {
+            let parameter = self.find(kind).map_or(0, |entry| entry.parameter);
+            at_most(kind.name(), "log2 of the sampling interval", limit, parameter)?;
+            Ok::<_, Error>(parameter as u32)
+        };
+        let two_levels = self.find(Kind::Select1Low).is_some();
+        let mut sampling = [None; 2];
+        for (bit, (high_kind, low_kind)) in Kind::SAMPLES.into_iter().enumerate() {
+            if self.find(high_kind).is_some() {
+                let high = log(high_kind, Sampling::MAX_LOG)?;
+                let low = two_levels.then(|| log(low_kind, high.into())).transpose()?;
+                sampling[bit] = Some(Sampling { high, low });
+            }
+        }
+        let found = sampling[1].is_some().into();
+        expect_eq(Kind::Select1High.name(), "sections of this kind", 1, found)?;
+        Ok(sampling)
+    }
+
+    fn check_against_shape(&self) -> Result<()> {
+        for kind in Kind::ALL {
+            let (wanted, found) = (self.shape.section(kind), self.find(kind));
+            let (name, count) = (kind.name(), found.is_some().into());
+            expect_eq(name, "sections of this kind", wanted.is_some().into(), count)?;
+            if let (Some((length, parameter)), Some(entry)) = (wanted, found) {
+                expect_eq(name, "the length", length, entry.length)?;
+                expect_eq(name, "the parameter", parameter, entry.parameter)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The header and the table, once their checksum is known to be right.
+fn split_head(bytes: &[u8]) -> Result<(&Header, &[Row])> {
+    if !bytes.starts_with(&MAGIC) && !MAGIC.starts_with(bytes) {
+        return Err(ErrorKind::NotAnIndex.into());
+    }
+    let (header, rest) =
+        Header::ref_from_prefix(bytes).map_err(|_| truncated(wire::table_end(0), bytes))?;
+    // Another major version may keep its checksum elsewhere, so this comes first.
+    if header.major != VERSION.0 {
+        return Err(unsupported("major format version", header.major.get()));
+    }
+    let count = usize::from(header.sections.get());
+    at_most(HEADER, "the number of sections", MAX_SECTIONS as u64, count as u64)?;
+    let (table, _) = <[Row]>::ref_from_prefix_with_elems(rest, count)
+        .map_err(|_| truncated(wire::table_end(count), bytes))?;
+    let computed = wire::checksum(header, table);
+    expect_eq(HEADER, "the checksum", header.crc.get().into(), computed.into())?;
+    Ok((header, table))
+}
+
+/// Checks that the sections are distinct, aligned, in order and inside `file_bytes`.
+fn read_table(table: &[Row], file_bytes: u64) -> Result<Vec<Entry>> {
+    let mut entries: Vec<Entry> = Vec::with_capacity(table.len());
+    let mut end = wire::table_end(table.len());
+    for row in table {
+        let entry = Entry {
+            number: row.kind.get(),
+            required: row.flags.get() & REQUIRED != 0,
+            crc: row.crc.get(),
+            offset: row.offset.get(),
+            length: row.length.get(),
+            parameter: row.parameter.get(),
+        };
+        if entry.required && entry.kind().is_none() {
+            return Err(unsupported("required section", entry.number));
+        }
+        let name = &entry.name();
+        let repeats = entries.iter().filter(|other| other.number == entry.number).count();
+        expect_eq(name, "sections of this kind", 1, repeats as u64 + 1)?;
+        expect_eq(name, "the reserved flags", 0, (row.flags.get() & !REQUIRED).into())?;
+        expect_eq(name, "the offset modulo 64", 0, entry.offset % LINE_BYTES)?;
+        if entry.offset < end {
+            let what = "the offset overlaps or is out of order, below its limit";
+            return Err(Error::damaged(name, what, end, entry.offset));
+        }
+        at_most(name, "the offset", file_bytes, entry.offset)?;
+        at_most(name, "the length", file_bytes - entry.offset, entry.length)?;
+        end = entry.offset + entry.length;
+        entries.push(entry);
+    }
+    Ok(entries)
+}
+
+fn at_most(section: &str, what: &str, limit: u64, found: u64) -> Result<()> {
+    if found > limit {
+        return Err(Error::damaged(section, format!("{what} is over its limit"), limit, found));
+    }
+    Ok(())
+}
+
+fn truncated(expected: u64, bytes: &[u8]) -> Error {
+    ErrorKind::Truncated { expected, found: bytes.len() as u64 }.into()
+}
+
+fn unsupported(what: &'static str, found: u16) -> Error {
+    ErrorKind::Unsupported { what, found: found.into() }.into()
+}

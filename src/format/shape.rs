@@ -1,0 +1,74 @@
+//! The few numbers that fix the size of every section.
+
+use super::wire::{VERSION, head_bytes};
+use super::{Directory, Entry, Kind, LINE_BYTES, Layout};
+
+/// How densely the ones, or the zeros, are sampled: log₂ of σh and of σl.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sampling {
+    pub high: u32,
+    /// `None` with one select level.
+    pub low: Option<u32>,
+}
+
+impl Sampling {
+    /// Keeps a distance times a rank's remainder inside 64 bits.
+    pub(super) const MAX_LOG: u64 = 16;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub layout: Layout,
+    pub len: u64,
+    pub ones: u64,
+    /// For a sidecar, the bit of the outside bytes at which the vector starts.
+    pub sidecar: Option<u64>,
+    /// For zeros, then for ones. Ones are always sampled.
+    pub sampling: [Option<Sampling>; 2],
+}
+
+impl Shape {
+    pub(crate) fn blocks(&self) -> u64 {
+        self.len.div_ceil(self.layout.block_bits())
+    }
+
+    /// The number of zeros, then of ones.
+    pub(crate) fn counts(&self) -> [u64; 2] {
+        [self.len - self.ones, self.ones]
+    }
+
+    /// The length and the parameter of a section, if this shape has one of that kind.
+    pub(crate) fn section(&self, kind: Kind) -> Option<(u64, u64)> {
+        let plain = self.layout == Layout::Plain;
+        let samples =
+            |bit: usize, log: u32| (self.counts()[bit].div_ceil(1 << log) + 1, log.into());
+        let (elements, parameter) = match kind {
+            Kind::Blocks if !plain => (self.blocks(), 0),
+            Kind::Bits if plain && self.sidecar.is_none() => (self.blocks(), 0),
+            Kind::Sidecar if plain => (0, self.sidecar?),
+            Kind::LocalRanks if plain => (self.blocks(), 0),
+            Kind::Ranks => (self.len.div_ceil(self.layout.superblock_bits()), 0),
+            Kind::Select1High => samples(1, self.sampling[1]?.high),
+            Kind::Select1Low => samples(1, self.sampling[1]?.low?),
+            Kind::Select0High => samples(0, self.sampling[0]?.high),
+            Kind::Select0Low => samples(0, self.sampling[0]?.low?),
+            _ => return None,
+        };
+        Some((elements * kind.element_bytes(), parameter))
+    }
+
+    /// Places the sections as closely as the format allows. Checksums are left at zero.
+    pub(crate) fn lay_out(self) -> Directory {
+        let sections = Kind::ALL.into_iter().filter_map(|kind| Some((kind, self.section(kind)?)));
+        let mut end = head_bytes(sections.clone().count());
+        let entries = sections
+            .map(|(kind, (length, parameter))| {
+                let offset = end;
+                end += length.next_multiple_of(LINE_BYTES);
+                let required = !matches!(kind, Kind::Select0High | Kind::Select0Low);
+                Entry { number: kind as u16, required, crc: 0, offset, length, parameter }
+            })
+            .collect();
+        Directory { version: VERSION, shape: self, entries, file_bytes: end, checksum: 0 }
+    }
+}

@@ -1,0 +1,73 @@
+//! A rank/select index over a vector of bits, which lives in a file.
+//!
+//! It takes 3.83% more space than the bits, and a query costs about one cache miss. A program
+//! maps the file and queries it at once, with no copy and no parsing pass. The structure is
+//! SPIDER (Laws et al., SEA 2024).
+//!
+//! ```
+//! use spider_index::{BuildOptions, Builder, Output, SpiderIndex};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("out.spdr");
+//! let mut builder = Builder::new(Output::file(&path)?, BuildOptions::new())?;
+//! builder.push_positions(&[0, 1, 3, 9])?;
+//! builder.finish()?;
+//!
+//! // SAFETY: nothing changes the file in place.
+//! let index = unsafe { SpiderIndex::open(&path)? };
+//! assert_eq!(index.rank1(4), 3); // the ones before position 4
+//! assert_eq!(index.select1(3), Some(9)); // the one with 3 ones before it
+//!
+//! let mut answers = [0; 3];
+//! index.rank1_batch(&[9, 0, 2], &mut answers);
+//! assert_eq!(answers, [3, 0, 2]);
+//! # Ok::<(), spider_index::Error>(())
+//! ```
+//!
+//! - [`SpiderIndex`] owns its bytes, and [`IndexView`] borrows them. The queries are described
+//!   on the view.
+//! - [`Builder`] streams bits to an [`Output`]. [`BuildOptions`] picks the variant, and
+//!   [`Builder::sidecar`] indexes bits that stay where they are. For small cases, `collect()`
+//!   booleans or call [`SpiderIndex::from_words`].
+//! - [`OpenOptions`] sets paging, the [`Kernel`] and a sidecar's bits.
+//!
+//! The default feature, `cli`, builds the command line. A program that needs only the library
+//! turns it off with `default-features = false`.
+
+#![deny(unsafe_code)]
+
+#[allow(unsafe_code, reason = "SIMD instructions")]
+mod arch;
+mod batch;
+mod bits;
+mod build;
+mod census;
+#[allow(unsafe_code, reason = "calls of functions that need CPU features")]
+mod dispatch;
+mod error;
+mod form;
+mod format;
+#[allow(unsafe_code, reason = "a view kept beside its owner")]
+mod index;
+mod iter;
+#[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
+mod open;
+mod queries;
+mod rank;
+#[allow(unsafe_code, reason = "reads whose bounds are already proved")]
+mod sections;
+mod select;
+#[allow(unsafe_code, reason = "mappings")]
+mod storage;
+mod verify;
+mod view;
+mod words;
+
+pub use arch::Kernel;
+pub use build::{BuildOptions, Builder, Built, Output};
+pub use error::{Error, ErrorKind, Result};
+pub use format::{Info, Layout, MAX_LEN, Section};
+pub use index::SpiderIndex;
+pub use iter::{Bits, Positions};
+pub use open::OpenOptions;
+pub use view::IndexView;
