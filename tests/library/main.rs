@@ -1,0 +1,9 @@
+//! The library against a naive oracle, in every variant and on every kernel that this CPU has.
+
+mod building;
+mod known_hard_inputs;
+mod opening;
+mod oracle;
+mod past_32_bits;
+mod random_inputs;
+mod variants;
