@@ -1,0 +1,169 @@
+//! A bit for each input byte, and the `--ones` set that decides it.
+
+use std::io::BufRead;
+
+use anyhow::{Result, bail, ensure};
+
+use super::options::Options;
+use super::show::quote;
+use super::sink::Bits;
+use super::source::Source;
+
+pub fn read(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<()> {
+    let Some(ones) = &options.ones else { bail!("--format bytes needs --ones SET") };
+    if let Some(len) = source.left() {
+        bits.expect(len)?;
+    }
+    let mut packed = Vec::new();
+    while bits.room() > 0 && !source.fill_buf()?.is_empty() {
+        let len = source.buffered().len();
+        ones.pack(source.buffered(), &mut packed);
+        bits.push(&packed, 0..len as u64)?;
+        source.advance(len);
+    }
+    Ok(())
+}
+
+/// Packs the lowest bit of each of eight bytes, the first byte's lowest.
+#[inline]
+pub fn pack_eight(bytes: [u8; 8]) -> u8 {
+    // The product has a copy of byte i's bit at 56 + i, and no carries.
+    ((u64::from_le_bytes(bytes) & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56)
+        as u8
+}
+
+/// Replaces `packed` with a bit for each item.
+#[inline]
+pub fn pack<T>(items: &[T], packed: &mut Vec<u8>, is_one: impl Fn(&T) -> bool) {
+    packed.clear();
+    // Testing a block apart from packing it lets the compiler use vectors.
+    let mut flags = [0; 256];
+    for block in items.chunks(flags.len()) {
+        for (flag, item) in flags.iter_mut().zip(block) {
+            *flag = u8::from(is_one(item));
+        }
+        let eights = &flags.as_chunks().0[..block.len().div_ceil(8)];
+        packed.extend(eights.iter().map(|&eight| pack_eight(eight)));
+    }
+}
+
+/// A set of byte values, written as for `tr`.
+#[derive(Clone, Debug)]
+pub struct ByteSet {
+    members: [bool; 256],
+}
+
+impl ByteSet {
+    pub fn parse(set: &str) -> Result<Self> {
+        if let Some(c) = set.chars().find(|c| !c.is_ascii()) {
+            bail!(
+                "{} is outside ASCII, and a set holds single bytes; write a byte as \\xHH",
+                quote(c.to_string())
+            );
+        }
+        ensure!(!set.is_empty(), "the set is empty");
+        let mut members = [false; 256];
+        let mut rest = set.as_bytes();
+        while !rest.is_empty() {
+            if let Some(is_member) = take_class(&mut rest)? {
+                (0..=255).filter(is_member).for_each(|byte| members[usize::from(byte)] = true);
+                continue;
+            }
+            let first = take_byte(&mut rest)?;
+            let mut last = first;
+            if let [b'-', _, ..] = rest {
+                rest = &rest[1..];
+                last = take_byte(&mut rest)?;
+            }
+            ensure!(
+                first <= last,
+                "the range {} runs backwards; for a hyphen, write \\-",
+                quote([first, b'-', last])
+            );
+            members[usize::from(first)..=usize::from(last)].fill(true);
+        }
+        Ok(Self { members })
+    }
+
+    fn pack(&self, bytes: &[u8], packed: &mut Vec<u8>) {
+        // Most sets are one or two ranges, which compare many bytes at once.
+        let within = |byte: u8, (first, last): (u8, u8)| byte.wrapping_sub(first) <= last - first;
+        match self.ranges()[..] {
+            [a] => pack(bytes, packed, |&byte| within(byte, a)),
+            [a, b] => pack(bytes, packed, |&byte| within(byte, a) | within(byte, b)),
+            _ => pack(bytes, packed, |&byte| self.members[usize::from(byte)]),
+        }
+    }
+
+    fn ranges(&self) -> Vec<(u8, u8)> {
+        let mut ranges = Vec::new();
+        for byte in (0..=255).filter(|&byte| self.members[usize::from(byte)]) {
+            match ranges.last_mut() {
+                Some((_, last)) if *last + 1 == byte => *last = byte,
+                _ => ranges.push((byte, byte)),
+            }
+        }
+        ranges
+    }
+}
+
+type Class = fn(&u8) -> bool;
+
+/// Takes `[:name:]` off the front, if it is there.
+fn take_class(rest: &mut &[u8]) -> Result<Option<Class>> {
+    let Some(inner) = rest.strip_prefix(b"[:") else { return Ok(None) };
+    let Some(end) = inner.windows(2).position(|pair| pair == b":]") else { return Ok(None) };
+    *rest = &inner[end + 2..];
+    Ok(Some(match &inner[..end] {
+        b"alnum" => u8::is_ascii_alphanumeric,
+        b"alpha" => u8::is_ascii_alphabetic,
+        b"blank" => |byte| matches!(byte, b' ' | b'\t'),
+        b"cntrl" => u8::is_ascii_control,
+        b"digit" => u8::is_ascii_digit,
+        b"graph" => u8::is_ascii_graphic,
+        b"lower" => u8::is_ascii_lowercase,
+        b"print" => |byte| matches!(byte, b' '..=b'~'),
+        b"punct" => u8::is_ascii_punctuation,
+        b"space" => |byte| matches!(byte, b' ' | b'\t'..=b'\r'),
+        b"upper" => u8::is_ascii_uppercase,
+        b"xdigit" => u8::is_ascii_hexdigit,
+        name => bail!(
+            "no class is named {}; there are alnum, alpha, blank, cntrl, digit, graph, lower, \
+             print, punct, space, upper and xdigit",
+            quote(name)
+        ),
+    }))
+}
+
+/// Takes one character or escape off the front of a set that is not empty.
+fn take_byte(rest: &mut &[u8]) -> Result<u8> {
+    let (byte, len) = match **rest {
+        [b'[', b'=', byte, b'=', b']', ..] => (byte, 5),
+        [b'\\', b'0'..=b'7', ..] => escaped_number(rest, 1, 8, 3)?,
+        [b'\\', b'x', ..] => escaped_number(rest, 2, 16, 2)?,
+        [b'\\', letter, ..] => match b"abtnvfr".iter().position(|&known| known == letter) {
+            Some(at) => (7 + at as u8, 2),
+            // `\d` or `\s` would quietly mean the letter.
+            None if letter.is_ascii_alphanumeric() => {
+                bail!("{} is not an escape; classes are written like [:digit:]", quote(&rest[..2]))
+            }
+            None => (letter, 2),
+        },
+        _ => (rest[0], 1),
+    };
+    *rest = &rest[len..];
+    Ok(byte)
+}
+
+fn escaped_number(escape: &[u8], start: usize, radix: u32, most: usize) -> Result<(u8, usize)> {
+    let digits = escape[start..].iter().take(most).map_while(|&c| char::from(c).to_digit(radix));
+    let (value, end) =
+        digits.fold((0, start), |(value, end), digit| (value * radix + digit, end + 1));
+    match u8::try_from(value) {
+        Ok(byte) if end > start => Ok((byte, end)),
+        _ => bail!(
+            "{} is not a byte; write \\000 to \\377, or \\x00 to \\xff",
+            quote(&escape[..end])
+        ),
+    }
+}

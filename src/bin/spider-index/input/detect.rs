@@ -1,0 +1,205 @@
+//! Finds the format when none is given, or asks where a guess could be wrong.
+
+use std::io::Read;
+use std::ops::Range;
+
+use anyhow::{Result, bail};
+
+use super::options::{Format, Options};
+use super::sink::{Bits, Sink};
+use super::source::{HEAD, Source};
+use super::tokenizer::{self, Decoder, Unclosed};
+use super::{npy_header, positions, roaring, sdsl, simple_sds, text};
+
+const OR_RAW: &str = "to read its bytes as packed bits, add --format raw";
+
+/// What the end of a file's name says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// `.csv` or `.tsv`.
+    Sheet,
+    Json,
+    Txt,
+    Sdsl,
+    Roaring,
+    Other,
+}
+
+impl Ending {
+    pub fn of(name: &str) -> Self {
+        let name = name.to_ascii_lowercase();
+        let inner = name.trim_end_matches(".gz").trim_end_matches(".zst");
+        match inner.rsplit_once('.').map(|(_, ending)| ending) {
+            Some("csv" | "tsv") => Self::Sheet,
+            Some("json") => Self::Json,
+            Some("txt") => Self::Txt,
+            Some("sdsl") => Self::Sdsl,
+            Some("roaring") => Self::Roaring,
+            _ => Self::Other,
+        }
+    }
+}
+
+pub fn format(
+    source: &mut Source,
+    ending: Ending,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Result<Format> {
+    let size = source.left();
+    let head = source.peek(HEAD)?;
+    match ending {
+        _ if head.starts_with(npy_header::MAGIC) => return Ok(Format::Npy),
+        Ending::Sdsl => return Ok(Format::Sdsl),
+        Ending::Roaring => return Ok(Format::Roaring),
+        _ if head.is_empty() => return Ok(Format::Raw),
+        _ => {}
+    }
+    let lookalikes: Vec<_> = [
+        (roaring::fits(head), "--format roaring"),
+        (size.is_some_and(|size| sdsl::fits(head, size)), "--format sdsl"),
+        (size.is_some_and(|size| simple_sds::fits(head, size)), "--format simple-sds"),
+    ]
+    .into_iter()
+    .filter_map(|(fits, flag)| fits.then_some(flag))
+    .collect();
+    if !lookalikes.is_empty() {
+        bail!(
+            "this starts with what looks like another library's header; add {}, or, {OR_RAW}",
+            lookalikes.join(" or ")
+        );
+    }
+    let sample = Sample::new(head, ending, options)?;
+    if sample.is_bits()? {
+        return Ok(Format::Text);
+    }
+    if sample.is_readable() {
+        notes.push(
+            "this is readable text, and was read as packed bits, eight a byte; for one bit a \
+             byte, add --ones SET"
+                .into(),
+        );
+    } else if size.is_none() {
+        notes.push(
+            "guessed raw bits; a stream has no size by which to know sdsl or simple-sds, so name \
+             those with --format (--format raw silences this)"
+                .into(),
+        );
+    }
+    Ok(Format::Raw)
+}
+
+/// The start of an input as UTF-8, to try the real readers on.
+struct Sample<'a> {
+    text: Vec<u8>,
+    is_cut: bool,
+    ending: Ending,
+    options: &'a Options,
+}
+
+impl<'a> Sample<'a> {
+    fn new(head: &[u8], ending: Ending, options: &'a Options) -> Result<Self> {
+        let mut text = Vec::new();
+        Decoder::new(&mut Source::new(head, None)).read_to_end(&mut text)?;
+        let is_cut = head.len() == HEAD;
+        if is_cut {
+            // Half a row or half a word would be an error that the file does not have.
+            text.pop();
+            let near = text.len() / 2;
+            let last = |is_end: &dyn Fn(&[u8]) -> bool| {
+                text[near..].windows(2).rposition(is_end).map(|at| near + at + 2)
+            };
+            let end = last(&|pair| pair[1] == b'\n')
+                .or_else(|| last(&|pair| b" \t,;".contains(&pair[1])))
+                .or_else(|| last(&|pair| pair[1].eq_ignore_ascii_case(&b'e')));
+            text.truncate(end.unwrap_or(text.len()));
+        }
+        Ok(Self { text, is_cut, ending, options })
+    }
+
+    /// Whether this is text that holds only bits. Text that holds other data
+    /// is an error that asks for the format.
+    fn is_bits(&self) -> Result<bool> {
+        let named = matches!(self.ending, Ending::Sheet | Ending::Json);
+        let named = named || self.options.header.is_some();
+        let census = tokenizer::census(&self.text);
+        let is_text = !self.has_control_characters();
+        let is_data =
+            census.value_bytes > census.other_bytes || (is_text && census.values > census.others);
+        if !(is_text || is_data || named) {
+            return Ok(false);
+        }
+        let error = match self.attempt(text::read) {
+            Ok(0) => return Ok(named || (self.ending == Ending::Txt && census.others == 0)),
+            Ok(_) if !self.is_cut && census.rising >= 2 => bail!(
+                "this could be bits, or a rising list of the positions of the ones; add --format \
+                 text or --format positions"
+            ),
+            Ok(_) => return Ok(true),
+            Err(error) => error,
+        };
+        if !(is_data || named) {
+            return Ok(false);
+        }
+        if self.attempt(positions::read).is_ok() && census.bits * 2 <= census.values {
+            bail!(
+                "this is a list of numbers; if they are the positions of the ones, add --format \
+                 positions, or, {OR_RAW}"
+            );
+        }
+        let mut message = format!("{error:#}");
+        if census.bits < census.values && !message.contains("--format positions") {
+            message += ". For the positions of the ones, add --format positions";
+        }
+        if (named || census.bits < census.values) && !message.contains("--column") {
+            message += ". For one column of a table, add --column";
+        }
+        bail!("{message}. Or, {OR_RAW}")
+    }
+
+    /// Runs a reader on the sample, and returns how many bits it gave.
+    fn attempt(
+        &self,
+        read: fn(&mut Source, Ending, &Options, &mut Bits) -> Result<()>,
+    ) -> Result<u64> {
+        let mut tally = Tally(0);
+        let options = Options { len: None, ..self.options.clone() };
+        let mut source = Source::new(&self.text[..], None);
+        match read(&mut source, self.ending, &options, &mut Bits::new(&mut tally, None)?) {
+            Err(error) if self.is_cut && error.is::<Unclosed>() => Ok(1),
+            result => result.map(|()| tally.0),
+        }
+    }
+
+    fn has_control_characters(&self) -> bool {
+        self.text.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
+    }
+
+    fn is_readable(&self) -> bool {
+        // Allows for accents in a one-byte encoding, and for a cut character.
+        let invalid: usize = self.text.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+        !self.has_control_characters() && invalid * 10 < self.text.len()
+    }
+}
+
+/// Counts packed bits and keeps nothing.
+struct Tally(u64);
+
+impl Sink for Tally {
+    fn expect(&mut self, _len: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn bits(&mut self, _bytes: &[u8], range: Range<u64>) -> Result<()> {
+        self.0 += range.end - range.start;
+        Ok(())
+    }
+
+    fn zeros(&mut self, _count: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn ones_at(&mut self, _positions: &[u64]) -> Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,119 @@
+//! Gives any common text as UTF-8, with `\n` after every line.
+
+use std::io::{self, BufRead, Read};
+
+use super::super::source::Source;
+
+#[derive(Clone, Copy)]
+struct Encoding {
+    /// The bytes in a code unit: 1 for UTF-8 and the older encodings.
+    unit: usize,
+    big_endian: bool,
+}
+
+/// It reads no further than it must, since a person may be typing.
+pub struct Decoder<'a, 'b> {
+    source: &'a mut Source<'b>,
+    encoding: Option<Encoding>,
+    /// The last byte decoded, before line ends were changed.
+    last: u8,
+}
+
+impl<'a, 'b> Decoder<'a, 'b> {
+    pub fn new(source: &'a mut Source<'b>) -> Self {
+        Self { source, encoding: None, last: b'\n' }
+    }
+
+    /// Goes by a byte-order mark, or by the zero half of an ASCII character.
+    fn sniff(&mut self) -> io::Result<Encoding> {
+        let wanted = match self.source.peek(1)? {
+            [b'\n' | b'\r'] => 1,
+            [0 | 0xef | 0xfe | 0xff] => 4,
+            _ => 2,
+        };
+        self.source.peek(wanted)?;
+        let (unit, big_endian, mark) = match self.source.buffered() {
+            [0xef, 0xbb, 0xbf, ..] => (1, false, 3),
+            [0xff, 0xfe, 0, 0, ..] => (4, false, 4),
+            [0, 0, 0xfe, 0xff, ..] => (4, true, 4),
+            [0xff, 0xfe, ..] => (2, false, 2),
+            [0xfe, 0xff, ..] => (2, true, 2),
+            [1..0x80, 0, ..] => (2, false, 0),
+            [0, 1..0x80, ..] => (2, true, 0),
+            _ => (1, false, 0),
+        };
+        self.source.advance(mark);
+        Ok(Encoding { unit, big_endian })
+    }
+
+    fn decode(&mut self, encoding: Encoding, out: &mut [u8]) -> io::Result<usize> {
+        let Encoding { unit, big_endian } = encoding;
+        if unit == 1 {
+            return self.source.read(out);
+        }
+        self.source.peek(unit)?;
+        let (mut read, mut written) = (0, 0);
+        let buffered = self.source.fill_buf()?;
+        // Half a unit is left for the next read, unless it is all there is.
+        let whole = (buffered.len() - buffered.len() % unit).max(buffered.len().min(unit));
+        for bytes in buffered[..whole].chunks(unit) {
+            let join = |code: u32, &byte: &u8| code << 8 | u32::from(byte);
+            let code =
+                if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rfold(0, join) };
+            // No value is spelled with surrogate pairs, so they need no joining.
+            let c = char::from_u32(code).filter(|_| bytes.len() == unit);
+            let c = c.unwrap_or(char::REPLACEMENT_CHARACTER);
+            let Some(room) = out.get_mut(written..written + c.len_utf8()) else {
+                if written == 0 {
+                    // Saying that nothing was read would mean the end.
+                    out[0] = b'?';
+                    (read, written) = (bytes.len(), 1);
+                }
+                break;
+            };
+            written += c.encode_utf8(room).len();
+            read += bytes.len();
+        }
+        self.source.advance(read);
+        Ok(written)
+    }
+
+    /// Turns CRLF and CR into LF, and returns the new length.
+    fn mend_line_ends(&mut self, text: &mut [u8]) -> usize {
+        let mut previous = std::mem::replace(&mut self.last, text[text.len() - 1]);
+        if previous != b'\r' && memchr::memchr(b'\r', text).is_none() {
+            return text.len();
+        }
+        let mut len = 0;
+        for at in 0..text.len() {
+            let byte = text[at];
+            text[len] = if byte == b'\r' { b'\n' } else { byte };
+            len += usize::from((byte != b'\n') | (previous != b'\r'));
+            previous = byte;
+        }
+        len
+    }
+}
+
+impl Read for Decoder<'_, '_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let encoding = match self.encoding {
+            Some(encoding) => encoding,
+            None => self.sniff()?,
+        };
+        self.encoding = Some(encoding);
+        while !out.is_empty() {
+            let mut len = self.decode(encoding, out)?;
+            if len == 0 {
+                if matches!(self.last, b'\n' | b'\r') {
+                    break;
+                }
+                (out[0], len) = (b'\n', 1);
+            }
+            if let len @ 1.. = self.mend_line_ends(&mut out[..len]) {
+                return Ok(len);
+            }
+        }
+        Ok(0)
+    }
+}

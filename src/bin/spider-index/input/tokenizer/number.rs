@@ -1,0 +1,205 @@
+//! Whole numbers in the ways that programs and people spell them, read exactly.
+
+use anyhow::{Result, anyhow, bail};
+
+use super::super::show::quote;
+
+/// Marks between thousands that cannot be taken for anything else.
+const GROUP_MARKS: [&str; 6] = ["_", "'", "\u{2019}", "\u{a0}", "\u{2009}", "\u{202f}"];
+
+/// Why a word is not a whole number from 0 up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Problem {
+    NotANumber,
+    Negative,
+    Fraction,
+    TooLarge,
+}
+
+impl Problem {
+    fn about(self, word: &[u8]) -> anyhow::Error {
+        anyhow!("{} {}", quote(word), self.complaint())
+    }
+
+    fn complaint(self) -> &'static str {
+        match self {
+            Self::NotANumber => "is not a number",
+            Self::Negative => "is negative",
+            Self::Fraction => "is not a whole number",
+            Self::TooLarge => "is too large: the limit is 2^48 bits",
+        }
+    }
+}
+
+/// A number on the command line: `8000`, `8_000`, `8,000` or `8e3`.
+pub fn parse_argument(argument: &str) -> Result<u64> {
+    let word = argument.trim();
+    if word.contains(',') && !is_grouped(word.as_bytes(), b',') {
+        bail!("commas go between thousands; put spaces between numbers");
+    }
+    parse_number(word.replace([',', '_'], "").as_bytes())
+        .map_err(|problem| anyhow!("it {}", problem.complaint()))
+}
+
+/// Reads the numbers of one file.
+#[derive(Default)]
+pub struct Numbers {
+    saw_plain: bool,
+    /// A word such as `1.000`: one among `2.000`, but a thousand among `999`.
+    doubtful: Option<Vec<u8>>,
+}
+
+impl Numbers {
+    #[inline]
+    pub fn parse(&mut self, word: &[u8]) -> Result<u64> {
+        match plain(word) {
+            Some(number) if self.doubtful.is_none() => {
+                self.saw_plain = true;
+                Ok(number)
+            }
+            _ => self.parse_spelled(word),
+        }
+    }
+
+    #[inline(never)]
+    fn parse_spelled(&mut self, word: &[u8]) -> Result<u64> {
+        let has_groups = is_grouped(word, b'.') || is_grouped(word, b',');
+        let number = match parse_number(word) {
+            Ok(number) => number,
+            Err(_) if has_groups => bail!(
+                "{} is a fraction, or has thousands separators; write whole numbers without them",
+                quote(word)
+            ),
+            Err(problem) => return Err(problem.about(word)),
+        };
+        self.saw_plain |= plain(word).is_some();
+        if has_groups {
+            self.doubtful.get_or_insert_with(|| word.to_vec());
+        }
+        match &self.doubtful {
+            Some(doubtful) if self.saw_plain => bail!(
+                "{} among plain whole numbers may have decimals or a thousands separator; write \
+                 it with neither",
+                quote(doubtful)
+            ),
+            _ => Ok(number),
+        }
+    }
+}
+
+/// Digits alone, too few to overflow.
+#[inline]
+fn plain(word: &[u8]) -> Option<u64> {
+    if word.is_empty() || word.len() > 19 {
+        return None;
+    }
+    let (eights, rest) = word.as_chunks();
+    let number = eights
+        .iter()
+        .try_fold(0, |number, &eight| Some(number * 100_000_000 + eight_digits(eight)?))?;
+    rest.iter().try_fold(number, |number, byte| {
+        byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0'))
+    })
+}
+
+/// Joins neighbouring digits into pairs, fours and then one number.
+#[inline]
+fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let digits = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
+    if (digits | digits.wrapping_add(EACH * 6)) & (EACH * 0xf0) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((fours & 0xffff) * 10_000 + (fours >> 32))
+}
+
+/// `12`, `+12`, `12.0`, `12,0`, `1.2e1` or `1_200`. It never goes through a
+/// float, which would round a fraction away.
+pub fn parse_number(word: &[u8]) -> Result<u64, Problem> {
+    if let Some(number) = plain(word) {
+        return Ok(number);
+    }
+    match decimal(word) {
+        Err(Problem::NotANumber) => decimal(&without_groups(word).ok_or(Problem::NotANumber)?),
+        result => result,
+    }
+}
+
+fn decimal(word: &[u8]) -> Result<u64, Problem> {
+    let (negative, rest) = signed(word);
+    let (whole, rest) = digits(rest);
+    let (fraction, rest) = match rest {
+        [b'.' | b',', rest @ ..] => digits(rest),
+        _ => (&[][..], rest),
+    };
+    let exponent = match rest {
+        [] => 0,
+        [b'e' | b'E', rest @ ..] => {
+            let (negative, rest) = signed(rest);
+            let size = plain(rest).ok_or(Problem::NotANumber)?.min(1 << 32).cast_signed();
+            if negative { -size } else { size }
+        }
+        _ => return Err(Problem::NotANumber),
+    };
+    if whole.is_empty() && fraction.is_empty() {
+        return Err(Problem::NotANumber);
+    }
+    let mut number = 0u64;
+    let mut power = whole.len() as i64 + exponent;
+    for digit in whole.iter().chain(fraction).map(|byte| u64::from(byte - b'0')) {
+        power -= 1;
+        if digit == 0 {
+            continue;
+        }
+        if negative {
+            return Err(Problem::Negative);
+        }
+        let power = u32::try_from(power.min(99)).map_err(|_| Problem::Fraction)?;
+        let part = 10u64.checked_pow(power).and_then(|unit| unit.checked_mul(digit));
+        number = part.and_then(|part| part.checked_add(number)).ok_or(Problem::TooLarge)?;
+    }
+    Ok(number)
+}
+
+fn signed(word: &[u8]) -> (bool, &[u8]) {
+    match word {
+        [b'-', rest @ ..] => (true, rest),
+        [b'+', rest @ ..] => (false, rest),
+        _ => (false, word),
+    }
+}
+
+/// Splits after the leading digits.
+pub fn digits(word: &[u8]) -> (&[u8], &[u8]) {
+    word.split_at(word.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+fn without_groups(word: &[u8]) -> Option<Vec<u8>> {
+    let text = str::from_utf8(word).ok().filter(|_| !digits(word).0.is_empty())?;
+    let mark = GROUP_MARKS.iter().find(|mark| text.contains(*mark))?;
+    is_grouped(text.replace(mark, "_").as_bytes(), b'_').then(|| text.replace(mark, "").into())
+}
+
+/// Whether `word` is a number with `mark` between its thousands.
+pub fn is_grouped(word: &[u8], mark: u8) -> bool {
+    let (first, mut rest) = digits(word);
+    if !matches!(first, [b'1'..=b'9', ..]) || first.len() > 3 || rest.first() != Some(&mark) {
+        return false;
+    }
+    // Seven groups would be more than 64 bits, so they are several numbers.
+    for _ in 0..6 {
+        let Some(after) = rest.strip_prefix(&[mark]) else { break };
+        let (group, after) = digits(after);
+        if group.len() != 3 {
+            return false;
+        }
+        rest = after;
+    }
+    match rest {
+        [] => true,
+        [point @ (b'.' | b','), decimals @ ..] => *point != mark && digits(decimals).1.is_empty(),
+        _ => false,
+    }
+}

@@ -1,0 +1,126 @@
+//! The values in one column of a table.
+
+use std::io::BufRead;
+
+use anyhow::{Context, Result, bail, ensure};
+use csv_core::{ReadFieldResult, Reader};
+
+use super::super::show::{count, quote};
+use super::super::source::Source;
+use super::number::is_grouped;
+use super::{Kind, Values, cells, empty_cell, words};
+
+/// No value needs more, and other cells are not kept.
+const LONGEST_CELL: usize = 512;
+
+pub struct Table {
+    pub delimiter: u8,
+    /// The chosen column, from 0.
+    pub column: usize,
+    /// The number of columns.
+    pub width: usize,
+    /// Whether a blank line is an empty cell.
+    pub blank_is_cell: bool,
+}
+
+#[derive(Default)]
+struct Row {
+    cell: Vec<u8>,
+    /// The number of cells up to the last that holds something.
+    filled: usize,
+    lines: u64,
+}
+
+impl Table {
+    pub fn read<V: Values>(&self, text: &mut Source, mut line: u64, values: &mut V) -> Result<()> {
+        let mut reader = cells::reader(self.delimiter);
+        let mut row = Row::default();
+        // Empty rows are harmless at the end, and an error before more bits.
+        let mut empty_row = None;
+        while !values.is_full()
+            && let Some(next) = text.peek_line()?
+        {
+            let next = next.trim_ascii();
+            if next.is_empty() || words::is_comment(next, true) {
+                if next.is_empty() && self.blank_is_cell {
+                    empty_row.get_or_insert(line);
+                }
+                text.skip_until(b'\n')?;
+                line += 1;
+                continue;
+            }
+            let is_quoted_gap = next == b"\"\"";
+            self.read_row(&mut reader, text, &mut row).with_context(|| format!("line {line}"))?;
+            let cell = words::trim(words::before_comment(&row.cell));
+            if row.filled == 0 && !is_quoted_gap {
+                empty_row.get_or_insert(line);
+            } else if V::KIND == Kind::Bits && (cell.is_empty() || empty_row.is_some()) {
+                return Err(empty_cell(empty_row.unwrap_or(line)));
+            } else {
+                self.take(cell, row.filled, values).with_context(|| format!("line {line}"))?;
+            }
+            line += row.lines;
+        }
+        Ok(())
+    }
+
+    fn take(&self, cell: &[u8], filled: usize, values: &mut impl Values) -> Result<()> {
+        // Spaces do not show which cell is missing, so there any change of
+        // width may have moved the column.
+        let moved = match self.delimiter {
+            b' ' => filled != self.width && (self.column > 0 || self.width == 1),
+            _ => filled > self.width,
+        };
+        ensure!(
+            !moved,
+            "this row has {} where the table has {}, so its columns do not line up; mend it, or \
+             if the header lacks a name, count the column with --column N",
+            count(filled as u64, "cell"),
+            self.width
+        );
+        ensure!(
+            self.delimiter == b';' || !is_grouped(cell, b','),
+            "{} has decimals or a thousands separator; write it with neither",
+            quote(cell)
+        );
+        if cell.is_empty() { Ok(()) } else { values.value(cell) }
+    }
+
+    fn read_row(&self, reader: &mut Reader, text: &mut Source, row: &mut Row) -> Result<()> {
+        row.cell.clear();
+        row.filled = 0;
+        let first_line = reader.line();
+        let mut piece = [0; 128];
+        let (mut at, mut has_text, mut in_comment) = (0, false, false);
+        loop {
+            let input = text.fill_buf()?;
+            if input.is_empty() {
+                bail!("a quote that opens here is never closed");
+            }
+            let (result, read, written) = reader.read_field(input, &mut piece);
+            text.advance(read);
+            let piece = &piece[..written];
+            let is_whole = matches!(result, ReadFieldResult::Field { .. });
+            in_comment |= self.delimiter == b' ' && is_whole && !has_text && piece == b"#";
+            has_text |= !in_comment && !piece.trim_ascii().is_empty();
+            if at == self.column && !in_comment {
+                row.cell.extend_from_slice(piece);
+                ensure!(
+                    row.cell.len() <= LONGEST_CELL,
+                    "{} is too long for a value",
+                    quote(&row.cell)
+                );
+            }
+            if let ReadFieldResult::Field { record_end } = result {
+                at += usize::from(has_text || self.delimiter != b' ');
+                if std::mem::take(&mut has_text) {
+                    row.filled = at;
+                }
+                if record_end {
+                    row.lines = reader.line() - first_line;
+                    return Ok(());
+                }
+            }
+        }
+    }
+}

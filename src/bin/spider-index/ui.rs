@@ -1,0 +1,134 @@
+//! What a person sees on standard error: notes, errors and progress.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use clap::builder::styling::{AnsiColor, Style};
+use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use spider_index::Info;
+
+use crate::input::{count, escape};
+
+static QUIET: AtomicBool = AtomicBool::new(false);
+
+pub fn set_quiet(quiet: bool) {
+    QUIET.store(quiet, Relaxed);
+}
+
+pub fn error(error: &anyhow::Error) {
+    say(AnsiColor::Red.on_default().bold(), "error:", format_args!("{error:#}"));
+}
+
+pub fn note(message: impl Display) {
+    if !QUIET.load(Relaxed) {
+        say(AnsiColor::Yellow.on_default().bold(), "note:", message);
+    }
+}
+
+/// The line that ends a command which wrote a file.
+pub fn done(verb: &str, message: impl Display) {
+    if !QUIET.load(Relaxed) {
+        say(AnsiColor::Green.on_default().bold(), verb, message);
+    }
+}
+
+fn say(style: Style, label: &str, message: impl Display) {
+    let line = format!("{style}{label}{style:#} {}\n", escape(&message.to_string()));
+    // With standard error gone there is nowhere left to complain.
+    let _ = anstream::stderr().write_all(line.as_bytes());
+}
+
+/// Writes answers to standard output.
+pub fn print(text: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    let mut out = io::stdout().lock();
+    let written = out.write_all(text.as_ref()).and_then(|()| out.flush());
+    written.map_err(|error| anyhow::Error::new(error).context("standard output"))
+}
+
+pub fn size(bytes: u64) -> String {
+    HumanBytes(bytes).to_string()
+}
+
+/// What an index takes beyond its bits, as a share of them. A sidecar is all overhead.
+pub fn overhead_percent(info: &Info) -> Option<f64> {
+    let bits = info.len as f64 / 8.0;
+    let held = if info.sidecar_offset.is_some() { 0.0 } else { bits };
+    (info.len > 0).then(|| (info.file_bytes as f64 - held) / bits * 100.0)
+}
+
+/// `595 bits, 358 ones`.
+pub fn contents(info: &Info) -> String {
+    format!("{}, {}", count(info.len, "bit"), count(info.ones, "one"))
+}
+
+/// A progress bar that shows only on a terminal, once the work proves long.
+pub struct Progress {
+    pub bar: ProgressBar,
+    /// Dropping the sender wakes the thread that would show the bar.
+    timer: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+const BAR: &str = "{msg} {wide_bar:.green/dim} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left ";
+const COUNTER: &str = "{spinner:.green} {msg} {bytes}, {bytes_per_sec}, {elapsed} ";
+const SPINNER: &str = "{spinner:.green} {msg}, {elapsed} ";
+
+impl Progress {
+    /// For work on `total` bytes, if their number is known.
+    pub fn bytes(message: &'static str, total: Option<u64>) -> Self {
+        let progress = Self::spinner(message);
+        progress.restart(message, total);
+        progress
+    }
+
+    /// For work that cannot say how far it is.
+    pub fn spinner(message: impl Into<String>) -> Self {
+        let bar = ProgressBar::hidden().with_style(style(SPINNER)).with_message(message.into());
+        let timer = (io::stderr().is_terminal() && !QUIET.load(Relaxed)).then(|| {
+            let (sender, receiver) = mpsc::channel();
+            let bar = bar.clone();
+            let show = move || {
+                if receiver.recv_timeout(Duration::from_millis(300))
+                    == Err(RecvTimeoutError::Timeout)
+                {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                    bar.enable_steady_tick(Duration::from_millis(100));
+                }
+            };
+            (sender, thread::spawn(show))
+        });
+        Self { bar, timer }
+    }
+
+    /// Goes on to other bytes.
+    pub fn restart(&self, message: &'static str, total: Option<u64>) {
+        self.bar.set_style(style(if total.is_some() { BAR } else { COUNTER }));
+        self.bar.set_message(message);
+        self.bar.set_length(total.unwrap_or(u64::MAX));
+        self.bar.set_position(0);
+        self.bar.reset_eta();
+    }
+
+    /// Goes on to a step that cannot say how far it is.
+    pub fn wait(&self, message: &'static str) {
+        self.bar.set_style(style(SPINNER));
+        self.bar.set_message(message);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some((sender, thread)) = self.timer.take() {
+            drop(sender);
+            let _ = thread.join();
+        }
+        self.bar.finish_and_clear();
+    }
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("━╸─")
+}
