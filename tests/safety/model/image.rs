@@ -1,0 +1,158 @@
+//! A naive writer of the format, which can also write what the builder never would.
+
+use spider_index::Layout;
+
+use super::truth::Truth;
+use super::variants::Variant;
+use super::wire::*;
+
+#[derive(Clone)]
+pub struct Part {
+    pub kind: u64,
+    pub flags: u64,
+    pub parameter: u64,
+    pub data: Vec<u8>,
+}
+
+impl Part {
+    pub fn optional(kind: u64, parameter: u64, data: &[u8]) -> Self {
+        Self { kind, flags: 0, parameter, data: data.to_vec() }
+    }
+}
+
+/// An index before it is laid out.
+#[derive(Clone)]
+pub struct Image<'a> {
+    pub truth: &'a Truth,
+    pub layout: Layout,
+    pub parts: Vec<Part>,
+    /// Needless bytes of padding before each section and at the end: a multiple of 64.
+    pub gap: usize,
+}
+
+impl<'a> Image<'a> {
+    /// What the section "What the builder writes" describes.
+    pub fn new(truth: &'a Truth, variant: Variant) -> Self {
+        let mut image = Self { truth, layout: variant.layout, parts: Vec::new(), gap: 0 };
+        let (block, superblock) = (image.block_bits(), 128 * image.block_bits());
+        let starts = |size: u64| (0..truth.len).step_by(size as usize);
+        let local_rank = |at: u64| {
+            ((truth.rank(true, at) - truth.rank(true, at - at % superblock)) as u16).to_le_bytes()
+        };
+        let mut bits = truth.bytes.clone();
+        bits.resize((truth.len.div_ceil(block) * block / 8) as usize, 0);
+        if variant.layout == Layout::Interleaved {
+            let blocks = starts(block).zip(bits.chunks(62));
+            let blocks = blocks.map(|(at, bits)| [&local_rank(at), bits].concat());
+            image.put(BLOCKS, 0, blocks.collect::<Vec<_>>().concat());
+        } else {
+            match variant.sidecar {
+                Some(first) => image.put(SIDECAR, first, Vec::new()),
+                None => image.put(BITS, 0, bits),
+            }
+            image.put(LOCAL_RANKS, 0, starts(block).flat_map(local_rank).collect());
+        }
+        let ranks = starts(superblock).flat_map(|at| truth.rank(true, at).to_le_bytes());
+        image.put(RANKS, 0, ranks.collect());
+
+        for (bit, high) in [(true, SELECT1_HIGH), (false, SELECT0_HIGH)] {
+            let log = |hundredths: u64| {
+                (0..).find(|log| (100 * truth.len) << log >= hundredths * truth.count(bit)).unwrap()
+            };
+            if bit || variant.select0 {
+                let span = if variant.levels == 2 { superblock } else { 16_384 };
+                image.sample(high, log(100 * span));
+                if variant.levels == 2 {
+                    image.sample(high + 1, log(4096 * 99));
+                }
+            }
+        }
+        image
+    }
+
+    fn block_bits(&self) -> u64 {
+        if self.layout == Layout::Interleaved { 496 } else { 512 }
+    }
+
+    /// Adds a section, or replaces the one of its kind.
+    pub fn put(&mut self, kind: u64, parameter: u64, data: Vec<u8>) {
+        let part = Part { kind, flags: (kind < SELECT0_HIGH).into(), parameter, data };
+        match self.parts.iter_mut().find(|part| part.kind == kind) {
+            Some(old) => *old = part,
+            None => self.parts.push(part),
+        }
+    }
+
+    /// Puts a section of samples with σ = 2^`log`.
+    pub fn sample(&mut self, kind: u64, log: u64) {
+        let (bit, size) = (kind < SELECT0_HIGH, entry_size(kind));
+        let count = self.truth.count(bit);
+        let mut data = Vec::new();
+        for rank in (0..count).step_by(1 << log).chain([count.saturating_sub(1)]) {
+            let position = self.truth.select(bit, rank).unwrap_or(0);
+            let value = if size == 2 { position % (128 * self.block_bits()) } else { position };
+            data.extend(&value.to_le_bytes()[..size]);
+        }
+        self.put(kind, log, data);
+    }
+
+    /// The bytes after `change`, with every checksum right.
+    pub fn encode_with(&self, change: impl FnOnce(&mut Self)) -> Vec<u8> {
+        let mut image = self.clone();
+        change(&mut image);
+        image.encode()
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        let pad = |file: &mut Vec<u8>| file.resize(file.len().next_multiple_of(64) + self.gap, 0);
+        let mut file = vec![0; 64 + 32 * self.parts.len()];
+        for (row, part) in self.parts.iter().enumerate() {
+            pad(&mut file);
+            for (field, value) in [
+                (KIND, part.kind),
+                (FLAGS, part.flags),
+                (OFFSET, file.len() as u64),
+                (LENGTH, part.data.len() as u64),
+                (PARAMETER, part.parameter),
+            ] {
+                field.of(row).set(&mut file, value);
+            }
+            if part.kind == SIDECAR {
+                CRC.of(row).set(&mut file, crc32fast::hash(&self.truth.bytes).into());
+            }
+            file.extend_from_slice(&part.data);
+        }
+        pad(&mut file);
+        for (field, value) in [
+            (MAGIC, u64::from_be_bytes([0x0a, 0x1a, 0x0a, 0x0d, 0x44, 0x50, 0x53, 0x89])),
+            (MAJOR, 1),
+            (LAYOUT, (self.layout == Layout::Plain).into()),
+            (COUNT, self.parts.len() as u64),
+            (LEN, self.truth.len),
+            (ONES, self.truth.count(true)),
+            (TOTAL, file.len() as u64),
+        ] {
+            field.set(&mut file, value);
+        }
+        seal(&mut file);
+        file
+    }
+}
+
+/// The outside bytes of a sidecar: no more than it needs, with ones around its bits.
+pub fn outside_bytes(truth: &Truth, first: u64) -> Vec<u8> {
+    let bit = |at: u64| at.checked_sub(first).and_then(|at| truth.get(at)).unwrap_or(true);
+    super::variants::pack(&(0..first + truth.len).map(bit).collect::<Vec<_>>())
+}
+
+/// The bits of a recipe of `spec/README.md`: runs of a length and a density in 65,536ths.
+pub fn bits_of(runs: &[(u64, u32)]) -> Vec<bool> {
+    let (mut bits, mut state) = (Vec::new(), 1u32);
+    for &(length, density) in runs {
+        bits.extend((0..length).map(|_| {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            state >> 16 < density
+        }));
+    }
+    bits
+}

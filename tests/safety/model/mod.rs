@@ -1,0 +1,10 @@
+//! The format and the queries as `spec/FORMAT.md` has them, with none of the library's code.
+//! The fuzz targets include this folder too.
+
+pub mod image;
+pub mod probe;
+pub mod truth;
+#[path = "../../library/variants.rs"]
+#[allow(dead_code, reason = "shared with the library's tests")]
+pub mod variants;
+pub mod wire;
