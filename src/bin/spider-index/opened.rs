@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use spider_index::{ErrorKind, Info, Kernel, OpenOptions, SpiderIndex};
 
 use crate::files::{self, InputFile};
@@ -150,10 +150,19 @@ impl Entry {
             (true, Some(bits)) => options = options.bits(Part::whole(&mut InputFile::open(bits)?)?),
             (false, None) => {}
         }
-        match &self.whole_file {
+        let opened = match &self.whole_file {
             // SAFETY: the manual excludes a file that is changed in place while a command reads it.
-            Some(path) => Ok(unsafe { options.open(path) }?),
-            None => options.from_bytes(self.part.clone()).context(self.name.clone()),
+            Some(path) => unsafe { options.open(path) },
+            None => options.from_bytes(self.part.clone()),
+        };
+        opened.map_err(|error| anyhow!("{}: {}", self.name_with(bits), error.kind()))
+    }
+
+    /// The name, and that of the bits if it is a sidecar.
+    pub fn name_with(&self, bits: Option<&Path>) -> String {
+        match bits.filter(|_| self.is_sidecar()) {
+            Some(bits) => format!("{} with --bits {}", self.name, files::input_name(bits)),
+            None => self.name.clone(),
         }
     }
 }

@@ -78,5 +78,5 @@ fn verify(entry: &Entry, entries: &[Entry], args: &Args, kernel: Kernel) -> Resu
     let index = entry.open_among(entries, kernel, args.sidecar.bits.as_deref())?;
     let size = ui::size(entry.info.file_bytes);
     let _progress = Progress::spinner(format!("verifying {} ({size})", escape(&entry.name)));
-    index.view().verify().context(entry.name.clone())
+    index.view().verify().context(entry.name_with(args.sidecar.bits.as_deref()))
 }

@@ -80,9 +80,10 @@ impl Spelling {
             (_, 4) => (1 << 31, 1f32.to_bits().into()),
             (_, 8) => (1 << 63, 1f64.to_bits().into()),
             // A long double is IEEE's 128 bits, or x86's 80 and then anything.
-            _ if !header.big_endian && cfg!(any(target_arch = "x86", target_arch = "x86_64")) => {
+            _ if cfg!(any(target_arch = "x86", target_arch = "x86_64")) => {
                 let ones = [(all >> 48, 0x3fff_8000 << 48), (all, 0x3fff << 112)];
-                return Self { magnitude: all >> 49, ones };
+                let ones = ones.map(|(mask, one)| (stored(mask), stored(one)));
+                return Self { magnitude: stored(all >> 49), ones };
             }
             _ => (1 << 127, 0x3fff << 112),
         };

@@ -265,7 +265,9 @@ impl<'a, V: Values> List<'a, V> {
             Some(len) => {
                 let word = &near[..start + len];
                 match words::trim(word) {
-                    [] if V::KIND == Kind::Bits && word == b"\"\"" => {
+                    // An object that holds just one list is that list.
+                    _ if !self.begun && words::is_list_key(word, &near[word.len()..]) => {}
+                    [] if V::KIND != Kind::Positions && word == b"\"\"" => {
                         return Err(empty_cell(self.line));
                     }
                     [] => {}

@@ -185,16 +185,25 @@ impl Preamble<'_, '_> {
         if blank_is_cell || blank.text == b"\"\"" { Err(empty_cell(blank.number)) } else { Ok(()) }
     }
 
+    /// Whether the last title of a `.csv` is one word, as a column's name is.
+    fn is_under_name(&self) -> bool {
+        let last = self.titles.last().filter(|title| !title.text.starts_with(b"sep="));
+        self.is_sheet && last.is_some_and(|title| words::split(&title.text).count() == 1)
+    }
+
     fn above_list(&mut self) -> Result<()> {
-        let first = self.first_row(false, |this, line| words::is_title(line, this.kind))?;
+        let first = self.first_row(false, |this, line| {
+            // Right under a column's name, `about 5` is a cell and no second title.
+            let is_cell = this.is_under_name() && this.blank.is_none() && has_data(line);
+            words::is_title(line, this.kind) && !is_cell
+        })?;
         let Some(first) = first else { return Ok(()) };
         let row = words::before_comment(&first);
         let delimiter = cells::delimiter(row);
         let title = self.titles.last().filter(|title| !title.text.starts_with(b"sep="));
         let title = title.map(|title| title.text.clone());
         // Under a name, and not a sentence, a blank line is the first cell.
-        let is_named = title.as_ref().is_some_and(|title| words::split(title).count() == 1);
-        self.check_first_cell(self.is_sheet && is_named && delimiter.is_none())?;
+        self.check_first_cell(self.is_under_name() && delimiter.is_none())?;
         let (Some(title), Some(delimiter)) = (title, delimiter) else { return Ok(()) };
         if row.iter().any(|byte| b"[({".contains(byte))
             && words::label_len(row).is_none_or(|_| !title.contains(&b'['))
@@ -207,6 +216,7 @@ impl Preamble<'_, '_> {
         // R and pandas leave the column of row names without a name.
         let is_header = match delimiter {
             _ if self.header == Some(true) => named.max(width) > 1,
+            b' ' if self.is_under_name() && !words::split(row).all(words::is_data) => false,
             b' ' => width > 1 && (named == width || (has_rows && named + 1 >= width)),
             _ if named > 1 => has_rows || named >= width,
             _ => has_rows && width == 2,
@@ -233,8 +243,8 @@ impl Preamble<'_, '_> {
             let cells = cells::split(line, delimiter);
             let has_data = cells.iter().any(|cell| words::is_data(cell));
             let under_header = this.titles.last().is_some_and(|title| {
-                delimiter != b' '
-                    && cells::filled(&cells::split(&title.text, delimiter)) == cells.len()
+                let width = cells::filled(&cells::split(&title.text, delimiter));
+                delimiter != b' ' && width == cells.len() && width > column
             });
             match cells.get(column).filter(|cell| !cell.is_empty()) {
                 // A sentence is split by spaces too, and may have a number in this place.

@@ -29,6 +29,8 @@ struct Row {
     /// The number of cells up to the last that holds something.
     filled: usize,
     lines: u64,
+    /// Whether its first cell says that it holds sums.
+    is_total: bool,
 }
 
 impl Table {
@@ -37,6 +39,7 @@ impl Table {
         let mut row = Row::default();
         // Empty rows are harmless at the end, and an error before more bits.
         let mut empty_row = None;
+        let mut total_row = None;
         while !values.is_full()
             && let Some(next) = text.peek_line()?
         {
@@ -58,10 +61,16 @@ impl Table {
                 return Err(empty_cell(empty_row.unwrap_or(line)));
             } else {
                 self.take(cell, row.filled, values).with_context(|| format!("line {line}"))?;
+                total_row = (row.is_total && !cell.is_empty()).then_some(line);
             }
             line += row.lines;
         }
-        Ok(())
+        match total_row {
+            Some(line) if !values.is_full() => {
+                bail!("line {line}: the last row holds totals, not data; remove it")
+            }
+            _ => Ok(()),
+        }
     }
 
     fn take(&self, cell: &[u8], filled: usize, values: &mut impl Values) -> Result<()> {
@@ -102,6 +111,9 @@ impl Table {
             let piece = &piece[..written];
             let is_whole = matches!(result, ReadFieldResult::Field { .. });
             in_comment |= self.delimiter == b' ' && is_whole && !has_text && piece == b"#";
+            if at == 0 {
+                row.is_total = !has_text && words::is_total(piece);
+            }
             has_text |= !in_comment && !piece.trim_ascii().is_empty();
             if at == self.column && !in_comment {
                 row.cell.extend_from_slice(piece);

@@ -4,7 +4,7 @@ use super::Kind;
 use super::number::{Problem, digits, parse_number};
 
 /// What programs write for a value that they do not have, in lower case.
-const MISSING: [&str; 26] = [
+const MISSING: [&str; 25] = [
     "na",
     "n/a",
     "n.a.",
@@ -16,7 +16,6 @@ const MISSING: [&str; 26] = [
     "\\n",
     "none",
     "nil",
-    "missing",
     "undefined",
     "inf",
     "-inf",
@@ -64,7 +63,8 @@ fn is_value(word: &[u8]) -> bool {
 
 /// A value, or a word that stands for one.
 pub fn is_data(word: &[u8]) -> bool {
-    is_value(word) || is_missing(word)
+    let in_other_digits = str::from_utf8(word).is_ok_and(|word| word.chars().all(char::is_numeric));
+    is_value(word) || is_missing(word) || (in_other_digits && !word.is_empty())
 }
 
 /// Takes spaces and quotes off both ends.
@@ -119,10 +119,25 @@ pub fn label_len(line: &[u8]) -> Option<usize> {
     (!number.is_empty() && !b",;[]#".contains(next)).then_some(line.len() - rest.len())
 }
 
+/// Whether `word` is the key of a JSON list, which `after` must then open.
+pub fn is_list_key(word: &[u8], after: &[u8]) -> bool {
+    matches!(word, [b'"', .., b'"', b':']) && matches!(after, [b'[', ..] | [b' ', b'[', ..])
+}
+
+/// Whether a cell is the label of a row of sums.
+pub fn is_total(cell: &[u8]) -> bool {
+    let cell = trim(cell);
+    let cell = cell.strip_suffix(b":").unwrap_or(cell);
+    let labels = ["total", "totals", "grand total", "sum"];
+    labels.iter().any(|label| cell.eq_ignore_ascii_case(label.as_bytes()))
+}
+
 /// Whether a line above the data is a title, and not data with a mistake in it.
 pub fn is_title(line: &[u8], kind: Kind) -> bool {
-    if line.trim_ascii_start().starts_with(b"[,") {
-        return true; // R's names for the columns of a matrix.
+    match line.trim_ascii_start() {
+        [b'[', b',', ..] => return true, // R's names for the columns of a matrix.
+        [b'{', ..] => return false,
+        _ => {}
     }
     let line = before_comment(line);
     let is_digit = |byte: &&u8| match kind {

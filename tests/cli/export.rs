@@ -1,0 +1,42 @@
+//! `export` gives back the bits that went in.
+
+use crate::support::*;
+
+#[test]
+fn every_format_holds_the_bits_and_builds_the_same_index() {
+    for len in [0, 1, 64, 595, 2_100_001] {
+        let expected = random_bits(len);
+        let folder = Folder::with_index("a", &expected);
+        let one_a_byte: Vec<u8> = expected.iter().map(|&bit| bit.into()).collect();
+        for (flags, content) in [
+            ("--format raw", pack(&expected)),
+            ("--bit-order msb", pack(&expected).iter().map(|byte| byte.reverse_bits()).collect()),
+            ("--format text", (spell(&expected) + "\n").into()),
+            ("--format positions", lines(positions(&expected, true)).into()),
+            ("--format npy", npy("|b1", &format!("{len},"), &one_a_byte)),
+        ] {
+            folder.run(&format!("export a out {flags}")).ok();
+            assert!(folder.read("out") == content, "{len} bits with {flags}");
+            folder.run(&format!("build out - {flags} --len {len}")).gives(&expected);
+        }
+    }
+}
+
+#[test]
+fn a_format_without_a_length_gets_a_note() {
+    let folder = Folder::with_index("a", &bits("110"));
+    folder.run("export a out").ends(0, "--len 3");
+    folder.run("export a out --format positions").ends(0, "--len 3");
+    folder.run("export a out.npy").ends(0, "add --format");
+}
+
+#[test]
+fn a_damaged_index_is_exported_only_on_request() {
+    let expected = random_bits(1000);
+    let mut bytes = index_of(&expected);
+    *bytes.last_mut().unwrap() ^= 1;
+    let folder = Folder::new();
+    folder.write("a", bytes);
+    folder.run("export a -").fails("--no-verify");
+    assert_eq!(folder.run("export a - --no-verify").ok().stdout, pack(&expected));
+}

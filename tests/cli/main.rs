@@ -1,0 +1,16 @@
+//! The command line, run as its users run it.
+#![cfg(unix)]
+
+mod binary_formats;
+mod cases;
+mod detection;
+mod export;
+mod inspect;
+mod limits;
+mod numpy;
+mod outputs;
+mod query;
+mod sidecars;
+mod support;
+mod text;
+mod usage;

@@ -1,0 +1,216 @@
+//! Runs the command in a scratch folder, and makes the bits to give it.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use spider_index::{IndexView, SpiderIndex};
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_spider-index");
+
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap())
+    }
+
+    /// A folder that holds `name`, the index of `bits`.
+    pub fn with_index(name: &str, bits: &[bool]) -> Self {
+        let folder = Self::new();
+        folder.write(name, index_of(bits));
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    fn piped(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).env_remove("CLICOLOR_FORCE");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// The command with `args`, which are split at spaces.
+    pub fn command(&self, args: &str) -> Command {
+        let mut command = self.piped(PROGRAM);
+        command.args(args.split(' ').filter(|arg| !arg.is_empty()));
+        command
+    }
+
+    pub fn run(&self, args: &str) -> Run {
+        self.pipe(args, b"")
+    }
+
+    pub fn pipe(&self, args: &str, input: impl AsRef<[u8]>) -> Run {
+        Run::of(self.command(args), input.as_ref())
+    }
+
+    /// A line of `sh` in which `$0` is the command.
+    pub fn shell_command(&self, script: &str) -> Command {
+        let mut command = self.piped("sh");
+        command.args(["-c", script, PROGRAM]);
+        command
+    }
+
+    pub fn shell(&self, script: &str) -> Run {
+        Run::of(self.shell_command(script), b"")
+    }
+}
+
+pub struct Run {
+    command: String,
+    pub status: Option<i32>,
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+impl Run {
+    pub fn of(mut command: Command, input: &[u8]) -> Self {
+        let mut child = command.spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        let Output { status, stdout, stderr } = std::thread::scope(|scope| {
+            // The command is free to stop reading early.
+            scope.spawn(move || stdin.write_all(input).ok());
+            child.wait_with_output().unwrap()
+        });
+        let stderr = String::from_utf8(stderr).unwrap();
+        Self { command: format!("{command:?}"), status: status.code(), stdout, stderr }
+    }
+
+    #[track_caller]
+    pub fn ends(self, status: i32, message: &str) -> Self {
+        let Self { command, stderr, .. } = &self;
+        assert_eq!(self.status, Some(status), "{command}\n{stderr}");
+        assert!(stderr.contains(message), "{command}\nwanted {message:?} in: {stderr}");
+        self
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Self {
+        self.ends(0, "")
+    }
+
+    #[track_caller]
+    pub fn fails(self, message: &str) -> Self {
+        self.ends(1, message)
+    }
+
+    pub fn text(&self) -> &str {
+        str::from_utf8(&self.stdout).unwrap()
+    }
+
+    pub fn json(&self) -> Vec<serde_json::Value> {
+        self.text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// Checks that the command wrote the index of `expected` to standard output.
+    #[track_caller]
+    pub fn gives(self, expected: &[bool]) -> Self {
+        let run = self.ok();
+        let view = IndexView::from_bytes(&run.stdout).unwrap();
+        if view.len().max(expected.len() as u64) < 2000 {
+            let found: Vec<_> = (0..view.len()).map(|at| view.get(at).unwrap()).collect();
+            assert_eq!(spell(&found), spell(expected), "{}", run.command);
+        }
+        assert!(run.stdout == index_of(expected), "{}: another index", run.command);
+        run
+    }
+}
+
+/// Builds from a file called `name`, to standard output.
+pub fn build(name: &str, content: impl AsRef<[u8]>, flags: &str) -> Run {
+    let (folder, content) = (Folder::new(), content.as_ref());
+    folder.write(name, content);
+    let mut run = folder.run(&format!("build {name} - {flags}"));
+    run.command += &format!(" on \"{}\"", content[..content.len().min(80)].escape_ascii());
+    run
+}
+
+/// Builds from a pipe, to standard output.
+pub fn build_piped(content: impl AsRef<[u8]>, flags: &str) -> Run {
+    Folder::new().pipe(&format!("build - - {flags}"), content)
+}
+
+pub fn case(name: &str) -> Vec<u8> {
+    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/cases").join(name)).unwrap()
+}
+
+pub fn index_of(bits: &[bool]) -> Vec<u8> {
+    bits.iter().copied().collect::<SpiderIndex>().as_bytes().to_vec()
+}
+
+pub fn bits(spelled: &str) -> Vec<bool> {
+    spelled.trim().bytes().map(|digit| digit == b'1').collect()
+}
+
+pub fn spell(bits: &[bool]) -> String {
+    bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect()
+}
+
+pub fn random_bits(len: usize) -> Vec<bool> {
+    let mut rng = fastrand::Rng::with_seed(len as u64);
+    (0..len).map(|_| rng.u8(..5) < 2).collect()
+}
+
+/// Lowest bit first.
+pub fn pack(bits: &[bool]) -> Vec<u8> {
+    let byte = |eight: &[bool]| eight.iter().rfold(0, |byte, &bit| byte << 1 | u8::from(bit));
+    bits.chunks(8).map(byte).collect()
+}
+
+pub fn unpack(bytes: &[u8]) -> Vec<bool> {
+    (0..bytes.len() * 8).map(|at| bytes[at / 8] >> (at % 8) & 1 == 1).collect()
+}
+
+pub fn positions(bits: &[bool], bit: bool) -> Vec<usize> {
+    (0..bits.len()).filter(|&at| bits[at] == bit).collect()
+}
+
+pub fn ones_at(positions: &[usize]) -> Vec<bool> {
+    let mut bits = vec![false; positions.iter().max().map_or(0, |last| last + 1)];
+    positions.iter().for_each(|&at| bits[at] = true);
+    bits
+}
+
+pub fn lines<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    items.into_iter().map(|item| format!("{item}\n")).collect()
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit).collect()
+}
+
+pub fn npy(descr: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+    let header = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({shape}), }}");
+    [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:<117}\n").as_bytes(), data].concat()
+}
+
+pub fn words(words: &[u64]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_le_bytes()).collect()
+}
