@@ -145,6 +145,19 @@ pub(crate) fn expect_eq(section: &str, what: &str, expected: u64, found: u64) ->
     if expected == found { Ok(()) } else { Err(Error::damaged(section, what, expected, found)) }
 }
 
+/// The one of `all` that is called `name`.
+pub(crate) fn by_name<T: Copy>(
+    what: &str,
+    name: &str,
+    all: &[T],
+    name_of: fn(T) -> &'static str,
+) -> Result<T> {
+    all.iter().copied().find(|&one| name_of(one) == name).ok_or_else(|| {
+        let names: Vec<&str> = all.iter().copied().map(name_of).collect();
+        Error::invalid(format!("unknown {what} {name:?}; use one of {}", names.join(", ")))
+    })
+}
+
 impl From<ErrorKind> for Error {
     fn from(kind: ErrorKind) -> Self {
         Self(Box::new((kind, None)))

@@ -13,6 +13,8 @@ mod portable;
 #[cfg(test)]
 mod tests;
 
+use crate::error::{Error, Result, by_name};
+
 /// One cache line: 512 bits, least significant first.
 pub(crate) type Line = [u8; 64];
 
@@ -22,7 +24,8 @@ pub(crate) type Line = [u8; 64];
 /// use spider_index::Kernel;
 ///
 /// assert!(Kernel::best().is_available());
-/// assert!(Kernel::ALL.iter().any(|kernel| kernel.name() == "portable"));
+/// assert_eq!("portable".parse().ok(), Some(Kernel::Portable));
+/// assert!("sse".parse::<Kernel>().is_err());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -59,6 +62,14 @@ impl Kernel {
             Self::Avx512 => "avx512",
             Self::Neon => "neon",
         }
+    }
+}
+
+impl std::str::FromStr for Kernel {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name("kernel", name, Self::ALL, Self::name)
     }
 }
 

@@ -5,6 +5,8 @@ mod parse;
 mod shape;
 mod wire;
 
+use crate::error::{Error, Result, by_name};
+
 pub use info::{Info, Section};
 pub(crate) use parse::{Directory, Entry};
 pub(crate) use shape::{Sampling, Shape};
@@ -25,6 +27,7 @@ pub(crate) const BLOCKS_PER_SUPERBLOCK: u64 = 128;
 /// use spider_index::Layout;
 ///
 /// assert_eq!(Layout::default().name(), "interleaved");
+/// assert_eq!("plain".parse().ok(), Some(Layout::Plain));
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -59,6 +62,14 @@ impl Layout {
 
     pub(crate) const fn superblock_bits(self) -> u64 {
         self.block_bits() * BLOCKS_PER_SUPERBLOCK
+    }
+}
+
+impl std::str::FromStr for Layout {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name("layout", name, &wire::LAYOUTS, Self::name)
     }
 }
 
