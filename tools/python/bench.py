@@ -1,0 +1,174 @@
+"""Times an array of queries from Python against the Rust batch, pyroaring and bitarray.
+
+Needs cargo, and spider-index, pyroaring and bitarray installed. Prints a Markdown table.
+"""
+
+import argparse
+import array
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from bitarray import bitarray
+from bitarray.util import count_n
+from numpy.typing import NDArray
+from pyroaring import BitMap
+
+import spider_index
+
+Queries = NDArray[np.int64]
+
+# Runs one round, checks its answers, and returns nanoseconds a query.
+Contender = Callable[[], float]
+
+OURS, RUST = "Python, array", "Rust, batch"
+COLUMNS = [RUST, OURS, "Python, one by one", "pyroaring", "bitarray"]
+
+# A contender that answers one by one gets as many of the queries as take this long.
+ROUND_NANOSECONDS = 20e6
+
+
+def build_baseline() -> str:
+    manifest = Path(__file__).with_name("Cargo.toml")
+    command = ["cargo", "build", "--release", "--locked", "--quiet", "--package", "baseline"]
+    command += ["--manifest-path", str(manifest), "--message-format", "json-render-diagnostics"]
+    messages = map(json.loads, subprocess.check_output(command).splitlines())
+    return str(next(message["executable"] for message in messages if message.get("executable")))
+
+
+def roaring_of(raw: bytes) -> BitMap:
+    bitmap, step = BitMap(), 1 << 20
+    for start in range(0, len(raw), step):
+        bits = np.unpackbits(np.frombuffer(raw[start : start + step], np.uint8), bitorder="little")
+        ones = np.flatnonzero(bits.view(bool)) + 8 * start
+        bitmap |= BitMap(array.array("I", ones.astype(np.uint32).tobytes()))
+    bitmap.run_optimize()
+    bitmap.shrink_to_fit()
+    return bitmap
+
+
+def check(right: object, who: str) -> None:
+    if not right:
+        sys.exit(f"wrong answers: {who}")
+
+
+def as_array(query: Callable[[Queries], Queries], queries: Queries, right: Queries) -> Contender:
+    def run() -> float:
+        fresh = queries.copy()  # as recently written as the Rust program's
+        start = time.perf_counter_ns()
+        answers = query(fresh)
+        elapsed = time.perf_counter_ns() - start
+        check(np.array_equal(answers, right), OURS)
+        return elapsed / queries.size
+
+    return run
+
+
+def in_rust(rust: "subprocess.Popen[str]", order: str, right: Queries) -> Contender:
+    def run() -> float:
+        assert rust.stdin and rust.stdout
+        print(order, file=rust.stdin, flush=True)
+        elapsed, total = map(int, rust.stdout.readline().split())
+        check(total == right.sum(), RUST)
+        return elapsed / right.size
+
+    return run
+
+
+def one_by_one(query: Callable[..., int], columns: Sequence[Any], right: Queries) -> Contender:
+    """Calls through `map`, with the arguments made beforehand, so no bytecode runs in between."""
+    count, done = 4, 0
+
+    def run() -> float:
+        nonlocal count, done
+        # Each round takes new queries, so that a lucky few do not set the figure.
+        chosen = np.arange(done, done + count) % right.size
+        arguments = [np.broadcast_to(column, right.shape)[chosen].tolist() for column in columns]
+        start = time.perf_counter_ns()
+        answers = list(map(query, *arguments))
+        each = (time.perf_counter_ns() - start) / count
+        check(answers == right[chosen].tolist(), repr(query))
+        done, count = done + count, max(4, int(ROUND_NANOSECONDS / each))
+        return each
+
+    return run
+
+
+def race(contenders: dict[str, Contender], rounds: int) -> dict[str, float]:
+    """The lower quartile of interleaved rounds in shuffled order, after one to warm up."""
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    random = np.random.default_rng(1)
+    for _ in range(1 + rounds):
+        for name in random.permutation(list(contenders)):
+            times[name].append(contenders[name]())
+    return {name: float(np.quantile(each[1:], 0.25)) for name, each in times.items()}
+
+
+def report(length: int, operation: str, times: dict[str, float]) -> None:
+    cells = [f"{times[name]:,.1f}" if name in times else "" for name in COLUMNS]
+    cells.append(f"{times[OURS] / times[RUST]:.2f}")
+    cells += [f"{times[peer] / times[OURS]:,.0f}" if peer in times else "" for peer in COLUMNS[3:]]
+    print(f"| {length:,} | {operation} | {' | '.join(cells)} |", flush=True)
+
+
+def measure(length: int, count: int, rounds: int, baseline: str, folder: Path) -> None:
+    random = np.random.default_rng(1)
+    raw, path = random.bytes(length // 8), folder / "index.spdr"
+    spider_index.build(raw=raw, path=path)
+    index = spider_index.open(path, huge_pages=True, prefault=True)
+    bits = bitarray(buffer=raw, endian="little")
+    roaring = roaring_of(raw) if len(index) <= 2**32 else None
+
+    pipe = subprocess.PIPE
+    with subprocess.Popen([baseline, path], stdin=pipe, stdout=pipe, text=True) as rust:
+        for operation, limit in ("rank1", len(index)), ("select1", index.count_ones()):
+            queries, query = random.integers(1, limit, count), getattr(index, operation)
+            queries.astype("<u8").tofile(folder / "queries")
+            right = query(queries)
+            contenders = {
+                RUST: in_rust(rust, f"{operation} {folder / 'queries'}", right),
+                OURS: as_array(query, queries, right),
+                "Python, one by one": one_by_one(query, [queries], right),
+            }
+            # pyroaring's rank includes its position; bitarray's `count_n` gives a length.
+            if operation == "rank1":
+                contenders["bitarray"] = one_by_one(bits.count, [1, 0, queries], right)
+                if roaring:
+                    contenders["pyroaring"] = one_by_one(roaring.rank, [queries - 1], right)
+            else:
+                contenders["bitarray"] = one_by_one(
+                    partial(count_n, bits), [queries + 1], right + 1
+                )
+                if roaring:
+                    contenders["pyroaring"] = one_by_one(roaring.__getitem__, [queries], right)
+            report(len(index), operation, race(contenders, rounds))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a small run that checks answers")
+    parser.add_argument("--len", type=float, nargs="+", default=[4e6, 1e9, 8e9], help="in bits")
+    parser.add_argument("--rounds", type=int, default=30)
+    given = parser.parse_args()
+    lengths, count, rounds = ([1e6], 10**4, 2) if given.quick else (given.len, 10**6, given.rounds)
+
+    baseline = build_baseline()
+    kernel = spider_index.build([]).info()["kernel"]
+    print(f"Nanoseconds a query: {count:,} random queries, half the bits ones, {kernel} kernel.\n")
+    ratios = ["array / Rust", "pyroaring / array", "bitarray / array"]
+    print("| bits | query |", " | ".join(COLUMNS + ratios), "|")
+    print("|--:|---" + "|--:" * len(COLUMNS + ratios) + "|")
+    with tempfile.TemporaryDirectory() as folder:
+        for length in lengths:
+            measure(int(length), count, rounds, baseline, Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,116 @@
+//! Python's buffers as slices that need no GIL. Holding a buffer pins its memory.
+
+use std::marker::PhantomData;
+use std::{ptr, slice};
+
+use pyo3::buffer::{ElementType, PyUntypedBuffer};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+
+fn contiguous(object: &Bound<'_, PyAny>) -> PyResult<PyUntypedBuffer> {
+    let buffer = PyUntypedBuffer::get(object)?;
+    if !buffer.is_c_contiguous() {
+        return Err(PyTypeError::new_err("the buffer is not contiguous; copy it with `bytes(x)`"));
+    }
+    Ok(buffer)
+}
+
+/// The bytes of a read-only buffer.
+pub struct Bytes(PyUntypedBuffer);
+
+impl Bytes {
+    pub fn new(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let buffer = contiguous(object)?;
+        if !buffer.readonly() {
+            return Err(PyTypeError::new_err(
+                "the buffer is writable, and must not change under an index; copy it with \
+                 `bytes(x)`, or promise to leave it alone with `memoryview(x).toreadonly()`",
+            ));
+        }
+        Ok(Self(buffer))
+    }
+}
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        if self.0.len_bytes() == 0 {
+            return &[];
+        }
+        // SAFETY: the buffer is contiguous and held. It is read-only, and the package's manual
+        // forbids changing it by another route, as it does for a mapped file.
+        unsafe { slice::from_raw_parts(self.0.buf_ptr().cast(), self.0.len_bytes()) }
+    }
+}
+
+/// A caller's 64-bit integers. Another thread may write them, so they are only ever copied.
+pub struct Integers(PyUntypedBuffer);
+
+impl Integers {
+    pub fn new(array: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(Self(contiguous(&array.call_method1("reshape", (-1,))?)?))
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len_bytes() / 8
+    }
+
+    /// The number that a copied item stands for.
+    pub fn value(&self, item: u64) -> i128 {
+        match ElementType::from_format(self.0.format()) {
+            ElementType::SignedInteger { .. } => item.cast_signed().into(),
+            _ => item.into(),
+        }
+    }
+
+    /// Fills `target` with the items from `start` on.
+    pub fn copy(&self, start: usize, target: &mut [u64]) {
+        assert!(start <= self.len() && target.len() <= self.len() - start);
+        // SAFETY: the range is inside the buffer, bytes need no alignment, and any make a `u64`.
+        unsafe {
+            let source = self.0.buf_ptr().cast::<u8>().add(start * 8);
+            ptr::copy_nonoverlapping(source, target.as_mut_ptr().cast(), size_of_val(target));
+        }
+    }
+}
+
+/// A type that answers are written as.
+pub trait Item: Send {
+    /// The NumPy function that makes an array of valid items.
+    const MAKER: &str;
+}
+
+impl Item for u64 {
+    const MAKER: &str = "empty";
+}
+
+impl Item for bool {
+    const MAKER: &str = "zeros";
+}
+
+/// A new NumPy array, which Python does not see until it is filled.
+pub struct Answers<'py, T> {
+    array: Bound<'py, PyAny>,
+    buffer: PyUntypedBuffer,
+    item: PhantomData<T>,
+}
+
+impl<'py, T: Item> Answers<'py, T> {
+    pub fn new(shape: &Bound<'py, PyAny>, dtype: &str) -> PyResult<Self> {
+        let array = shape.py().import("numpy")?.call_method1(T::MAKER, (shape, dtype))?;
+        let buffer = contiguous(&array.call_method1("reshape", (-1,))?)?;
+        assert_eq!(buffer.item_size(), size_of::<T>());
+        Ok(Self { array, buffer, item: PhantomData })
+    }
+
+    pub fn as_mut_slice(&mut self) -> &mut [T] {
+        if self.buffer.len_bytes() == 0 {
+            return &mut [];
+        }
+        // SAFETY: NumPy aligns a new array for its items, and nothing else refers to this one.
+        unsafe { slice::from_raw_parts_mut(self.buffer.buf_ptr().cast(), self.buffer.item_count()) }
+    }
+
+    pub fn into_array(self) -> Bound<'py, PyAny> {
+        self.array
+    }
+}
