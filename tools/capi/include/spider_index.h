@@ -1,0 +1,298 @@
+// spider-index: a rank/select index over a vector of bits, which lives in a file.
+//
+// - A function that can fail returns a SpiderStatus, and spider_last_error() describes it.
+// - A pointer must be null, or valid for its type and the size given with it. Null gives
+//   SPIDER_NULL_POINTER, except for options, for no bytes or items, and where a function says so.
+// - Strings end in a zero byte.
+// - Threads can share an index until it is closed. A builder serves one thread at a time.
+// - Nothing may change an open index's file or memory in place. A new build to its path is safe.
+
+#ifndef SPIDER_INDEX_H
+#define SPIDER_INDEX_H
+
+// Made by cbindgen. To renew it: UPDATE_HEADER=1 cargo test
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// The answer of next and prev where there is no such bit.
+#define SPIDER_NONE 18446744073709551615ull
+
+// The outcome of a call.
+typedef enum SpiderStatus {
+    // Success.
+    SPIDER_OK = 0,
+    // A pointer that is needed was null.
+    SPIDER_NULL_POINTER = 1,
+    // An option or an argument makes no sense.
+    SPIDER_INVALID_ARGUMENT = 2,
+    // A query has no answer.
+    SPIDER_OUT_OF_RANGE = 3,
+    // A file or a folder does not exist.
+    SPIDER_NOT_FOUND = 4,
+    // The system refused a read, a write or memory.
+    SPIDER_IO = 5,
+    // The bytes are foreign, cut short or damaged, or more follow the index.
+    SPIDER_INVALID_INDEX = 6,
+    // The index needs a later release, or the kernel another CPU.
+    SPIDER_UNSUPPORTED = 7,
+    // A sidecar's bits are missing or wrong, or bits were given for an index that has its own.
+    SPIDER_WRONG_BITS = 8,
+    // A bug in this library, which was stopped before it reached the caller.
+    SPIDER_INTERNAL = 9,
+} SpiderStatus;
+
+// A build under way.
+typedef struct SpiderBuilder SpiderBuilder;
+
+// An open index.
+typedef struct SpiderIndex SpiderIndex;
+
+// The variant to build. All zeros, or a null pointer, give the default.
+typedef struct SpiderBuildOptions {
+    // "interleaved", the default, or "plain".
+    const char *layout;
+    // 1 or 2. The default is 2 for "interleaved" and 1 for "plain".
+    uint8_t select_levels;
+    // Samples the zeros too, so that `spider_select0` is as fast as `spider_select1`.
+    bool select0;
+    // For `spider_build`: leaves the bits where they are. They must outlive the index.
+    bool sidecar;
+} SpiderBuildOptions;
+
+// Choices for opening. All zeros, or a null pointer, give the defaults.
+typedef struct SpiderOpenOptions {
+    // The bits of a sidecar, which must outlive the index.
+    const void *bits;
+    // The bytes at `bits`.
+    size_t bits_size;
+    // A file of those bits, in place of `bits`. It is mapped beside a file, and read into
+    // memory beside memory.
+    const char *bits_file;
+    // "portable", "avx2", "avx512" or "neon". The default is the best for this CPU.
+    const char *kernel;
+    // Asks Linux for huge pages, which can make queries twice as fast.
+    bool huge_pages;
+    // Reads the whole file in while opening it.
+    bool prefault;
+    // Asks the system not to read ahead, which suits a file larger than memory.
+    bool random_access;
+} SpiderOpenOptions;
+
+// What an index's header says, and its kernel.
+typedef struct SpiderInfo {
+    // The number of bits.
+    uint64_t len;
+    // The number of ones.
+    uint64_t ones;
+    // The index as it is in its file, until it is closed. Write several in a row to make a
+    // file for `spider_open_all`.
+    const void *bytes;
+    // The length of `bytes`.
+    uint64_t file_bytes;
+    // For a sidecar, the bit at which its bits start; otherwise `SPIDER_NONE`.
+    uint64_t sidecar_offset;
+    // The header's CRC-32, which identifies the content.
+    uint32_t checksum;
+    // The major and the minor version of the file format.
+    uint16_t format_version[2];
+    // "interleaved" or "plain".
+    char layout[16];
+    // The kernel that queries run on.
+    char kernel[16];
+    // 1 or 2.
+    uint8_t select_levels;
+    // Whether the zeros are sampled too.
+    bool select0;
+} SpiderInfo;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Builds an index of `len` bits, least significant first, from bit `offset` of `bits` on.
+//
+// It goes to the file `path`, which is replaced all at once, or to memory if `path` is null.
+// It is then opened as `*index`. With a path, `index` may be null.
+enum SpiderStatus spider_build(const void *bits,
+                               uint64_t offset,
+                               uint64_t len,
+                               const char *path,
+                               const struct SpiderBuildOptions *options,
+                               struct SpiderIndex **index);
+
+// Starts a build from a stream, to the file `path`, or to memory if `path` is null.
+// End it with `spider_builder_finish` or `spider_builder_abandon`.
+enum SpiderStatus spider_builder_new(const char *path,
+                                     const struct SpiderBuildOptions *options,
+                                     struct SpiderBuilder **builder);
+
+// Appends `len` bits, least significant first, from bit `offset` of `bits` on.
+enum SpiderStatus spider_builder_push_bits(struct SpiderBuilder *builder,
+                                           const void *bits,
+                                           uint64_t offset,
+                                           uint64_t len);
+
+// Appends `count` copies of `bit`.
+enum SpiderStatus spider_builder_push_run(struct SpiderBuilder *builder, bool bit, uint64_t count);
+
+// Appends a one at each position, with zeros before it. Each must be past the bits so far.
+enum SpiderStatus spider_builder_push_positions(struct SpiderBuilder *builder,
+                                                const uint64_t *positions,
+                                                size_t count);
+
+// Completes the index and opens it as `*index`, which may be null if it goes to a file.
+// The builder is freed, even by a failure.
+enum SpiderStatus spider_builder_finish(struct SpiderBuilder *builder, struct SpiderIndex **index);
+
+// Frees a builder, and leaves its path as it was. Null is allowed.
+void spider_builder_abandon(struct SpiderBuilder *builder);
+
+// Maps the index in a file, in constant time. After a failure `*index` is null.
+enum SpiderStatus spider_open(const char *path,
+                              const struct SpiderOpenOptions *options,
+                              struct SpiderIndex **index);
+
+// Opens the index that is exactly these bytes, at any alignment and with no copy.
+// They must outlive it.
+enum SpiderStatus spider_from_bytes(const void *bytes,
+                                    size_t size,
+                                    const struct SpiderOpenOptions *options,
+                                    struct SpiderIndex **index);
+
+// Maps the indexes that follow one another from byte `offset` to the end of a file.
+//
+// `*count` is the number in the file. The first `capacity` of them at most are stored in
+// `indexes`, and each of those must be closed. A capacity of 0 only counts them.
+enum SpiderStatus spider_open_all(const char *path,
+                                  uint64_t offset,
+                                  const struct SpiderOpenOptions *options,
+                                  struct SpiderIndex **indexes,
+                                  size_t capacity,
+                                  size_t *count);
+
+// As `spider_open_all`, over bytes that outlive the indexes.
+enum SpiderStatus spider_all_from_bytes(const void *bytes,
+                                        size_t size,
+                                        const struct SpiderOpenOptions *options,
+                                        struct SpiderIndex **indexes,
+                                        size_t capacity,
+                                        size_t *count);
+
+// Frees an index. Null is allowed.
+void spider_close(struct SpiderIndex *index);
+
+// Checks every byte. The message names the damaged section.
+enum SpiderStatus spider_verify(const struct SpiderIndex *index);
+
+// Describes an index.
+enum SpiderStatus spider_info(const struct SpiderIndex *index, struct SpiderInfo *info);
+
+// The number of bits.
+enum SpiderStatus spider_len(const struct SpiderIndex *index, uint64_t *answer);
+
+// The number of ones.
+enum SpiderStatus spider_count_ones(const struct SpiderIndex *index, uint64_t *answer);
+
+// The number of zeros.
+enum SpiderStatus spider_count_zeros(const struct SpiderIndex *index, uint64_t *answer);
+
+// The ones from `start` up to, and not including, `end`. Any part past the last bit is ignored.
+enum SpiderStatus spider_count_ones_in(const struct SpiderIndex *index,
+                                       uint64_t start,
+                                       uint64_t end,
+                                       uint64_t *answer);
+
+// The bit at `position`.
+enum SpiderStatus spider_get(const struct SpiderIndex *index, uint64_t position, bool *answer);
+
+// The `width` bits, at most 64, from `position` on. The first is the least significant.
+enum SpiderStatus spider_get_bits(const struct SpiderIndex *index,
+                                  uint64_t position,
+                                  uint32_t width,
+                                  uint64_t *answer);
+
+// The bit at `position`, and the ones before it.
+enum SpiderStatus spider_get_rank1(const struct SpiderIndex *index,
+                                   uint64_t position,
+                                   bool *bit,
+                                   uint64_t *answer);
+
+// The ones before `position`. Past the end, that is all of them.
+enum SpiderStatus spider_rank1(const struct SpiderIndex *index,
+                               uint64_t position,
+                               uint64_t *answer);
+
+// The zeros before `position`. Past the end, that is all of them.
+enum SpiderStatus spider_rank0(const struct SpiderIndex *index,
+                               uint64_t position,
+                               uint64_t *answer);
+
+// The position of the one that has `rank` ones before it.
+enum SpiderStatus spider_select1(const struct SpiderIndex *index, uint64_t rank, uint64_t *answer);
+
+// The position of the zero that has `rank` zeros before it.
+enum SpiderStatus spider_select0(const struct SpiderIndex *index, uint64_t rank, uint64_t *answer);
+
+// The first one at or after `position`, or `SPIDER_NONE`.
+enum SpiderStatus spider_next1(const struct SpiderIndex *index,
+                               uint64_t position,
+                               uint64_t *answer);
+
+// The first zero at or after `position`, or `SPIDER_NONE`.
+enum SpiderStatus spider_next0(const struct SpiderIndex *index,
+                               uint64_t position,
+                               uint64_t *answer);
+
+// The last one at or before `position`, or `SPIDER_NONE`.
+enum SpiderStatus spider_prev1(const struct SpiderIndex *index,
+                               uint64_t position,
+                               uint64_t *answer);
+
+// The last zero at or before `position`, or `SPIDER_NONE`.
+enum SpiderStatus spider_prev0(const struct SpiderIndex *index,
+                               uint64_t position,
+                               uint64_t *answer);
+
+// `spider_rank1` for each position.
+//
+// A batch overlaps its cache misses, so on a large index it is several times as fast as a loop.
+// Its two arrays must not overlap. After a failure `answers` is unspecified.
+enum SpiderStatus spider_rank1_batch(const struct SpiderIndex *index,
+                                     const uint64_t *positions,
+                                     uint64_t *answers,
+                                     size_t count);
+
+// `spider_rank0` for each position.
+enum SpiderStatus spider_rank0_batch(const struct SpiderIndex *index,
+                                     const uint64_t *positions,
+                                     uint64_t *answers,
+                                     size_t count);
+
+// `spider_select1` for each rank.
+enum SpiderStatus spider_select1_batch(const struct SpiderIndex *index,
+                                       const uint64_t *ranks,
+                                       uint64_t *answers,
+                                       size_t count);
+
+// `spider_select0` for each rank.
+enum SpiderStatus spider_select0_batch(const struct SpiderIndex *index,
+                                       const uint64_t *ranks,
+                                       uint64_t *answers,
+                                       size_t count);
+
+// `spider_get` for each position.
+enum SpiderStatus spider_get_batch(const struct SpiderIndex *index,
+                                   const uint64_t *positions,
+                                   bool *answers,
+                                   size_t count);
+
+// The message of this thread's latest failure, or "". It is valid until the thread's next one.
+const char *spider_last_error(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* SPIDER_INDEX_H */

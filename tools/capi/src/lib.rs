@@ -1,0 +1,9 @@
+//! The C interface. Doc comments on its functions and types become the header's.
+
+#![allow(clippy::missing_safety_doc, reason = "all share the contract at the top of the header")]
+
+mod build;
+mod index;
+mod pointers;
+mod queries;
+mod status;
