@@ -60,6 +60,7 @@ fn ones_takes_ranges_escapes_and_classes() {
     };
     check(r"\n", |byte| *byte == b'\n');
     check("a-nA-N", |byte| matches!(byte, b'a'..=b'n' | b'A'..=b'N'));
+    check("ACGTacgt", |byte| b"ACGTacgt".contains(byte));
     check("ACGT", |byte| b"ACGT".contains(byte));
     check("[:digit:][:upper:]_", |byte| matches!(byte, b'0'..=b'9' | b'A'..=b'Z' | b'_'));
     check("[:space:]", |byte| matches!(byte, 9..=13 | b' '));

@@ -40,6 +40,7 @@ fn a_mistake_past_the_sampled_start_is_still_found() {
 fn prose_is_raw_with_a_note_on_ones() {
     let prose = "It was 1 of the 10 best books.\nSo they said.\n";
     build("a.txt", prose, "").gives(&unpack(prose.as_bytes())).ends(0, "--ones");
+    build("a", [b'['; 70_000], "").gives(&unpack(&[b'['; 70_000]));
 }
 
 #[test]

@@ -105,7 +105,8 @@ fn a_signal_removes_the_temporary_file_unless_it_is_ignored() {
         let folder = Folder::new();
         let end = if status == 0 { "exec 3>&-;" } else { "" };
         let script = format!(
-            "{trap} mkfifo pipe; $0 build pipe out & exec 3> pipe; {wait}; kill -{signal} $!; {end} wait $!"
+            "{trap} mkfifo pipe; $0 build pipe out & exec 3> pipe; {wait}; \
+             kill -{signal} $!; {end} wait $!"
         );
         folder.shell(&script).ends(status, "");
         assert_eq!(folder.names(), left);

@@ -72,7 +72,7 @@ fn numbers_are_read_as_people_write_them() {
         assert_eq!(folder.run(&format!("query a rank {args}")).ok().text(), expected);
     }
     for text in [
-        "7 12 1000",
+        "\n7 12 1000",
         "\u{feff}7\r\n\r\n12\r\n1000\r\n",
         "#mine\n7 # first\n12\r1e3",
         "[7, \"12\", 1000.0]",

@@ -27,6 +27,8 @@ fn bits_are_read_however_they_are_spelled() {
         "[1] [1] [0] [1]",
         "[1,1;0,1]",
         "[1. 1. 0. 1.]",
+        "[np.True_, np.True_, np.False_, np.True_]",
+        "[np.uint8(1), np.uint8(1), np.uint8(0), np.uint8(1)]",
         "(1, 1, 0, 1);",
         "[\n    true\n  , true, false,\n    true\n]\n",
         "{\n  \"bits\": [\n    1,\n    1,\n    0,\n    1\n  ]\n}\n",
@@ -101,6 +103,7 @@ fn what_would_shift_or_invent_bits_is_an_error_with_its_line() {
         ("a.txt", "1,0,\n1,1,1\n", "line 1: an empty cell"),
         ("a.txt", "1\t0\n\t1\n", "line 2: an empty cell"),
         ("a.txt", "1,0\n,\n1,1\n", "line 2: an empty cell"),
+        ("a.txt", "[[1]]\n[1] 0 1\n", "line 2: this line has a label"),
         ("a.txt", "[1, 0, 1", "cut short"),
         ("a.txt", "1, 0]", "line 1: ']' closes nothing"),
         ("a.txt", "only words\nare here\n", "line 1: 'only words'"),
@@ -112,6 +115,8 @@ fn what_would_shift_or_invent_bits_is_an_error_with_its_line() {
         ("a.json", "{\"a\": [1], \"b\": [0]}", "line 1: 'b"),
         ("a.csv", "flag\n1\n10\n", "line 3: '10' is not one bit"),
         ("a.csv", "0\n1\n1\n", "--header or --no-header"),
+        ("a.csv", "0,checked\n1\n0\n", "line 1: 'checked'"),
+        ("a.csv", "name,flag\nAda,1\nBob,0\n", "under the header 'name,flag'"),
         ("a.csv", "a,b\n0,1\n1,0\n", "--column"),
         ("a.csv", "0,1\nTrue,False\nTrue,True\n", "--column"),
         ("a.csv", ",0\n0,1\n1,1\n", "--column"),
@@ -128,7 +133,7 @@ fn header_flags_settle_the_first_row() {
     build("a.csv", "0\n1\n1\n0\n", "--header").gives(&bits("110")).ends(0, "skipped line 1");
     build("a.csv", "0\n1\n1\n0\n", "--no-header").gives(&bits("0110"));
     build("a.txt", "0\n1\n1\n0\n", "").gives(&bits("0110"));
-    build("a.csv", "0,1\n1,0\n", "").gives(&bits("0110"));
+    build("a.csv", "0,1\n1,0\n", "").gives(&bits("0110")).ends(0, "read line 1 as data");
     build("a.csv", "flag\n1\n", "--no-header").fails("line 1: 'flag'");
     build("a.csv", "0\n3\n", "--format positions").fails("--header or --no-header");
     build("a.csv", "0\n3\n", "--format positions --header").gives(&bits("0001"));
@@ -204,6 +209,7 @@ fn positions_are_read_however_they_are_spelled() {
         "\"x\"\n\"3\"\n\"\"\n\"12\"\n\n\"100000\"\n",
         "Hits of 2024\n pos \n-----\n   3\n  12\n100000\n",
         "3,,12,100000",
+        "[np.int64(12), np.int64(3), np.int64(100000)]",
     ] {
         build("a.txt", text, "--format positions").gives(&ones_at(&[3, 12, 100_000]));
     }

@@ -139,7 +139,7 @@ class Bench:
         self.write("a.npy", flags, self.blocks, b"\x93NUMPY\1\0v\0" + f"{header:117}\n".encode())
         inputs = [
             ("`--ones a-nA-N`", "big --ones a-nA-N", b"abcdefghijklmnABCDEFGHIJKLMN"),
-            ("`--ones ACGT`", "big --ones ACGT", b"ACGT"),
+            ("`--ones ACGTacgt`", "big --ones ACGTacgt", b"ACGTacgt"),
             ("boolean `.npy`", "a.npy", b""),
         ]
         builds = [

@@ -130,5 +130,6 @@ impl Drop for Progress {
 }
 
 fn style(template: &str) -> ProgressStyle {
-    ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("━╸─")
+    let style = ProgressStyle::with_template(template).expect("the templates are valid");
+    style.progress_chars("━╸─")
 }

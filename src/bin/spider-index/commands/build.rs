@@ -80,7 +80,8 @@ struct Reading {
     no_header: bool,
 
     /// How the input is compressed
-    #[arg(long, value_name = "KIND", default_value = "auto", value_parser = one_of(&Compression::ALL, Compression::name))]
+    #[arg(long, value_name = "KIND", default_value = "auto")]
+    #[arg(value_parser = one_of(&Compression::ALL, Compression::name))]
     compression: Compression,
 }
 
@@ -92,7 +93,8 @@ struct Variant {
     layout: Option<Layout>,
 
     /// Levels of select samples [default: 2 if interleaved, 1 if plain]
-    #[arg(long, value_name = "N", value_parser = one_of(&[1u8, 2], |levels| if levels == 1 { "1" } else { "2" }))]
+    #[arg(long, value_name = "N")]
+    #[arg(value_parser = one_of(&[1u8, 2], |levels| if levels == 1 { "1" } else { "2" }))]
     select_levels: Option<u8>,
 
     /// Sample the zeros too, which makes select0 as fast as select1

@@ -26,7 +26,7 @@ pub fn read(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<(
 
 /// Packs the lowest bit of each of eight bytes, the first byte's lowest.
 #[inline]
-pub fn pack_eight(bytes: [u8; 8]) -> u8 {
+fn pack_eight(bytes: [u8; 8]) -> u8 {
     // The product has a copy of byte i's bit at 56 + i, and no carries.
     ((u64::from_le_bytes(bytes) & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56)
         as u8
@@ -86,12 +86,21 @@ impl ByteSet {
     }
 
     fn pack(&self, bytes: &[u8], packed: &mut Vec<u8>) {
-        // Most sets are one or two ranges, which compare many bytes at once.
-        let within = |byte: u8, (first, last): (u8, u8)| byte.wrapping_sub(first) <= last - first;
-        match self.ranges()[..] {
-            [a] => pack(bytes, packed, |&byte| within(byte, a)),
-            [a, b] => pack(bytes, packed, |&byte| within(byte, a) | within(byte, b)),
-            _ => pack(bytes, packed, |&byte| self.members[usize::from(byte)]),
+        // A few ranges can be compared with many bytes at once.
+        let ranges = self.ranges();
+        match ranges.len() {
+            1 => pack_ranges::<1>(&ranges, bytes, packed),
+            2 => pack_ranges::<2>(&ranges, bytes, packed),
+            3..=4 => pack_ranges::<4>(&ranges, bytes, packed),
+            _ => {
+                let is_member = |byte: &u8| u8::from(self.members[usize::from(*byte)]);
+                let join =
+                    |eight: &[u8]| eight.iter().map(is_member).rfold(0, |all, bit| all * 2 + bit);
+                let (eights, rest) = bytes.as_chunks::<8>();
+                packed.clear();
+                packed.extend(eights.iter().map(|eight| join(eight)));
+                packed.push(join(rest));
+            }
         }
     }
 
@@ -105,6 +114,16 @@ impl ByteSet {
         }
         ranges
     }
+}
+
+/// Fewer than `N` ranges are repeated.
+fn pack_ranges<const N: usize>(ranges: &[(u8, u8)], bytes: &[u8], packed: &mut Vec<u8>) {
+    let ranges: [_; N] = std::array::from_fn(|at| ranges[at % ranges.len()]);
+    pack(bytes, packed, |byte| {
+        ranges
+            .iter()
+            .fold(false, |any, &(first, last)| any | (byte.wrapping_sub(first) <= last - first))
+    });
 }
 
 type Class = fn(&u8) -> bool;

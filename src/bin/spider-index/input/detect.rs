@@ -130,7 +130,7 @@ impl<'a> Sample<'a> {
             return Ok(false);
         }
         let error = match self.attempt(text::read) {
-            Ok(0) => return Ok(named || (self.ending == Ending::Txt && census.others == 0)),
+            Ok(false) => return Ok(named || (self.ending == Ending::Txt && census.others == 0)),
             Ok(_) if !self.is_cut && census.rising >= 2 => bail!(
                 "this could be bits, or a rising list of the positions of the ones; add --format \
                  text or --format positions"
@@ -151,23 +151,27 @@ impl<'a> Sample<'a> {
         if census.bits < census.values && !message.contains("--format positions") {
             message += ". For the positions of the ones, add --format positions";
         }
-        if (named || census.bits < census.values) && !message.contains("--column") {
+        let has_columns =
+            self.ending != Ending::Json && self.text.iter().any(|byte| b",;\t ".contains(byte));
+        if has_columns && (named || census.bits < census.values) && !message.contains("--column") {
             message += ". For one column of a table, add --column";
         }
         bail!("{message}. Or, {OR_RAW}")
     }
 
-    /// Runs a reader on the sample, and returns how many bits it gave.
+    /// Runs a reader on the sample, and says whether it found bits.
     fn attempt(
         &self,
         read: fn(&mut Source, Ending, &Options, &mut Bits) -> Result<()>,
-    ) -> Result<u64> {
+    ) -> Result<bool> {
         let mut tally = Tally(0);
         let options = Options { len: None, ..self.options.clone() };
         let mut source = Source::new(&self.text[..], None);
         match read(&mut source, self.ending, &options, &mut Bits::new(&mut tally, None)?) {
-            Err(error) if self.is_cut && error.is::<Unclosed>() => Ok(1),
-            result => result.map(|()| tally.0),
+            Err(error) if self.is_cut && error.is::<Unclosed>() => {
+                Ok(self.text.iter().any(u8::is_ascii_alphanumeric))
+            }
+            result => result.map(|()| tally.0 > 0),
         }
     }
 

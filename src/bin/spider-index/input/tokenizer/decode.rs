@@ -27,7 +27,6 @@ impl<'a, 'b> Decoder<'a, 'b> {
     /// Goes by a byte-order mark, or by the zero half of an ASCII character.
     fn sniff(&mut self) -> io::Result<Encoding> {
         let wanted = match self.source.peek(1)? {
-            [b'\n' | b'\r'] => 1,
             [0 | 0xef | 0xfe | 0xff] => 4,
             _ => 2,
         };

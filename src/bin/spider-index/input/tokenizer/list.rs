@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::super::show::quote;
 use super::super::source::Source;
-use super::number::{digits, is_grouped};
+use super::number::{digits, has_decimal_comma, is_grouped};
 use super::{Kind, Values, empty_cell, words};
 
 /// A longer word is handed over in pieces.
@@ -89,7 +89,7 @@ impl<'a, V: Values> List<'a, V> {
 
     pub fn read(&mut self, text: &mut Source) -> Result<()> {
         loop {
-            let used = self.lone_numbers(text.buffered())?;
+            let used = self.lone_words(text.buffered())?;
             text.advance(used);
             if self.values.is_full() {
                 return Ok(());
@@ -118,15 +118,18 @@ impl<'a, V: Values> List<'a, V> {
         format!("line {}", self.line)
     }
 
-    /// The usual text has digits alone on each line, and needs none of the
+    /// The usual text has one bare word on each line, and needs none of the
     /// checks below once its first row is in. Returns the bytes used.
-    fn lone_numbers(&mut self, text: &[u8]) -> Result<usize> {
+    fn lone_words(&mut self, text: &[u8]) -> Result<usize> {
         let mut used = 0;
         if self.depth > 0 || self.empty_row.is_some() || self.first_row.is_none() {
             return Ok(0);
         }
         while !self.values.is_full() {
-            let len = leading_digits(&text[used..]);
+            let (start, rest) = digits(&text[used..]);
+            let is_bare =
+                |byte: &&u8| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'+' | b'-');
+            let len = start.len() + rest.iter().take_while(is_bare).count();
             if !(1..=LONGEST_WORD).contains(&len) || text.get(used + len) != Some(&b'\n') {
                 break;
             }
@@ -148,6 +151,11 @@ impl<'a, V: Values> List<'a, V> {
             return Ok(0);
         }
         if let Some(len) = words::label_len(line) {
+            // R heads the items of a list with `[[1]]`, which would pass for a value.
+            ensure!(
+                !self.begun || self.row.values > 0,
+                "this line has a label, as R prints, but other values come first; print one vector"
+            );
             self.labelled = true;
             return Ok(len);
         }
@@ -260,11 +268,12 @@ impl<'a, V: Values> List<'a, V> {
             }
         }
         let near = &rest[..rest.len().min(LONGEST_WORD + 1)];
-        let start = leading_digits(near);
+        let start = digits(near).0.len();
         match near[start..].iter().position(|&byte| self.ends_word(byte)) {
             Some(len) => {
                 let word = &near[..start + len];
                 match words::trim(word) {
+                    _ if near[word.len()] == b'(' && words::is_numpy_type(word) => {}
                     // An object that holds just one list is that list.
                     _ if !self.begun && words::is_list_key(word, &near[word.len()..]) => {}
                     [] if V::KIND != Kind::Positions && word == b"\"\"" => {
@@ -340,34 +349,6 @@ impl<'a, V: Values> List<'a, V> {
             }
         }
         Ok(())
-    }
-}
-
-/// The number of digits that `text` starts with, found eight at a time.
-#[inline]
-fn leading_digits(text: &[u8]) -> usize {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let mut len = 0;
-    while let Some(eight) = text[len..].first_chunk() {
-        let values = u64::from_le_bytes(*eight) ^ (EACH * 0x30);
-        // A carry comes only from a byte that is no digit, and spoils only later ones.
-        let others = (values | values.wrapping_add(EACH * 6)) & (EACH * 0xf0);
-        if others != 0 {
-            return len + others.trailing_zeros() as usize / 8;
-        }
-        len += 8;
-    }
-    len + digits(&text[len..]).0.len()
-}
-
-/// `12,0` or `1,2E+01`.
-fn has_decimal_comma(word: &[u8]) -> bool {
-    let (whole, [b',', rest @ ..]) = digits(word) else { return false };
-    match digits(rest) {
-        ([], _) => false,
-        (decimals, []) => !whole.is_empty() && decimals.iter().all(|&digit| digit == b'0'),
-        (decimals, [b'e' | b'E', ..]) => whole.len() == 1 && decimals.len() > 1,
-        _ => false,
     }
 }
 

@@ -7,6 +7,9 @@ use super::super::show::quote;
 /// Marks between thousands that cannot be taken for anything else.
 const GROUP_MARKS: [&str; 6] = ["_", "'", "\u{2019}", "\u{a0}", "\u{2009}", "\u{202f}"];
 
+/// Multiplies a byte into each byte of a word.
+const EACH: u64 = 0x0101_0101_0101_0101;
+
 /// Why a word is not a whole number from 0 up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Problem {
@@ -63,7 +66,8 @@ impl Numbers {
 
     #[inline(never)]
     fn parse_spelled(&mut self, word: &[u8]) -> Result<u64> {
-        let has_groups = is_grouped(word, b'.') || is_grouped(word, b',');
+        let has_groups =
+            matches!(digits(word), (_, &[mark @ (b'.' | b','), ..]) if is_grouped(word, mark));
         let number = match parse_number(word) {
             Ok(number) => number,
             Err(_) if has_groups => bail!(
@@ -105,7 +109,6 @@ fn plain(word: &[u8]) -> Option<u64> {
 /// Joins neighbouring digits into pairs, fours and then one number.
 #[inline]
 fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
-    const EACH: u64 = 0x0101_0101_0101_0101;
     let digits = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
     if (digits | digits.wrapping_add(EACH * 6)) & (EACH * 0xf0) != 0 {
         return None;
@@ -146,6 +149,13 @@ fn decimal(word: &[u8]) -> Result<u64, Problem> {
     if whole.is_empty() && fraction.is_empty() {
         return Err(Problem::NotANumber);
     }
+    if !negative
+        && exponent == 0
+        && fraction.iter().all(|&digit| digit == b'0')
+        && let Some(number) = plain(whole)
+    {
+        return Ok(number);
+    }
     let mut number = 0u64;
     let mut power = whole.len() as i64 + exponent;
     for digit in whole.iter().chain(fraction).map(|byte| u64::from(byte - b'0')) {
@@ -172,8 +182,9 @@ fn signed(word: &[u8]) -> (bool, &[u8]) {
 }
 
 /// Splits after the leading digits.
+#[inline]
 pub fn digits(word: &[u8]) -> (&[u8], &[u8]) {
-    word.split_at(word.iter().take_while(|byte| byte.is_ascii_digit()).count())
+    word.split_at(leading_digits(word))
 }
 
 fn without_groups(word: &[u8]) -> Option<Vec<u8>> {
@@ -200,6 +211,33 @@ pub fn is_grouped(word: &[u8], mark: u8) -> bool {
     match rest {
         [] => true,
         [point @ (b'.' | b','), decimals @ ..] => *point != mark && digits(decimals).1.is_empty(),
+        _ => false,
+    }
+}
+
+/// The number of digits that `text` starts with, found eight at a time.
+#[inline]
+fn leading_digits(text: &[u8]) -> usize {
+    let mut len = 0;
+    while let Some(eight) = text[len..].first_chunk() {
+        let values = u64::from_le_bytes(*eight) ^ (EACH * 0x30);
+        // A carry comes only from a byte that is no digit, and spoils only later ones.
+        let others = (values | values.wrapping_add(EACH * 6)) & (EACH * 0xf0);
+        if others != 0 {
+            return len + others.trailing_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + text[len..].iter().take_while(|byte| byte.is_ascii_digit()).count()
+}
+
+/// `12,0` or `1,2E+01`.
+pub fn has_decimal_comma(word: &[u8]) -> bool {
+    let (whole, [b',', rest @ ..]) = digits(word) else { return false };
+    match digits(rest) {
+        ([], _) => false,
+        (decimals, []) => !whole.is_empty() && decimals.iter().all(|&digit| digit == b'0'),
+        (decimals, [b'e' | b'E', ..]) => whole.len() == 1 && decimals.len() > 1,
         _ => false,
     }
 }

@@ -39,6 +39,8 @@ struct Preamble<'a, 'b> {
     comment: Option<Line>,
     /// The first line without words since the last title.
     blank: Option<Line>,
+    /// A note on a first row that may have been a header.
+    doubt: Option<String>,
 }
 
 pub fn skip(text: &mut Source, kind: Kind, is_sheet: bool, options: &Options) -> Result<Start> {
@@ -52,6 +54,7 @@ pub fn skip(text: &mut Source, kind: Kind, is_sheet: bool, options: &Options) ->
         titles: Vec::new(),
         comment: None,
         blank: None,
+        doubt: None,
     };
     let table = match &options.column {
         None => preamble.above_list().map(|()| None)?,
@@ -60,7 +63,7 @@ pub fn skip(text: &mut Source, kind: Kind, is_sheet: bool, options: &Options) ->
     };
     let titles = &preamble.titles;
     let note = match &titles[..] {
-        [] => None,
+        [] => preamble.doubt,
         [_] if matches!(options.column, Some(Column::Name(_))) => None,
         [only] => Some(format!("skipped line {} as a header: {}", only.number, quote(&only.text))),
         [first, .., last] => Some(format!(
@@ -141,8 +144,16 @@ impl Preamble<'_, '_> {
         if has_index {
             return Ok(words::split(below).count() == cells.len());
         }
+        if is_sheet && names.len() > 1 && !has_column {
+            // Every fourth table of two bits a row starts so, too many to refuse.
+            self.doubt = Some(format!(
+                "read line {number} as data; if {} is a header from pandas, add --header and --column",
+                quote(line)
+            ));
+            return Ok(false);
+        }
         ensure!(
-            !is_sheet || (names.len() > 1 && !has_column),
+            !is_sheet,
             "line {number}: {} may be data, or the header that pandas gives to a column with no \
              name; add --header or --no-header",
             quote(line)
@@ -191,11 +202,25 @@ impl Preamble<'_, '_> {
         self.is_sheet && last.is_some_and(|title| words::split(&title.text).count() == 1)
     }
 
+    /// Whether a line that reads like a title is a row: `about 5` under a column's
+    /// name, `Ada,1` under a header as wide, or `5,checked` anywhere.
+    fn is_row_with_words(&self, line: &[u8]) -> bool {
+        let above = self.titles.last().filter(|_| self.blank.is_none() && has_data(line));
+        let Some(delimiter) = cells::delimiter(line).filter(|&delimiter| delimiter != b' ') else {
+            return above.is_some() && self.is_under_name();
+        };
+        let cells = cells::split(line, delimiter);
+        let is_header = |title: &Line| {
+            !has_data(&title.text)
+                && cells::filled(&cells::split(&title.text, delimiter)) == cells.len()
+        };
+        cells.first().is_some_and(|cell| words::is_value(cell))
+            || (above.is_some_and(is_header) && cells.iter().any(|cell| words::is_value(cell)))
+    }
+
     fn above_list(&mut self) -> Result<()> {
         let first = self.first_row(false, |this, line| {
-            // Right under a column's name, `about 5` is a cell and no second title.
-            let is_cell = this.is_under_name() && this.blank.is_none() && has_data(line);
-            words::is_title(line, this.kind) && !is_cell
+            words::is_title(line, this.kind) && !this.is_row_with_words(line)
         })?;
         let Some(first) = first else { return Ok(()) };
         let row = words::before_comment(&first);

@@ -7,7 +7,7 @@ use csv_core::{ReadFieldResult, Reader};
 
 use super::super::show::{count, quote};
 use super::super::source::Source;
-use super::number::is_grouped;
+use super::number::{digits, is_grouped};
 use super::{Kind, Values, cells, empty_cell, words};
 
 /// No value needs more, and other cells are not kept.
@@ -40,9 +40,21 @@ impl Table {
         // Empty rows are harmless at the end, and an error before more bits.
         let mut empty_row = None;
         let mut total_row = None;
-        while !values.is_full()
-            && let Some(next) = text.peek_line()?
-        {
+        loop {
+            if empty_row.is_none() && total_row.is_none() {
+                let mut rest = text.buffered();
+                while !values.is_full()
+                    && let Some(cell) = self.take_plain_row(&mut rest)
+                {
+                    values.value(cell).with_context(|| format!("line {line}"))?;
+                    line += 1;
+                }
+                text.advance(text.buffered().len() - rest.len());
+            }
+            if values.is_full() {
+                return Ok(());
+            }
+            let Some(next) = text.peek_line()? else { break };
             let next = next.trim_ascii();
             if next.is_empty() || words::is_comment(next, true) {
                 if next.is_empty() && self.blank_is_cell {
@@ -66,11 +78,41 @@ impl Table {
             line += row.lines;
         }
         match total_row {
-            Some(line) if !values.is_full() => {
+            Some(line) => {
                 bail!("line {line}: the last row holds totals, not data; remove it")
             }
-            _ => Ok(()),
+            None => Ok(()),
         }
+    }
+
+    /// The usual row has no quotes and digits in the chosen cell, and needs no
+    /// CSV reader. Takes such a row off the front of `text`, and returns that cell.
+    #[inline]
+    fn take_plain_row<'t>(&self, text: &mut &'t [u8]) -> Option<&'t [u8]> {
+        let (mut rest, mut chosen) = (*text, None);
+        for at in 0..self.width {
+            let (number, tail) = digits(rest);
+            let more = tail
+                .iter()
+                .position(|&byte| byte == self.delimiter || matches!(byte, b'\n' | b'"' | b'#'))?;
+            let cell = &rest[..number.len() + more];
+            let end = if at + 1 == self.width { b'\n' } else { self.delimiter };
+            let is_odd = cell.is_empty()
+                || cell.len() > 64
+                || (more > 0
+                    && (at == self.column
+                        || self.delimiter == b' '
+                        || (at == 0 && words::is_total(cell))));
+            if is_odd || tail[more] != end {
+                return None;
+            }
+            if at == self.column {
+                chosen = Some(cell);
+            }
+            rest = &tail[more + 1..];
+        }
+        *text = rest;
+        chosen
     }
 
     fn take(&self, cell: &[u8], filled: usize, values: &mut impl Values) -> Result<()> {

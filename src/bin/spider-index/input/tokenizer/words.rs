@@ -35,9 +35,15 @@ const MISSING: [&str; 25] = [
 /// Spaces that are not ASCII, and the byte-order mark that joining files leaves inside.
 const ODD_SPACES: [&str; 4] = ["\u{a0}", "\u{202f}", "\u{200b}", "\u{feff}"];
 
-/// Takes `true` or `false`, in any case, off the front of `word`.
+/// Takes `true` or `false`, in any case or as NumPy prints it, off the front of `word`.
 #[inline]
 pub fn take_truth(word: &mut &[u8]) -> Option<bool> {
+    for (bit, name) in [(true, b"np.True_".as_slice()), (false, b"np.False_")] {
+        if let Some(rest) = word.strip_prefix(name) {
+            *word = rest;
+            return Some(bit);
+        }
+    }
     let bit = word.first()?.eq_ignore_ascii_case(&b't');
     let name: &[u8] = if bit { b"true" } else { b"false" };
     let (front, rest) = word.split_at_checked(name.len())?;
@@ -53,11 +59,12 @@ pub fn is_truth(mut word: &[u8]) -> bool {
 
 /// A word for a missing value, or a spreadsheet's error such as `#NUM!`.
 pub fn is_missing(word: &[u8]) -> bool {
+    let in_capitals = |name: &[u8]| !name.is_empty() && name.iter().all(u8::is_ascii_uppercase);
     MISSING.iter().any(|missing| word.eq_ignore_ascii_case(missing.as_bytes()))
-        || matches!(word, [b'#', name @ .., b'!'] if !name.is_empty() && name.iter().all(u8::is_ascii_uppercase))
+        || word.strip_prefix(b"#").and_then(|name| name.strip_suffix(b"!")).is_some_and(in_capitals)
 }
 
-fn is_value(word: &[u8]) -> bool {
+pub fn is_value(word: &[u8]) -> bool {
     is_truth(word) || parse_number(word) != Err(Problem::NotANumber)
 }
 
@@ -93,7 +100,7 @@ fn trim_odd_space(word: &[u8]) -> Option<&[u8]> {
 /// The words of some text, roughly: good for a census, not for reading values.
 pub fn split(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     let is_break = |byte: &u8| byte.is_ascii_whitespace() || b",;|[](){}".contains(byte);
-    text.split(is_break).map(trim).filter(|word| !word.is_empty())
+    text.split(is_break).map(trim).filter(|word| !word.is_empty() && !is_numpy_type(word))
 }
 
 /// Whether `rest`, which starts with `#`, is a comment.
@@ -122,6 +129,11 @@ pub fn label_len(line: &[u8]) -> Option<usize> {
 /// Whether `word` is the key of a JSON list, which `after` must then open.
 pub fn is_list_key(word: &[u8], after: &[u8]) -> bool {
     matches!(word, [b'"', .., b'"', b':']) && matches!(after, [b'[', ..] | [b' ', b'[', ..])
+}
+
+/// The wrapper in `np.int64(5)`, which is how Python prints a list of NumPy's numbers.
+pub fn is_numpy_type(word: &[u8]) -> bool {
+    word.strip_prefix(b"np.").is_some_and(|name| name.last().is_some_and(u8::is_ascii_digit))
 }
 
 /// Whether a cell is the label of a row of sums.
