@@ -6,6 +6,7 @@ Needs cargo, and spider-index, pyroaring and bitarray installed. Prints a Markdo
 import argparse
 import array
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -28,8 +29,11 @@ Queries = NDArray[np.int64]
 # Runs one round, checks its answers, and returns nanoseconds a query.
 Contender = Callable[[], float]
 
-OURS, RUST = "Python, array", "Rust, batch"
-COLUMNS = [RUST, OURS, "Python, one by one", "pyroaring", "bitarray"]
+# From an operation, its queries and their right answers.
+Peer = Callable[[str, Queries, Queries], Contender]
+
+RUST, OURS, SINGLY = "Rust, batch", "Python, array", "Python, one by one"
+COLUMNS = [RUST, OURS, SINGLY, "pyroaring", "bitarray"]
 
 # A contender that answers one by one gets as many of the queries as take this long.
 ROUND_NANOSECONDS = 20e6
@@ -41,17 +45,6 @@ def build_baseline() -> str:
     command += ["--manifest-path", str(manifest), "--message-format", "json-render-diagnostics"]
     messages = map(json.loads, subprocess.check_output(command).splitlines())
     return str(next(message["executable"] for message in messages if message.get("executable")))
-
-
-def roaring_of(raw: bytes) -> BitMap:
-    bitmap, step = BitMap(), 1 << 20
-    for start in range(0, len(raw), step):
-        bits = np.unpackbits(np.frombuffer(raw[start : start + step], np.uint8), bitorder="little")
-        ones = np.flatnonzero(bits.view(bool)) + 8 * start
-        bitmap |= BitMap(array.array("I", ones.astype(np.uint32).tobytes()))
-    bitmap.run_optimize()
-    bitmap.shrink_to_fit()
-    return bitmap
 
 
 def check(right: object, who: str) -> None:
@@ -82,7 +75,9 @@ def in_rust(rust: "subprocess.Popen[str]", order: str, right: Queries) -> Conten
     return run
 
 
-def one_by_one(query: Callable[..., int], columns: Sequence[Any], right: Queries) -> Contender:
+def one_by_one(
+    who: str, query: Callable[..., int], columns: Sequence[Any], right: Queries
+) -> Contender:
     """Calls through `map`, with the arguments made beforehand, so no bytecode runs in between."""
     count, done = 4, 0
 
@@ -94,11 +89,40 @@ def one_by_one(query: Callable[..., int], columns: Sequence[Any], right: Queries
         start = time.perf_counter_ns()
         answers = list(map(query, *arguments))
         each = (time.perf_counter_ns() - start) / count
-        check(answers == right[chosen].tolist(), repr(query))
+        check(answers == right[chosen].tolist(), who)
         done, count = done + count, max(4, int(ROUND_NANOSECONDS / each))
         return each
 
     return run
+
+
+def with_pyroaring(raw: bytes) -> Peer:
+    bitmap, step = BitMap(), 1 << 20
+    for start in range(0, len(raw), step):
+        bits = np.unpackbits(np.frombuffer(raw[start : start + step], np.uint8), bitorder="little")
+        ones = np.flatnonzero(bits.view(bool)) + 8 * start
+        bitmap |= BitMap(array.array("I", ones.astype(np.uint32).tobytes()))
+    bitmap.run_optimize()
+    bitmap.shrink_to_fit()
+
+    def contender(operation: str, queries: Queries, right: Queries) -> Contender:
+        if operation == "rank1":  # its rank includes the position
+            return one_by_one("pyroaring", bitmap.rank, [queries - 1], right)
+        return one_by_one("pyroaring", bitmap.__getitem__, [queries], right)
+
+    return contender
+
+
+def with_bitarray(raw: bytes) -> Peer:
+    bits = bitarray(buffer=raw, endian="little")
+
+    def contender(operation: str, queries: Queries, right: Queries) -> Contender:
+        if operation == "rank1":
+            return one_by_one("bitarray", bits.count, [1, 0, queries], right)
+        # `count_n` gives the length of the shortest start that holds so many ones.
+        return one_by_one("bitarray", partial(count_n, bits), [queries + 1], right + 1)
+
+    return contender
 
 
 def race(contenders: dict[str, Contender], rounds: int) -> dict[str, float]:
@@ -123,8 +147,10 @@ def measure(length: int, count: int, rounds: int, baseline: str, folder: Path) -
     raw, path = random.bytes(length // 8), folder / "index.spdr"
     spider_index.build(raw=raw, path=path)
     index = spider_index.open(path, huge_pages=True, prefault=True)
-    bits = bitarray(buffer=raw, endian="little")
-    roaring = roaring_of(raw) if len(index) <= 2**32 else None
+    peers = {}
+    # Past this, pyroaring's bitmap is full, and bitarray takes a tenth of a second a query.
+    if len(index) <= 2**32:
+        peers = {"pyroaring": with_pyroaring(raw), "bitarray": with_bitarray(raw)}
 
     pipe = subprocess.PIPE
     with subprocess.Popen([baseline, path], stdin=pipe, stdout=pipe, text=True) as rust:
@@ -135,19 +161,10 @@ def measure(length: int, count: int, rounds: int, baseline: str, folder: Path) -
             contenders = {
                 RUST: in_rust(rust, f"{operation} {folder / 'queries'}", right),
                 OURS: as_array(query, queries, right),
-                "Python, one by one": one_by_one(query, [queries], right),
+                SINGLY: one_by_one(SINGLY, query, [queries], right),
             }
-            # pyroaring's rank includes its position; bitarray's `count_n` gives a length.
-            if operation == "rank1":
-                contenders["bitarray"] = one_by_one(bits.count, [1, 0, queries], right)
-                if roaring:
-                    contenders["pyroaring"] = one_by_one(roaring.rank, [queries - 1], right)
-            else:
-                contenders["bitarray"] = one_by_one(
-                    partial(count_n, bits), [queries + 1], right + 1
-                )
-                if roaring:
-                    contenders["pyroaring"] = one_by_one(roaring.__getitem__, [queries], right)
+            for name, peer in peers.items():
+                contenders[name] = peer(operation, queries, right)
             report(len(index), operation, race(contenders, rounds))
 
 
@@ -155,11 +172,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a small run that checks answers")
     parser.add_argument("--len", type=float, nargs="+", default=[4e6, 1e9, 8e9], help="in bits")
-    parser.add_argument("--rounds", type=int, default=30)
+    parser.add_argument("--rounds", type=int, default=20)
     given = parser.parse_args()
     lengths, count, rounds = ([1e6], 10**4, 2) if given.quick else (given.len, 10**6, given.rounds)
 
     baseline = build_baseline()
+    if sys.platform == "linux":
+        # Both processes on one core: a core that has to wake up would slow the Rust side only.
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     kernel = spider_index.build([]).info()["kernel"]
     print(f"Nanoseconds a query: {count:,} random queries, half the bits ones, {kernel} kernel.\n")
     ratios = ["array / Rust", "pyroaring / array", "bitarray / array"]
