@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyInt, PyTuple};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBool, PyInt, PyTuple, PyType};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::buffers::{Answers, Integers, Item};
@@ -52,11 +53,13 @@ impl Domain {
 
 /// Whether a value is one integer, Python's or NumPy's, and neither a boolean nor an array.
 pub fn is_integer(value: &Object<'_>) -> PyResult<bool> {
-    let py = value.py();
-    Ok(value.is_exact_instance_of::<PyInt>()
-        || !value.is_instance_of::<PyBool>()
-            && !value.hasattr(intern!(py, "__len__"))?
-            && value.hasattr(intern!(py, "__index__"))?)
+    static NUMPY_INTEGER: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    if value.is_instance_of::<PyInt>() {
+        return Ok(!value.is_instance_of::<PyBool>());
+    }
+    // NumPy counts a time span among its integers, but gives it no `__index__`.
+    Ok(value.is_instance(NUMPY_INTEGER.import(value.py(), "numpy", "integer")?)?
+        && value.hasattr(intern!(value.py(), "__index__"))?)
 }
 
 /// The arguments of one call, each with its domain.

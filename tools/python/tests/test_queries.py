@@ -139,7 +139,7 @@ def test_negative_and_huge_numbers_are_out_of_range(wrong: Any, shown: int) -> N
 @pytest.mark.parametrize(
     "wrong",
     [1.0, np.float32(1), [1.5], np.ones(2), True, np.True_, [True], BITS, None, "1", b"1", {1}]
-    + [[1, None], np.array([1], "m8[s]"), np.array(1.0)],
+    + [[1, None], np.array([1], "m8[s]"), np.timedelta64(1, "s"), np.array(1.0)],
 )
 def test_only_integers_are_queries(wrong: Any) -> None:
     with pytest.raises(TypeError, match="expected an integer"):
