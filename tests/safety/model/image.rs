@@ -25,6 +25,8 @@ impl Part {
 pub struct Image<'a> {
     pub truth: &'a Truth,
     pub layout: Layout,
+    /// The n and n1 of the header.
+    pub claimed: (u64, u64),
     pub parts: Vec<Part>,
     /// Needless bytes of padding before each section and at the end: a multiple of 64.
     pub gap: usize,
@@ -33,7 +35,8 @@ pub struct Image<'a> {
 impl<'a> Image<'a> {
     /// What the section "What the builder writes" describes.
     pub fn new(truth: &'a Truth, variant: Variant) -> Self {
-        let mut image = Self { truth, layout: variant.layout, parts: Vec::new(), gap: 0 };
+        let claimed = (truth.len, truth.count(true));
+        let mut image = Self { truth, layout: variant.layout, claimed, parts: Vec::new(), gap: 0 };
         let (block, superblock) = (image.block_bits(), 128 * image.block_bits());
         let starts = |size: u64| (0..truth.len).step_by(size as usize);
         let local_rank = |at: u64| {
@@ -96,6 +99,24 @@ impl<'a> Image<'a> {
         self.put(kind, log, data);
     }
 
+    /// Claims another n and n1, and cuts or pads each section so that the lie passes open.
+    pub fn claim(&mut self, len: u64, ones: u64) {
+        self.claimed = (len, ones);
+        let blocks = len.div_ceil(self.block_bits());
+        for Part { kind, parameter, data, .. } in &mut self.parts {
+            let samples = |count: u64| count.div_ceil(1 << (*parameter).min(63)) + 1;
+            let entries = match *kind {
+                BLOCKS | BITS => 32 * blocks,
+                LOCAL_RANKS => blocks,
+                RANKS => blocks.div_ceil(128),
+                SELECT1_HIGH | SELECT1_LOW => samples(ones),
+                SELECT0_HIGH | SELECT0_LOW => samples(len - ones),
+                _ => continue,
+            };
+            data.resize(entries as usize * entry_size(*kind), 0);
+        }
+    }
+
     /// The bytes after `change`, with every checksum right.
     pub fn encode_with(&self, change: impl FnOnce(&mut Self)) -> Vec<u8> {
         let mut image = self.clone();
@@ -128,8 +149,8 @@ impl<'a> Image<'a> {
             (MAJOR, 1),
             (LAYOUT, (self.layout == Layout::Plain).into()),
             (COUNT, self.parts.len() as u64),
-            (LEN, self.truth.len),
-            (ONES, self.truth.count(true)),
+            (LEN, self.claimed.0),
+            (ONES, self.claimed.1),
             (TOTAL, file.len() as u64),
         ] {
             field.set(&mut file, value);

@@ -34,6 +34,23 @@ pub const SELECT1_LOW: u64 = 7;
 pub const SELECT0_HIGH: u64 = 8;
 pub const SELECT0_LOW: u64 = 9;
 
+/// The names of kinds 1 to 9.
+pub const NAMES: [&str; 9] = [
+    "blocks",
+    "bits",
+    "sidecar",
+    "local-ranks",
+    "ranks",
+    "select1-high",
+    "select1-low",
+    "select0-high",
+    "select0-low",
+];
+
+pub fn name(kind: u64) -> &'static str {
+    NAMES[kind as usize - 1]
+}
+
 impl Field {
     pub fn of(self, row: usize) -> Self {
         Self(64 + 32 * row + self.0, self.1)

@@ -1,0 +1,130 @@
+//! Readers of the old file, rival builds, and outputs that are not plain files.
+
+use std::ffi::CString;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileTypeExt, symlink};
+use std::path::Path;
+use std::{fs, io, thread};
+
+use spider_index::{BuildOptions, Builder, Output, SpiderIndex};
+
+use super::scene::{MEDIUM, SMALL, Scene, State, WRITERS, Writer};
+use crate::model::probe::check;
+
+fn scenes(size: usize) -> impl Iterator<Item = Scene> {
+    WRITERS.iter().map(move |&writer| Scene::new(writer, size))
+}
+
+fn make_node(path: &Path, kind: libc::mode_t, device: libc::dev_t) -> io::Result<()> {
+    let path = CString::new(path.as_os_str().as_bytes())?;
+    // SAFETY: the path is a live C string.
+    match unsafe { libc::mknod(path.as_ptr(), kind | 0o600, device) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
+
+#[test]
+fn a_reader_of_the_old_file_keeps_its_answers_through_a_rebuild() {
+    for scene in scenes(MEDIUM) {
+        // SAFETY: that no writer changes the file in place is what this tests.
+        let mapped = unsafe { SpiderIndex::open(&scene.output) }.unwrap();
+        let mut random = fastrand::Rng::with_seed(1);
+        thread::scope(|scope| {
+            let writer = scope.spawn(|| scene.write().unwrap());
+            while !writer.is_finished() {
+                check(mapped.view(), None, 20, &mut random).unwrap();
+            }
+        });
+        assert_eq!(scene.final_state(), State::New);
+        assert!(mapped.as_bytes() == scene.old.as_bytes());
+        check(mapped.view(), None, 200, &mut random).unwrap();
+    }
+}
+
+#[test]
+fn a_mapped_index_can_be_saved_over_its_own_file() {
+    let scene = Scene::new(Writer::Save, SMALL);
+    // SAFETY: as above.
+    unsafe { SpiderIndex::open(&scene.output) }.unwrap().save(&scene.output).unwrap();
+    assert_eq!(scene.final_state(), State::Old);
+}
+
+#[test]
+fn an_unfinished_build_neither_harms_a_rival_nor_leaves_a_trace() {
+    for scene in scenes(MEDIUM) {
+        let [mut finished, mut dropped] = [(); 2].map(|()| {
+            Builder::new(Output::file(&scene.output).unwrap(), BuildOptions::new()).unwrap()
+        });
+        finished.push_run(true, 8 * MEDIUM as u64).unwrap();
+        dropped.push_run(false, 8 * MEDIUM as u64).unwrap();
+        assert_eq!(scene.state(), State::Old);
+        scene.write().unwrap();
+        drop(dropped);
+        assert_eq!(scene.state(), State::New);
+
+        finished.finish().unwrap();
+        let last = SpiderIndex::load(&scene.output).unwrap();
+        last.verify().unwrap();
+        assert_eq!((last.count_ones(), scene.strays().len()), (8 * MEDIUM as u64, 0));
+    }
+}
+
+#[test]
+fn the_target_of_a_link_is_what_gets_replaced() {
+    for scene in scenes(SMALL) {
+        let [near, far, circle] = ["near", "far", "circle"].map(|name| scene.root.join(name));
+        symlink("out/index", &near).unwrap();
+        symlink(&near, &far).unwrap();
+        for is_dangling in [false, true] {
+            let old = scene.root.join("old");
+            if is_dangling {
+                fs::remove_file(&scene.output).unwrap();
+            } else {
+                fs::hard_link(&scene.output, &old).unwrap();
+            }
+            scene.write_to(&far).unwrap();
+            assert_eq!(scene.final_state(), State::New);
+            assert!(near.is_symlink() && far.is_symlink());
+            assert!(fs::read(old).unwrap() == scene.old.as_bytes(), "written in place");
+        }
+        symlink(&circle, &circle).unwrap();
+        assert!(scene.write_to(&circle).is_err() && circle.is_symlink());
+    }
+}
+
+#[test]
+fn a_pipe_is_written_to_and_a_folder_refused() {
+    for scene in scenes(MEDIUM) {
+        let pipe = scene.root.join("pipe");
+        make_node(&pipe, libc::S_IFIFO, 0).unwrap();
+        let reader = thread::spawn({
+            let pipe = pipe.clone();
+            move || fs::read(pipe).unwrap()
+        });
+        scene.write_to(&pipe).unwrap();
+        assert!(fs::metadata(&pipe).unwrap().file_type().is_fifo());
+        assert!(reader.join().unwrap() == scene.new);
+
+        assert!(scene.write_to(scene.folder()).is_err());
+        assert_eq!(scene.final_state(), State::Old);
+    }
+}
+
+/// The devices are the test's own twins of `null` and `full`, in case one does get replaced.
+#[test]
+fn a_device_is_written_to_and_never_replaced() {
+    for scene in scenes(SMALL) {
+        for (name, minor) in [("null", 3), ("full", 7)] {
+            let device = scene.root.join(name);
+            let made = make_node(&device, libc::S_IFCHR, libc::makedev(1, minor));
+            if let Err(error) = made.and_then(|()| fs::File::open(&device)) {
+                return crate::skip(format_args!("cannot make a device: {error}"));
+            }
+            let result = scene.write_to(&device);
+            let is_full = result.map_err(|message| message.contains("space"));
+            assert_eq!(is_full, if name == "full" { Err(true) } else { Ok(()) });
+            assert!(fs::metadata(&device).unwrap().file_type().is_char_device());
+        }
+    }
+}
