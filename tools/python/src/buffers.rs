@@ -1,9 +1,9 @@
 //! Python's buffers as slices that need no GIL. Holding a buffer pins its memory.
 
 use std::marker::PhantomData;
-use std::{ptr, slice};
+use std::slice;
 
-use pyo3::buffer::{ElementType, PyUntypedBuffer};
+use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
@@ -42,33 +42,51 @@ impl AsRef<[u8]> for Bytes {
     }
 }
 
-/// A caller's 64-bit integers. Another thread may write them, so they are only ever copied.
-pub struct Integers(PyUntypedBuffer);
+/// A caller's 32- or 64-bit integers. Another thread may write them, so they are only copied.
+pub struct Integers {
+    buffer: PyUntypedBuffer,
+    signed: bool,
+}
 
 impl Integers {
     pub fn new(array: &Bound<'_, PyAny>) -> PyResult<Self> {
-        Ok(Self(contiguous(&array.call_method1("reshape", (-1,))?)?))
+        let buffer = contiguous(&array.call_method1("reshape", (-1,))?)?;
+        let kind = array.getattr("dtype")?.getattr("kind")?;
+        Ok(Self { buffer, signed: kind.eq("i")? })
     }
 
     pub fn len(&self) -> usize {
-        self.0.len_bytes() / 8
+        self.buffer.item_count()
     }
 
     /// The number that a copied item stands for.
     pub fn value(&self, item: u64) -> i128 {
-        match ElementType::from_format(self.0.format()) {
-            ElementType::SignedInteger { .. } => item.cast_signed().into(),
-            _ => item.into(),
+        if self.signed { item.cast_signed().into() } else { item.into() }
+    }
+
+    /// Fills `target` with the items from `start` on, and shows each to `visit` on its way.
+    pub fn copy(&self, start: usize, target: &mut [u64], visit: impl FnMut(u64)) {
+        match (self.buffer.item_size(), self.signed) {
+            (4, true) => self.widen(start, target, visit, |item| i32::from_ne_bytes(item) as u64),
+            (4, false) => self.widen(start, target, visit, |item| u32::from_ne_bytes(item).into()),
+            _ => self.widen(start, target, visit, u64::from_ne_bytes),
         }
     }
 
-    /// Fills `target` with the items from `start` on.
-    pub fn copy(&self, start: usize, target: &mut [u64]) {
-        assert!(start <= self.len() && target.len() <= self.len() - start);
-        // SAFETY: the range is inside the buffer, bytes need no alignment, and any make a `u64`.
-        unsafe {
-            let source = self.0.buf_ptr().cast::<u8>().add(start * 8);
-            ptr::copy_nonoverlapping(source, target.as_mut_ptr().cast(), size_of_val(target));
+    fn widen<const SIZE: usize>(
+        &self,
+        start: usize,
+        target: &mut [u64],
+        mut visit: impl FnMut(u64),
+        decode: impl Fn([u8; SIZE]) -> u64,
+    ) {
+        let items = self.buffer.buf_ptr().cast::<[u8; SIZE]>();
+        let count = self.buffer.len_bytes() / SIZE;
+        assert!(start <= count && target.len() <= count - start);
+        for (at, place) in target.iter_mut().enumerate() {
+            // SAFETY: the item is inside the buffer, and bytes need no alignment.
+            *place = decode(unsafe { items.add(start + at).read() });
+            visit(*place);
         }
     }
 }

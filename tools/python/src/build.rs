@@ -70,7 +70,7 @@ impl Builder {
         let source = Integers::new(positions)?;
         self.step(positions.py(), |builder| {
             let mut positions = vec![0; source.len()];
-            source.copy(0, &mut positions);
+            source.copy(0, &mut positions, drop);
             builder.push_positions(&positions)
         })
     }

@@ -42,12 +42,17 @@ impl Domain {
         }
     }
 
-    /// The first value outside the domain.
-    fn first_wrong(self, values: &[u64]) -> Option<u64> {
+    /// Fills `chunk` from item `start` on, and checks the values in the same pass.
+    fn check_many(self, source: &Integers, start: usize, chunk: &mut [u64]) -> PyResult<()> {
         // Limits are far below 2⁶³, so sign bits tell, in a loop that any CPU vectorises.
-        let last = self.limit.wrapping_sub(1);
-        let signs = values.iter().fold(0, |signs, &value| signs | value | last.wrapping_sub(value));
-        (signs >> 63 == 1).then(|| values.iter().copied().find(|&value| value >= self.limit))?
+        let (last, mut signs) = (self.limit.wrapping_sub(1), 0);
+        source.copy(start, chunk, |value| signs |= value | last.wrapping_sub(value));
+        if signs >> 63 == 1
+            && let Some(&wrong) = chunk.iter().find(|&&value| value >= self.limit)
+        {
+            return Err(self.refuse(source.value(wrong)));
+        }
+        Ok(())
     }
 }
 
@@ -115,10 +120,7 @@ impl<'py, const N: usize> Query<'_, 'py, N> {
                 stretch.chunks_mut(CHUNK).try_for_each(|answers| {
                     for ((chunk, source), domain) in chunks.iter_mut().zip(&sources).zip(domains) {
                         chunk.truncate(answers.len());
-                        source.copy(done, chunk);
-                        if let Some(wrong) = domain.first_wrong(chunk) {
-                            return Err(domain.refuse(source.value(wrong)));
-                        }
+                        domain.check_many(source, done, chunk)?;
                     }
                     done += answers.len();
                     many(chunks.each_ref().map(Vec::as_slice), answers)

@@ -39,6 +39,7 @@ FORMS: dict[str, dict[str, Any]] = {
     "msb offset": {"raw": np.packbits(SHIFTED), "bit_order": "msb", "offset": 13, "len": 70_000},
     "positions": {"positions": ONES},
     "shuffled": {"positions": np.random.default_rng(1).permutation(np.tile(ONES, 2)).astype("u8")},
+    "narrow positions": {"positions": ONES.astype(np.int32)},
     "strided positions": {"positions": np.repeat(ONES, 2)[::2]},
     "chunks": {"chunks": np.split(BITS, [0, 3, 3, 1001, 65_536])},
 }
@@ -67,6 +68,11 @@ def test_positions_pass_32_bits(tmp_path: Path) -> None:
     (tmp_path / "long").unlink()
     assert (len(index), index.rank0(len(index))) == (2**32 + 20, 2**32 + 17)
     same(index.select1([0, 1, 2]), ones)
+
+
+def test_positions_reach_the_end_of_their_type() -> None:
+    ones = np.array([0, 2**31 - 9, 2**31 - 1], np.int32)
+    same(build(positions=ones).select1([0, 1, 2]), ones)
 
 
 def test_len_pads_with_zeros() -> None:

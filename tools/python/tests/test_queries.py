@@ -85,7 +85,7 @@ def test_get_bits_reads_up_to_64() -> None:
 
 GRID = np.arange(120).reshape(4, 5, 6)
 FORMS = {
-    **{name: GRID.astype(name) for name in "i1 u1 i2 u2 i4 u4 i8 u8 q Q >i2 >i8 >u8 O".split()},
+    **{name: GRID.astype(name) for name in "i1 u1 i2 u2 i4 u4 i8 u8 q Q >i2 >u4 >i8 >u8 O".split()},
     "0-d": np.array(5),
     "empty": np.zeros((3, 0), np.int32),
     "strided": GRID[::2, 1:, ::3],
@@ -126,6 +126,7 @@ def test_a_numpy_scalar_gives_an_int(kind: Any) -> None:
         ([1, 10**30], 10**30),
         ([2**63, -1], 2**63),
         (np.array([-2], np.int16), -2),
+        (np.array([2**32 - 1], np.uint32), 2**32 - 1),
         (np.array([2**64 - 1], ">u8"), 2**64 - 1),
         (np.append(np.zeros(10_000, int), 5000), 5000),
     ],

@@ -30,11 +30,11 @@ def _as_array(values: object) -> NDArray[Any]:
     return np.asarray(values)
 
 
-def integers(values: object) -> NDArray[np.int64 | np.uint64]:
-    """The values as 64-bit integers in this machine's byte order, with no copy if they are."""
+def integers(values: object) -> NDArray[Any]:
+    """The values as 32- or 64-bit integers in this machine's byte order; a copy only if need be."""
     array = _as_array(values)
     if array.dtype.kind in "iu":
-        return array.astype(np.uint64 if array.dtype.str[1:] == "u8" else np.int64, copy=False)
+        return array.astype(f"={array.dtype.kind}{max(array.itemsize, 4)}", copy=False)
     # NumPy makes floats or objects of a list that is empty, or that no one integer type holds.
     if array.dtype.kind == "O" or isinstance(values, list | tuple | range):
         items = np.asarray(values, dtype=object)
@@ -55,7 +55,7 @@ def _not_integers(found: str) -> TypeError:
 
 
 def queries(*arguments: object) -> list[NDArray[Any]]:
-    """The arguments of a query as contiguous 64-bit integers of one shape."""
+    """The arguments of a query as contiguous integers of one shape."""
     arrays = [integers(argument) for argument in arguments]
     if len(arrays) > 1:
         shape = np.broadcast_shapes(*(array.shape for array in arrays))

@@ -159,7 +159,8 @@ class _Feeder:
         while positions.size:
             self._pad_to(int(positions[0]))
             step = positions[:_STEP_POSITIONS]
-            step = step[: np.searchsorted(step, step[0] + step.dtype.type(_STEP_BITS))]
+            if int(step[-1]) - int(step[0]) > _STEP_BITS:
+                step = step[: np.searchsorted(step, step[0] + step.dtype.type(_STEP_BITS))]
             self.builder.push_positions(step)
             positions = positions[step.size :]
 
