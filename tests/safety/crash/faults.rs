@@ -116,19 +116,19 @@ fn a_full_disk_leaves_the_old_index() {
     let on_small_disk = |scene: &Scene, size: usize| {
         mount_small_disk(scene, size)?;
         scene.reset();
-        let mut results = vec![scene.write()];
+        let check = |result: Result<(), String>| {
+            let message = result.unwrap_err();
+            assert!(message.contains("space"), "{message}");
+            assert_eq!(scene.final_state(), State::Old);
+        };
+        check(scene.write());
         #[cfg(feature = "cli")]
         if scene.writer == super::scene::BUILD {
             // Through a pipe the size is not known, so the disk really fills.
             let mut pipe = std::process::Command::new("sh");
             let script = r#"cat "$1" | "$0" build - "$2" --format raw"#;
             pipe.args(["-c", script, env!("CARGO_BIN_EXE_spider-index")]);
-            results
-                .push(super::scene::outcome(pipe.arg(scene.root.join("input")).arg(&scene.output)));
-        }
-        assert_eq!(scene.final_state(), State::Old);
-        for message in results.into_iter().map(Result::unwrap_err) {
-            assert!(message.contains("space"), "{message}");
+            check(super::scene::outcome(pipe.arg(scene.root.join("input")).arg(&scene.output)));
         }
         io::Result::Ok(())
     };

@@ -45,7 +45,8 @@ fn valid_indexes() -> Vec<(SpiderIndex, Value, Option<Vec<u8>>)> {
     let mut all = Vec::new();
     for entry in listed("valid") {
         let recipes = entry["indexes"].as_array().unwrap();
-        let indexes = open(&entry, recipes.len() > 1).expect(&entry["file"].to_string());
+        let indexes = open(&entry, recipes.len() > 1)
+            .unwrap_or_else(|error| panic!("{}: {error}", entry["file"]));
         assert_eq!(indexes.len(), recipes.len());
         for (index, recipe) in indexes.into_iter().zip(recipes) {
             all.push((index, recipe.clone(), read(&entry["outside"])));
