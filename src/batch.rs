@@ -10,7 +10,10 @@ use crate::select::{predict, refine, search, try_block};
 use crate::{rank, words};
 
 /// Queries between a prefetch and its use: enough to cover a miss to memory.
-const AHEAD: usize = 32;
+const AHEAD: usize = 64;
+
+/// The same for each stage of select, whose queries take longer.
+const STAGE: usize = 32;
 
 /// Missed selects that wait while the block next to each is fetched.
 const WAITING: usize = 4;
@@ -89,56 +92,70 @@ impl<F: Form, const BIT: bool> Job for Batch<'_, Rank<BIT>, u64, F> {
 impl<F: Form, const BIT: bool> Job for Batch<'_, Select<BIT>, u64, F> {
     type Output = Result<()>;
 
-    /// Until a query is answered, its place in `answers` holds its predicted block.
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) -> Result<()> {
         let Self { sections, queries, answers, .. } = self;
-        let (limit, samples) = (sections.count(BIT), sections.samples(BIT));
-        let answers = &mut answers[..queries.len()];
-        let last_stage = if F::PLAIN { 3 * AHEAD } else { 2 * AHEAD };
-        let mut waiting = [None; WAITING];
-        let mut misses = 0;
+        match sections.samples(BIT).has_two_levels() {
+            true => select_all::<K, F, BIT, true>(ops, sections, queries, answers),
+            false => select_all::<K, F, BIT, false>(ops, sections, queries, answers),
+        }
+    }
+}
 
-        for step in 0..queries.len() + last_stage {
-            if let Some(&rank) = queries.get(step) {
-                if rank >= limit {
-                    return Err(out_of_range(step, rank, limit));
-                }
-                samples.prefetch(rank);
+/// Until a query is answered, its place in `answers` holds its predicted block.
+#[inline(always)]
+fn select_all<K: Ops, F: Form, const BIT: bool, const TWO_LEVELS: bool>(
+    ops: K,
+    original: &Sections<'_>,
+    queries: &[u64],
+    answers: &mut [u64],
+) -> Result<()> {
+    // As for rank. Calls get the original, so that the copy need not exist in memory.
+    let sections = &{ *original };
+    let (limit, samples) = (sections.count(BIT), sections.samples(BIT));
+    let answers = &mut answers[..queries.len()];
+    let last_stage = if F::PLAIN { 3 * STAGE } else { 2 * STAGE };
+    let mut waiting = [None; WAITING];
+    let mut misses = 0;
+
+    for step in 0..queries.len() + last_stage {
+        if let Some(&rank) = queries.get(step) {
+            if rank >= limit {
+                return Err(out_of_range(step, rank, limit));
             }
-            let at = step.wrapping_sub(AHEAD);
-            if let Some(&rank) = queries.get(at) {
-                answers[at] = predict::<F>(sections, BIT, rank);
-                sections.prefetch_ranks::<F>(answers[at]);
-                if !F::PLAIN {
-                    sections.prefetch_bits::<F>(answers[at]);
-                }
-            }
-            let at = step.wrapping_sub(2 * AHEAD);
-            if F::PLAIN
-                && let Some(&rank) = queries.get(at)
-            {
-                answers[at] = refine::<F>(sections, BIT, rank, answers[at]);
+            samples.prefetch::<TWO_LEVELS>(rank);
+        }
+        let at = step.wrapping_sub(STAGE);
+        if let Some(&rank) = queries.get(at) {
+            answers[at] = predict::<F, TWO_LEVELS>(sections, BIT, rank, false);
+            sections.prefetch_ranks::<F>(answers[at]);
+            if !F::PLAIN {
                 sections.prefetch_bits::<F>(answers[at]);
             }
-            let at = step.wrapping_sub(last_stage);
-            let Some(&rank) = queries.get(at) else { continue };
-            if let Some(position) = try_block::<K, F>(ops, sections, BIT, rank, answers[at]) {
-                answers[at] = position;
-                continue;
-            }
-            answers[at] = neighbour::<F>(sections, BIT, rank, answers[at]);
-            if let Some(oldest) = waiting[misses % WAITING].replace(at) {
-                answers[oldest] =
-                    retry::<K, F, BIT>(ops, sections, queries[oldest], answers[oldest]);
-            }
-            misses += 1;
         }
-        for at in waiting.into_iter().flatten() {
-            answers[at] = retry::<K, F, BIT>(ops, sections, queries[at], answers[at]);
+        let at = step.wrapping_sub(2 * STAGE);
+        if F::PLAIN
+            && let Some(&rank) = queries.get(at)
+        {
+            answers[at] = refine::<K, F>(ops, sections, BIT, rank, answers[at]);
+            sections.prefetch_bits::<F>(answers[at]);
         }
-        Ok(())
+        let at = step.wrapping_sub(last_stage);
+        let Some(&rank) = queries.get(at) else { continue };
+        if let Some(position) = try_block::<K, F>(ops, sections, BIT, rank, answers[at]) {
+            answers[at] = position;
+            continue;
+        }
+        answers[at] = neighbour::<F>(sections, BIT, rank, answers[at]);
+        if let Some(oldest) = waiting[misses % WAITING].replace(at) {
+            answers[oldest] = retry::<K, F, BIT>(ops, original, queries[oldest], answers[oldest]);
+        }
+        misses += 1;
     }
+    for at in waiting.into_iter().flatten() {
+        answers[at] = retry::<K, F, BIT>(ops, original, queries[at], answers[at]);
+    }
+    Ok(())
 }
 
 /// Prefetches and returns the block beside `missed` on the side of the answer.

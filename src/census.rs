@@ -121,8 +121,7 @@ impl<const SKIP: u32> Superblock<'_, SKIP> {
         }
         let block = usize::from(reached) - 1;
         let rank = rank - u64::from(local_rank(block, self.local_ranks[block]));
-        let in_line = ops.select(&self.lines[block], SKIP, bit, rank).unwrap_or(SKIP.into());
-        block as u64 * u64::from(block_bits) + in_line - u64::from(SKIP)
+        block as u64 * u64::from(block_bits) + ops.select(&self.lines[block], SKIP, bit, rank)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The three ways in which lines of bits are stored, as type parameters of the algorithms.
 
+use crate::arch::divide;
 use crate::format::Layout;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +19,7 @@ pub(crate) trait Form: Copy {
     const BLOCK_BITS: u64 = Self::LAYOUT.block_bits();
     const SUPERBLOCK_BITS: u64 = Self::LAYOUT.superblock_bits();
 
-    /// `position / BLOCK_BITS`, exact below 2⁵⁵. Knowing that bound saves the compiler's shifts.
+    /// `position / BLOCK_BITS`, exact below 2⁵⁵.
     #[inline(always)]
     fn block_of(position: u64) -> u64 {
         divide(position, Self::BLOCK_BITS)
@@ -29,13 +30,6 @@ pub(crate) trait Form: Copy {
     fn superblock_of(position: u64) -> u64 {
         divide(position, Self::SUPERBLOCK_BITS)
     }
-}
-
-/// `value / divisor`, exact while their product is below 2⁶⁴: the reciprocal is too large by
-/// less than 2⁻⁶⁴, so the quotient is too large by less than `1 / divisor`.
-#[inline(always)]
-fn divide(value: u64, divisor: u64) -> u64 {
-    ((u128::from(value) * u128::from(u64::MAX / divisor + 1)) >> 64) as u64
 }
 
 #[derive(Clone, Copy)]

@@ -49,11 +49,14 @@ mod form;
 mod format;
 #[allow(unsafe_code, reason = "a view kept beside its owner")]
 mod index;
+mod inline;
 mod iter;
 #[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
 mod open;
 mod queries;
 mod rank;
+#[allow(unsafe_code, reason = "reads whose bounds are already proved")]
+mod samples;
 #[allow(unsafe_code, reason = "reads whose bounds are already proved")]
 mod sections;
 mod select;

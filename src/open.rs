@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crate::arch::Kernel;
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::starts_like_an_index;
 use crate::index::{Source, SpiderIndex};
 use crate::storage::{self, Advice, Memory};
 use crate::view::{IndexView, cpu_for};
@@ -109,7 +110,8 @@ impl OpenOptions {
 
     /// As [`SpiderIndex::load`].
     pub fn load(&self, path: impl AsRef<Path>) -> Result<SpiderIndex> {
-        self.one(&load(path.as_ref())?, load)
+        let path = path.as_ref();
+        self.one(&fetch(path, Memory::load_if(path, starts_like_an_index))?, load)
     }
 
     /// As [`SpiderIndex::from_bytes`].
@@ -161,7 +163,7 @@ impl OpenOptions {
 }
 
 fn load(path: &Path) -> Result<Source> {
-    fetch(path, Memory::load(path))
+    fetch(path, Memory::load_if(path, |_| true))
 }
 
 fn fetch(

@@ -2,26 +2,24 @@
 
 use crate::arch::Ops;
 use crate::form::Form;
-use crate::sections::{Block, Sections};
+use crate::sections::Sections;
 
 /// The ones before `position`, which may be past the end.
 #[inline(always)]
 pub(crate) fn rank1<K: Ops, F: Form>(ops: K, sections: &Sections<'_>, position: u64) -> u64 {
-    match sections.locate::<F>(position) {
-        Some((block, offset)) => rank1_in(ops, block, offset, position),
-        None => sections.ones,
-    }
+    let Some((block, offset)) = sections.locate::<F>(position) else { return sections.ones };
+    block.rank(true).wrapping_add(ops.rank(&block.line(), F::SKIP, offset)).min(position)
 }
 
-/// The ones before `position`, which is `offset` bits into `block`.
+/// `rank.min(position)` as a branch, which takes less of the CPU's room than a conditional move.
+/// Only damage passes the position, and it must not reach a caller who indexes with the answer.
+#[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub(crate) fn rank1_in<K: Ops, F: Form>(
-    ops: K,
-    block: Block<'_, F>,
-    offset: u64,
-    position: u64,
-) -> u64 {
-    let rank = block.rank(true).wrapping_add(ops.rank(&block.line(), F::SKIP, offset));
-    // Only damage passes the position, and must not reach a caller who indexes with the answer.
-    rank.min(position)
+pub(crate) fn at_most(position: u64, rank: u64) -> u64 {
+    #[cold]
+    #[inline(never)]
+    fn damaged(position: u64) -> u64 {
+        std::hint::black_box(position)
+    }
+    if rank > position { damaged(position) } else { rank }
 }

@@ -1,7 +1,7 @@
 //! Typed slices over an index's sections, and every unchecked read of them.
 //!
 //! Opening proves the lengths of the sections and nothing about their contents. So a value read
-//! from a section becomes an index only by way of a [`Block`] or of [`Samples::around`], each of
+//! from a section becomes an index only by way of a [`Block`] or of [`Samples`], each of
 //! which tests it once.
 
 use std::marker::PhantomData;
@@ -10,16 +10,12 @@ use std::ops::Deref;
 use zerocopy::FromBytes;
 use zerocopy::little_endian::{U16, U64};
 
-use crate::arch::{self, Cpu, Line};
-#[cfg(target_arch = "x86_64")]
-use crate::arch::{Ops, avx512::Avx512};
+use crate::arch::{self, Line, Window};
 use crate::bits;
 use crate::error::{ErrorKind, Result};
 use crate::form::{Form, FormId};
 use crate::format::{BLOCKS_PER_SUPERBLOCK, Directory, Kind, Layout};
-
-/// Local ranks that share a cache line in the plain layout.
-pub(crate) const WINDOW: u64 = 32;
+use crate::samples::Samples;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Sections<'a> {
@@ -30,9 +26,6 @@ pub(crate) struct Sections<'a> {
     /// are zero for a form that does not fit, so one comparison tests both form and bounds.
     positions: [u64; 3],
     blocks: [u64; 3],
-    /// `positions` if the kernel is AVX-512, and zero otherwise.
-    #[cfg(target_arch = "x86_64")]
-    avx512_positions: [u64; 3],
     lines: &'a [Line],
     local_ranks: &'a [U16],
     ranks: &'a [U64],
@@ -61,13 +54,8 @@ impl<'a> Sections<'a> {
         };
         let samples = [0, 1].map(|bit| {
             let ((high, low), sampling) = (Kind::SAMPLES[bit], shape.sampling[bit]);
-            Samples {
-                count: sampling.map_or(0, |_| shape.counts()[bit]),
-                high: cast(section(high)),
-                low: cast(section(low)),
-                high_log: sampling.map_or(0, |sampling| sampling.high),
-                low_log: sampling.and_then(|sampling| sampling.low).unwrap_or(0),
-            }
+            let (count, high, low) = (shape.counts()[bit], section(high), section(low));
+            Samples::new(count, sampling, cast(high), cast(low))
         });
         let mut sections = Self {
             len: shape.len,
@@ -75,8 +63,6 @@ impl<'a> Sections<'a> {
             form,
             positions: [0; 3],
             blocks: [0; 3],
-            #[cfg(target_arch = "x86_64")]
-            avx512_positions: [0; 3],
             lines: if shift == 0 { cast(data) } else { &[] },
             local_ranks: cast(section(Kind::LocalRanks)),
             ranks: cast(section(Kind::Ranks)),
@@ -94,15 +80,6 @@ impl<'a> Sections<'a> {
             sections.blocks[FormId::Plain as usize] = whole;
         }
         Ok(sections)
-    }
-
-    pub(crate) fn set_cpu(&mut self, cpu: Cpu) {
-        #[cfg(target_arch = "x86_64")]
-        {
-            self.avx512_positions =
-                if matches!(cpu, Cpu::Avx512(_)) { self.positions } else { [0; 3] };
-        }
-        let _ = cpu;
     }
 
     /// The number of bits equal to `bit`.
@@ -126,10 +103,16 @@ impl<'a> Sections<'a> {
         (self.bits, self.shift)
     }
 
-    /// The local ranks of the [`WINDOW`] blocks from `first` on.
+    /// The lines that can be read in place, and the plain layout's local ranks.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn arrays(&self) -> (&'a [Line], &'a [U16]) {
+        (self.lines, self.local_ranks)
+    }
+
+    /// The local ranks of blocks `32 * index` and on, if there are so many.
     #[inline(always)]
-    pub(crate) fn window(&self, first: u64) -> Option<&'a [U16; WINDOW as usize]> {
-        self.local_ranks.get(usize::try_from(first).ok()?..)?.first_chunk()
+    pub(crate) fn window(&self, index: u64) -> Option<&'a Window> {
+        self.local_ranks.as_chunks().0.get(usize::try_from(index).ok()?)
     }
 
     #[inline(always)]
@@ -137,28 +120,17 @@ impl<'a> Sections<'a> {
         (index < self.blocks[F::ID as usize]).then_some(Block::new(self, index))
     }
 
+    /// The block `index`, if another comes before it.
+    #[inline(always)]
+    pub(crate) fn inner_block<F: Form>(&self, index: u64) -> Option<InnerBlock<'_, F>> {
+        let inner = index.wrapping_sub(1) < self.blocks[F::ID as usize].saturating_sub(1);
+        inner.then_some(InnerBlock(Block::new(self, index)))
+    }
+
     /// The block that holds `position`, and the data bits before it in that block.
     #[inline(always)]
     pub(crate) fn locate<F: Form>(&self, position: u64) -> Option<(Block<'_, F>, u64)> {
-        self.locate_below(self.positions[F::ID as usize], position)
-    }
-
-    /// [`Self::locate`], if the kernel is AVX-512, for the price of the same one comparison.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    pub(crate) fn locate_avx512<F: Form>(
-        &self,
-        position: u64,
-    ) -> Option<(Avx512, Block<'_, F>, u64)> {
-        let (block, offset) = self.locate_below(self.avx512_positions[F::ID as usize], position)?;
-        // SAFETY: the limit was not zero, so `set_cpu` was given proof of AVX-512.
-        Some((unsafe { Avx512::assume() }, block, offset))
-    }
-
-    /// `limit` is at most `positions` for `F`, so the block is below `blocks` for `F`.
-    #[inline(always)]
-    fn locate_below<F: Form>(&self, limit: u64, position: u64) -> Option<(Block<'_, F>, u64)> {
-        if position >= limit {
+        if position >= self.positions[F::ID as usize] {
             return None;
         }
         let index = F::block_of(position);
@@ -236,6 +208,26 @@ pub(crate) struct Block<'s, F> {
     form: PhantomData<F>,
 }
 
+/// A block other than the first.
+pub(crate) struct InnerBlock<'s, F>(Block<'s, F>);
+
+impl<'s, F: Form> InnerBlock<'s, F> {
+    /// The block before this one if `back`, and otherwise this one.
+    #[inline(always)]
+    pub(crate) fn back_if(&self, back: bool) -> Block<'s, F> {
+        Block { index: self.0.index - usize::from(back), ..self.0 }
+    }
+}
+
+impl<'s, F> Deref for InnerBlock<'s, F> {
+    type Target = Block<'s, F>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Block<'s, F> {
+        &self.0
+    }
+}
+
 /// A line in place, or a sidecar's copy of one. The form decides which at compile time.
 pub(crate) enum LineRef<'s> {
     InPlace(&'s Line),
@@ -311,56 +303,5 @@ impl<'s, F: Form> Block<'s, F> {
     pub(crate) fn rank(self, bit: bool) -> u64 {
         let ones = self.superblock_rank(true).wrapping_add(self.local_rank(true));
         if bit { ones } else { self.start().wrapping_sub(ones) }
-    }
-}
-
-/// The sample arrays for the ones or for the zeros.
-///
-/// Each array that is present has an entry for every multiple of its interval below `count`,
-/// and a closing entry. `count` is zero if there is no high array.
-#[derive(Clone, Copy)]
-pub(crate) struct Samples<'a> {
-    count: u64,
-    high: &'a [U64],
-    low: &'a [U16],
-    high_log: u32,
-    low_log: u32,
-}
-
-/// Two neighbouring samples, `1 << log` ranks apart.
-#[derive(Clone, Copy)]
-pub(crate) struct Pair {
-    pub before: u64,
-    pub after: u64,
-    pub log: u32,
-}
-
-impl Samples<'_> {
-    /// The high samples around `rank`, and the low ones if there are two levels.
-    #[inline(always)]
-    pub(crate) fn around(&self, rank: u64) -> Option<(Pair, Option<Pair>)> {
-        if rank >= self.count {
-            return None;
-        }
-        let (index, log) = ((rank >> self.high_log) as usize, self.high_log);
-        // SAFETY: `rank < count`, so by the invariant its sample exists and another follows.
-        let pair = unsafe { self.high.get_unchecked(index..index + 2) };
-        let high = Pair { before: pair[0].get(), after: pair[1].get(), log };
-        if self.low.is_empty() {
-            return Some((high, None));
-        }
-        let (index, log) = ((rank >> self.low_log) as usize, self.low_log);
-        // SAFETY: likewise, since the low array is present.
-        let pair = unsafe { self.low.get_unchecked(index..index + 2) };
-        Some((high, Some(Pair { before: pair[0].get().into(), after: pair[1].get().into(), log })))
-    }
-
-    /// Asks for the samples around `rank`, which need not exist.
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, rank: u64) {
-        arch::prefetch(self.high, rank >> self.high_log);
-        if !self.low.is_empty() {
-            arch::prefetch(self.low, rank >> self.low_log);
-        }
     }
 }

@@ -70,16 +70,21 @@ impl Memory {
         Self { pages: Pages::Small(Vec::new()), len: 0 }
     }
 
-    /// Reads a file, or anything else that has a path, to its end.
-    pub(crate) fn load(path: &Path) -> io::Result<Self> {
-        Self::read(&File::open(path)?)
+    /// Reads a file, a pipe or a device to its end, or only its first line if `wanted` refuses that.
+    pub(crate) fn load_if(path: &Path, wanted: impl Fn(&[u8]) -> bool) -> io::Result<Self> {
+        let (file, mut first) = (File::open(path)?, Vec::new());
+        (&file).take(64).read_to_end(&mut first)?;
+        match wanted(&first) {
+            true => Self::read(first.chain(&file), file.metadata()?.len()),
+            false => Self::read(&first[..], 0),
+        }
     }
 
-    /// Reads from the file's cursor to its end.
-    pub(crate) fn read(mut file: &File) -> io::Result<Self> {
+    /// Reads to the end, which is expected after `size` bytes.
+    pub(crate) fn read(mut file: impl Read, size: u64) -> io::Result<Self> {
         let mut memory = Self::new();
         // One byte more than expected lets the read that finds the end do without growing.
-        memory.grow(file.metadata()?.len().saturating_add(1))?;
+        memory.grow(size.saturating_add(1))?;
         let mut filled = 0;
         loop {
             if filled == memory.len {

@@ -27,7 +27,7 @@ use crate::sections::Sections;
 #[derive(Clone, Copy)]
 pub struct IndexView<'a> {
     pub(crate) sections: Sections<'a>,
-    pub(crate) dispatch: Dispatch,
+    pub(crate) dispatch: Dispatch<'a>,
     pub(crate) cpu: Cpu,
     bytes: &'a [u8],
 }
@@ -92,9 +92,8 @@ impl<'a> IndexView<'a> {
         Ok(Self::assemble(Sections::new(directory, bytes, bits)?, bytes, cpu))
     }
 
-    fn assemble(mut sections: Sections<'a>, bytes: &'a [u8], cpu: Cpu) -> Self {
-        sections.set_cpu(cpu);
-        Self { sections, dispatch: Dispatch::new(cpu, sections.form), cpu, bytes }
+    fn assemble(sections: Sections<'a>, bytes: &'a [u8], cpu: Cpu) -> Self {
+        Self { sections, dispatch: Dispatch::new(cpu, &sections), cpu, bytes }
     }
 
     /// The same index on another kernel. It fails if this CPU cannot run that one.

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::sync::LazyLock;
 
 use super::portable::{find_word, select_in_word};
-use super::{Job, Line, Ops};
+use super::{ABSENT, Job, Line, Ops};
 
 /// `PDEP` says whether to use that instruction.
 #[derive(Clone, Copy, Debug)]
@@ -71,13 +71,13 @@ impl<const PDEP: bool> Ops for Avx2<PDEP> {
     }
 
     #[inline(always)]
-    fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> Option<u64> {
-        let (start, word, rank) = find_word(line, skip, bit, rank)?;
+    fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> u64 {
+        let Some((start, word, rank)) = find_word(line, skip, bit, rank) else { return ABSENT };
         if !PDEP {
-            return Some(start + select_in_word(word, rank));
+            return start + select_in_word(word, rank) - u64::from(skip);
         }
         // SAFETY: `self` proves BMI2.
-        Some(start + u64::from(unsafe { _pdep_u64(1 << rank, word) }.trailing_zeros()))
+        start + u64::from(unsafe { _pdep_u64(1 << rank, word) }.trailing_zeros()) - u64::from(skip)
     }
 }
 

@@ -10,13 +10,27 @@ pub(crate) mod avx512;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
+mod predict;
 #[cfg(test)]
 mod tests;
+
+use zerocopy::little_endian::U16;
+
+pub(crate) use predict::{Grid, Intervals, divide, one_level, two_levels};
 
 use crate::error::{Error, Result, by_name};
 
 /// One cache line: 512 bits, least significant first.
 pub(crate) type Line = [u8; 64];
+
+/// The local ranks that share a cache line in the plain layout.
+pub(crate) type Window = [U16; 32];
+
+/// Places in a line.
+pub(crate) type Places = [u16; 512];
+
+/// Past the end of any index, so that the test of a position also finds a select that missed.
+pub(crate) const ABSENT: u64 = 1 << 50;
 
 /// The instructions that queries run on. All kernels give the same answers.
 ///
@@ -88,9 +102,22 @@ pub(crate) trait Ops: Copy {
     /// The ones among the first `count` data bits, where `skip + count` is at most 512.
     fn rank(self, line: &Line, skip: u32, count: u64) -> u64;
 
-    /// Which bit of the line is the data bit equal to `bit` with `rank` such bits before it.
-    /// The answer is in `skip..512`.
-    fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> Option<u64>;
+    /// The place among the data bits of the one equal to `bit` with `rank` such bits before it.
+    /// If there is none, the answer is [`ABSENT`] or up to 64 more.
+    fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> u64;
+
+    /// For the local ranks of plain blocks: how many have at most `limit` bits equal to `bit`
+    /// before them. Ones count from the superblock's start, and zeros from the window's.
+    #[inline(always)]
+    fn count_at_most(self, window: &Window, bit: bool, limit: u16) -> u64 {
+        portable::count_at_most(window, bit, limit)
+    }
+
+    /// Lists the places of the data bits equal to `bit`, and returns how many there are.
+    #[inline(always)]
+    fn list(self, line: &Line, skip: u32, bit: bool, places: &mut Places) -> usize {
+        portable::list(line, skip, bit, places)
+    }
 
     /// The ones among all the data bits.
     #[inline(always)]

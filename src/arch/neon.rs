@@ -3,7 +3,7 @@
 use std::arch::aarch64::*;
 
 use super::portable::select_in_word;
-use super::{Job, Line, Ops, word};
+use super::{ABSENT, Job, Line, Ops, word};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neon(());
@@ -64,7 +64,7 @@ impl Ops for Neon {
     }
 
     #[inline(always)]
-    fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> Option<u64> {
+    fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> u64 {
         let [a, b, c, d] = self.load(line, skip, bit);
         // SAFETY: `self` proves NEON, and nothing here touches memory.
         let (index, before) = unsafe {
@@ -78,11 +78,11 @@ impl Ops for Neon {
             (vaddvq_u16(vshrq_n_u16::<15>(passed)), vmaxvq_u16(vandq_u16(passed, running)))
         };
         if index == 8 {
-            return None;
+            return ABSENT;
         }
         let flip = if bit { 0 } else { u64::MAX };
         let data = u64::MAX << if index == 0 { skip } else { 0 };
         let found = (word(line, index.into()) ^ flip) & data;
-        Some(u64::from(index) * 64 + select_in_word(found, rank - u64::from(before)))
+        u64::from(index) * 64 + select_in_word(found, rank - u64::from(before)) - u64::from(skip)
     }
 }

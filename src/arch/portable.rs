@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Job, Line, Ops, word};
+use super::{ABSENT, Job, Line, Ops, Places, Window, word};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
@@ -31,9 +31,9 @@ impl Ops for Portable {
     }
 
     #[inline(always)]
-    fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> Option<u64> {
-        let (start, word, rank) = find_word(line, skip, bit, rank)?;
-        Some(start + select_in_word(word, rank))
+    fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> u64 {
+        let Some((start, word, rank)) = find_word(line, skip, bit, rank) else { return ABSENT };
+        start + select_in_word(word, rank) - u64::from(skip)
     }
 }
 
@@ -75,6 +75,37 @@ pub(super) fn select_in_word(word: u64, rank: u64) -> u64 {
     let start = past.trailing_zeros() & 56;
     let rank = rank - (((running << 8) >> start) & 0xff);
     u64::from(start) + u64::from(SELECT_IN_BYTE[(word >> start) as u8 as usize][rank as usize % 8])
+}
+
+/// [`Ops::count_at_most`], in 16-bit steps that the compiler turns into vector code.
+#[inline(always)]
+pub(super) fn count_at_most(window: &Window, bit: bool, limit: u16) -> u64 {
+    let mut count = 0u16;
+    for (index, ones) in window.iter().enumerate() {
+        let zeros = (index as u16 * 512).wrapping_sub(ones.get()).wrapping_add(window[0].get());
+        count = count.wrapping_add((if bit { ones.get() } else { zeros } <= limit).into());
+    }
+    count.into()
+}
+
+/// [`Ops::list`], eight places at a time so that fewer branches depend on the bits.
+#[inline(always)]
+pub(super) fn list(line: &Line, skip: u32, bit: bool, places: &mut Places) -> usize {
+    let mut count = 0;
+    for index in 0..8 {
+        let stored = if bit { word(line, index) } else { !word(line, index) };
+        let mut left = if index == 0 { stored >> skip << skip } else { stored };
+        let (start, ones) =
+            ((index as u16 * 64).wrapping_sub(skip as u16), left.count_ones() as usize);
+        for eight in places[count..].as_chunks_mut::<8>().0.iter_mut().take(ones.div_ceil(8)) {
+            for place in eight {
+                *place = start.wrapping_add(left.trailing_zeros() as u16);
+                left &= left.wrapping_sub(1);
+            }
+        }
+        count += ones;
+    }
+    count
 }
 
 static SELECT_IN_BYTE: [[u8; 8]; 256] = {

@@ -1,6 +1,6 @@
 //! Every kernel against a bit-by-bit count, with the AVX2 form that this CPU would not pick.
 
-use super::{Cpu, Job, Kernel, Line, Ops};
+use super::{ABSENT, Cpu, Job, Kernel, Line, Ops};
 
 struct Check<'a>(&'a Line, u32);
 
@@ -15,8 +15,18 @@ impl Job for Check<'_> {
                 .collect();
             for rank in (0..=520).chain([1 << 16, 1 << 32, u64::MAX - 8, u64::MAX]) {
                 let expected = usize::try_from(rank).ok().and_then(|rank| places.get(rank));
-                assert_eq!(ops.select(line, skip, bit, rank), expected.copied());
+                let place = ops.select(line, skip, bit, rank);
+                assert_eq!((place < ABSENT).then(|| place + u64::from(skip)), expected.copied());
+                assert!(place <= ABSENT + 64);
             }
+            let mut listed = [0; 512];
+            let count = ops.list(line, skip, bit, &mut listed);
+            assert!(
+                listed[..count]
+                    .iter()
+                    .map(|&place| u64::from(place) + u64::from(skip))
+                    .eq(places.iter().copied())
+            );
             for end in (u64::from(skip)..=512).filter(|_| bit) {
                 let expected = places.partition_point(|&at| at < end) as u64;
                 assert_eq!(ops.rank(line, skip, end - u64::from(skip)), expected);

@@ -8,9 +8,13 @@ use crate::view::cpu_for;
 /// Bits between high samples, on average, when there are no low ones.
 const ONE_LEVEL_SPAN: u64 = 16_384;
 
-/// Bits between low samples, on average. The paper takes 99% of it, so that a density just
-/// over one half does not halve the samples.
+/// Bits between low samples, on average.
 const LOW_SPAN: u64 = 4096;
+
+/// The thousandths of those spans that are used, so that a density just over one half does not
+/// halve the samples. The paper has the second. The first is the least that the space bound allows.
+const ONE_LEVEL_SLACK: u128 = 995;
+const LOW_SLACK: u128 = 990;
 
 /// The variant to build. The default is the paper's SPIDER.
 ///
@@ -116,17 +120,17 @@ pub(super) struct Variant {
 impl Variant {
     pub(super) fn shape(&self, len: u64, ones: u64) -> Shape {
         debug_assert!(ones <= len && len <= MAX_LEN);
-        // log₂ of the least power of two that is at least `span · percent% · count / len`.
-        let log = |span: u64, percent: u128, count: u64| {
-            let wanted = u128::from(span) * percent * u128::from(count);
-            wanted.div_ceil(100 * u128::from(len.max(1))).next_power_of_two().ilog2()
+        // log₂ of the least power of two that is at least `span · slack‰ · count / len`.
+        let log = |span: u64, slack: u128, count: u64| {
+            let wanted = u128::from(span) * slack * u128::from(count);
+            wanted.div_ceil(1000 * u128::from(len.max(1))).next_power_of_two().ilog2()
         };
         let sampling = |count| match self.two_levels {
             true => Sampling {
-                high: log(self.layout.superblock_bits(), 100, count),
-                low: Some(log(LOW_SPAN, 99, count)),
+                high: log(self.layout.superblock_bits(), 1000, count),
+                low: Some(log(LOW_SPAN, LOW_SLACK, count)),
             },
-            false => Sampling { high: log(ONE_LEVEL_SPAN, 100, count), low: None },
+            false => Sampling { high: log(ONE_LEVEL_SPAN, ONE_LEVEL_SLACK, count), low: None },
         };
         let sampling = [self.select0.then(|| sampling(len - ones)), Some(sampling(ones))];
         Shape { layout: self.layout, len, ones, sidecar: self.sidecar, sampling }

@@ -211,7 +211,10 @@ impl Store {
     pub(super) fn into_memory(self) -> io::Result<Memory> {
         match self {
             Self::Memory(memory) => Ok(memory),
-            Self::File(mut file) => file.rewind().and_then(|()| Memory::read(&file)),
+            Self::File(mut file) => {
+                file.rewind()?;
+                Memory::read(&file, file.metadata()?.len())
+            }
         }
     }
 }

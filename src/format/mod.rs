@@ -10,7 +10,7 @@ use crate::error::{Error, Result, by_name};
 pub use info::{Info, Section};
 pub(crate) use parse::{Directory, Entry};
 pub(crate) use shape::{Sampling, Shape};
-pub(crate) use wire::{encode_head, head_bytes};
+pub(crate) use wire::{encode_head, head_bytes, starts_like_an_index};
 
 /// The most bits that an index holds: 2⁴⁸, which keeps select's interpolation inside 64 bits.
 pub const MAX_LEN: u64 = 1 << 48;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use zerocopy::FromBytes;
 
-use super::wire::{self, Header, LAYOUTS, MAGIC, MAX_SECTIONS, REQUIRED, Row, VERSION};
+use super::wire::{self, Header, LAYOUTS, MAX_SECTIONS, REQUIRED, Row, VERSION};
 use super::{Kind, LINE_BYTES, MAX_LEN, Sampling, Shape};
 use crate::error::{Error, ErrorKind, Result, expect_eq};
 
@@ -130,7 +130,7 @@ impl Directory {
 
 /// The header and the table, once their checksum is known to be right.
 fn split_head(bytes: &[u8]) -> Result<(&Header, &[Row])> {
-    if !bytes.starts_with(&MAGIC) && !MAGIC.starts_with(bytes) {
+    if !wire::starts_like_an_index(bytes) {
         return Err(ErrorKind::NotAnIndex.into());
     }
     let (header, rest) =

@@ -41,6 +41,11 @@ pub(super) struct Row {
     pub parameter: U64,
 }
 
+/// Whether `bytes` agree with the magic number as far as they go.
+pub(crate) fn starts_like_an_index(bytes: &[u8]) -> bool {
+    bytes.starts_with(&MAGIC) || MAGIC.starts_with(bytes)
+}
+
 /// The CRC-32 of the header, less the field that holds it, and of the table.
 pub(super) fn checksum(header: &Header, table: &[Row]) -> u32 {
     let mut crc = crc32fast::Hasher::new();

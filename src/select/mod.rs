@@ -5,10 +5,9 @@
 
 mod search;
 
-use crate::arch::Ops;
+use crate::arch::{self, Grid, Ops};
 use crate::form::Form;
-use crate::format::BLOCKS_PER_SUPERBLOCK;
-use crate::sections::{Block, Pair, Sections, WINDOW};
+use crate::sections::{Block, Sections};
 
 pub(crate) use search::{search, wrong_blocks};
 
@@ -17,70 +16,79 @@ pub(crate) const NO_BLOCK: u64 = u64::MAX;
 
 /// The position of the bit equal to `BIT` that has `rank` such bits before it.
 #[inline(always)]
-pub(crate) fn select<K: Ops, F: Form, const BIT: bool>(
+pub(crate) fn select<K: Ops, F: Form, const BIT: bool, const TWO_LEVELS: bool>(
     ops: K,
     sections: &Sections<'_>,
     rank: u64,
 ) -> Option<u64> {
-    let mut block = predict::<F>(sections, BIT, rank);
-    if F::PLAIN {
-        sections.prefetch_bits::<F>(block);
-        block = refine::<F>(sections, BIT, rank, block);
-    }
-    match try_block::<K, F>(ops, sections, BIT, rank, block) {
-        Some(position) => Some(position),
-        None => search::<K, F, BIT>(ops, sections, rank, block),
+    let found = if F::PLAIN {
+        let predicted = predict::<F, TWO_LEVELS>(sections, BIT, rank, false);
+        sections.prefetch_bits::<F>(predicted);
+        let block = refine::<K, F>(ops, sections, BIT, rank, predicted);
+        try_block::<K, F>(ops, sections, BIT, rank, block).ok_or(block)
+    } else {
+        try_both_sides::<K, F, TWO_LEVELS>(ops, sections, BIT, rank)
+    };
+    match found {
+        Ok(position) => Some(position),
+        Err(missed) => search::<K, F, BIT>(ops, sections, rank, missed),
     }
 }
 
-/// The predicted basic block, which need not exist.
+/// The basic block, which need not exist, that holds the predicted position or, if `nearest`,
+/// whose start is nearest to it.
 #[inline(always)]
-pub(crate) fn predict<F: Form>(sections: &Sections<'_>, bit: bool, rank: u64) -> u64 {
-    let Some((high, low)) = sections.samples(bit).around(rank) else {
-        return NO_BLOCK;
-    };
-    let coarse =
-        high.before.wrapping_add(interpolate(high, high.after.wrapping_sub(high.before), rank));
-    let Some(low) = low else {
-        return F::block_of(coarse);
-    };
-    // A low sample is an offset in some superblock: take the one that puts it nearest.
-    let superblock =
-        F::superblock_of(coarse.wrapping_add(F::SUPERBLOCK_BITS / 2).wrapping_sub(low.before));
-    let distance = low.after.wrapping_sub(low.before);
-    let distance = distance.min(distance.wrapping_add(F::SUPERBLOCK_BITS));
-    let offset = low.before.wrapping_add(interpolate(low, distance, rank));
-    (superblock * BLOCKS_PER_SUPERBLOCK).wrapping_add(F::block_of(offset))
+pub(crate) fn predict<F: Form, const TWO_LEVELS: bool>(
+    sections: &Sections<'_>,
+    bit: bool,
+    rank: u64,
+    nearest: bool,
+) -> u64 {
+    let grid = Grid { skip: F::SKIP, nearest };
+    let samples = sections.samples(bit);
+    if TWO_LEVELS {
+        let Some((high, low)) = samples.both(rank) else { return NO_BLOCK };
+        arch::two_levels(high, low, samples.intervals(), grid, rank)
+    } else {
+        let Some(high) = samples.high(rank) else { return NO_BLOCK };
+        arch::one_level(high, samples.intervals(), grid, rank)
+    }
 }
 
-/// The share of `distance` that `rank` has gone from the first of two samples to the second.
+/// The common case of [`select`] for the interleaved layout: the answer, if it is in the block
+/// whose start is nearest to the prediction or in the one before. Both are fetched at once and
+/// no branch chooses, since a wrong branch would discard every later query in flight.
 #[inline(always)]
-fn interpolate(pair: Pair, distance: u64, rank: u64) -> u64 {
-    distance.wrapping_mul(rank & ((1 << pair.log) - 1)) >> pair.log
+fn try_both_sides<K: Ops, F: Form, const TWO_LEVELS: bool>(
+    ops: K,
+    sections: &Sections<'_>,
+    bit: bool,
+    rank: u64,
+) -> Result<u64, u64> {
+    let upper = predict::<F, TWO_LEVELS>(sections, bit, rank, true);
+    let Some(upper) = sections.inner_block::<F>(upper) else { return Err(NO_BLOCK) };
+    sections.prefetch_bits::<F>(upper.index() - 1);
+    let block = upper.back_if(rank < upper.rank(bit));
+    select_in(ops, sections, bit, rank, block).ok_or(block.index())
 }
 
 /// For the plain layout: the best block among those whose local ranks share a cache line with
 /// the predicted one's. It takes no branch on them, so a poor prediction costs little.
 #[inline(always)]
-pub(crate) fn refine<F: Form>(
+pub(crate) fn refine<K: Ops, F: Form>(
+    ops: K,
     sections: &Sections<'_>,
     bit: bool,
     rank: u64,
     predicted: u64,
 ) -> u64 {
-    let first = predicted - predicted % WINDOW;
-    let (Some(block), Some(window)) = (sections.block::<F>(first), sections.window(first)) else {
+    let (Some(first), Some(window)) =
+        (sections.block::<F>(predicted / 32 * 32), sections.window(predicted / 32))
+    else {
         return predicted;
     };
-    let wanted = rank.wrapping_sub(block.superblock_rank(bit)) as u16;
-    let first_offset = (first % BLOCKS_PER_SUPERBLOCK * F::BLOCK_BITS) as u16;
-    let mut reached = 0u32;
-    for (index, ones) in window.iter().enumerate() {
-        let offset = first_offset + index as u16 * F::BLOCK_BITS as u16;
-        let local_rank = if bit { ones.get() } else { offset.wrapping_sub(ones.get()) };
-        reached += u32::from(local_rank <= wanted);
-    }
-    (first + u64::from(reached)).wrapping_sub(1)
+    let base = if bit { first.superblock_rank(bit) } else { first.rank(bit) };
+    (first.index() + ops.count_at_most(window, bit, rank.wrapping_sub(base) as u16)).wrapping_sub(1)
 }
 
 /// The answer, if it is in block `index`. The block's own count tells, so no other is touched.
@@ -92,8 +100,18 @@ pub(crate) fn try_block<K: Ops, F: Form>(
     rank: u64,
     index: u64,
 ) -> Option<u64> {
-    let block: Block<'_, F> = sections.block(index)?;
-    let in_line = ops.select(&block.line(), F::SKIP, bit, rank.wrapping_sub(block.rank(bit)))?;
-    let position = block.start().wrapping_sub(F::SKIP.into()).wrapping_add(in_line);
+    select_in(ops, sections, bit, rank, sections.block::<F>(index)?)
+}
+
+#[inline(always)]
+fn select_in<K: Ops, F: Form>(
+    ops: K,
+    sections: &Sections<'_>,
+    bit: bool,
+    rank: u64,
+    block: Block<'_, F>,
+) -> Option<u64> {
+    let place = ops.select(&block.line(), F::SKIP, bit, rank.wrapping_sub(block.rank(bit)));
+    let position = block.start() + place;
     (position < sections.len).then_some(position)
 }

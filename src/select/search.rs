@@ -7,13 +7,14 @@ use super::{predict, try_block};
 use crate::arch::{Job, Ops};
 use crate::form::Form;
 use crate::format::BLOCKS_PER_SUPERBLOCK;
-use crate::sections::Sections;
+use crate::sections::{Block, Sections};
 
 /// Blocks probed at once. Their cache misses overlap, and two rounds cover a superblock.
-const PROBES: u64 = 11;
+const PROBES: u64 = 15;
 
 /// [`select`](super::select) for a query whose answer was not in block `missed`.
-#[inline(always)]
+#[cold]
+#[inline(never)]
 pub(crate) fn search<K: Ops, F: Form, const BIT: bool>(
     ops: K,
     sections: &Sections<'_>,
@@ -35,25 +36,35 @@ impl<F: Form, const BIT: bool> Job for Search<'_, F, BIT> {
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) -> Option<u64> {
-        let Self { sections, rank, mut missed, .. } = self;
+        let Self { sections, rank, missed, .. } = self;
         if rank >= sections.count(BIT) {
             return None;
         }
-        let span = Span::around::<F>(sections, BIT, rank);
-        if missed / BLOCKS_PER_SUPERBLOCK != span.superblock {
-            missed = span.predict::<F>(rank);
-            if let Some(position) = try_block::<K, F>(ops, sections, BIT, rank, missed) {
-                return Some(position);
-            }
+        let mut span = Span::around::<F>(sections, BIT, rank);
+        if let Some(block) = sections.block::<F>(missed)
+            && missed / BLOCKS_PER_SUPERBLOCK == span.superblock
+        {
+            span.narrow::<F>(block, BIT, rank);
         }
-        let (mut first, mut last) = span.blocks::<F>(rank);
-        if sections.block::<F>(missed).is_some_and(|block| block.rank(BIT) <= rank) {
-            first = first.max(missed + 1);
-        } else {
-            last = last.min(missed.saturating_sub(1));
+        let (first, last) = span.offsets(rank);
+        if first >= last {
+            return Some(
+                (span.superblock * F::SUPERBLOCK_BITS).saturating_add(first).min(sections.len - 1),
+            );
         }
-        let block =
-            find_block::<F>(sections, BIT, rank.wrapping_sub(span.superblock_rank), first, last);
+        let (mut first, mut last) = (span.block_at::<F>(first), span.block_at::<F>(last));
+        sections.prefetch_bits::<F>(first);
+        sections.prefetch_bits::<F>(last);
+        let wanted = rank.wrapping_sub(span.superblock_rank);
+        if last > first + PROBES {
+            // In a run, the answer is at one end. A fetch of the ends costs no extra wait.
+            let probe =
+                |index| sections.block::<F>(index).map_or(u64::MAX, |block| block.local_rank(BIT));
+            let (low, high) = (probe(first + 1) > wanted, probe(last) <= wanted);
+            (first, last) =
+                (select_unpredictable(high, last, first), select_unpredictable(low, first, last));
+        }
+        let block = find_block::<F>(sections, BIT, wanted, first, last);
         // Only a damaged index misses again. Any position is as good as another then.
         Some(try_block::<K, F>(ops, sections, BIT, rank, block).unwrap_or(0))
     }
@@ -94,6 +105,8 @@ struct Span {
     superblock_rank: u64,
     before: Mark,
     after: Mark,
+    /// The rank of the sample at `before`, if that is one.
+    sampled: Option<u64>,
 }
 
 impl Span {
@@ -106,11 +119,11 @@ impl Span {
             Some(ones) => (superblock * F::SUPERBLOCK_BITS).wrapping_sub(ones.get()),
             None => sections.count(bit),
         };
-        let samples = sections.samples(bit).around(rank);
+        let samples = sections.samples(bit);
         let (mut superblock, mut last) = (0, ranks.len() as u64 - 1);
-        if let Some((high, _)) = samples {
-            last = last.min(F::superblock_of(high.after));
-            superblock = last.min(F::superblock_of(high.before));
+        if let Some(high) = samples.high(rank) {
+            last = last.min(F::superblock_of(high[1].get()));
+            superblock = last.min(F::superblock_of(high[0].get()));
         }
         let mut candidates = last - superblock + 1;
         while candidates > 1 {
@@ -123,16 +136,20 @@ impl Span {
         let size = F::SUPERBLOCK_BITS.min(sections.len - start);
         let mut before = Mark { offset: 0, rank: superblock_rank };
         let mut after = Mark { offset: size, rank: rank_at(superblock + 1) };
-        if let Some((high, low)) = samples {
-            let (pair, base) = low.map_or((high, start), |low| (low, 0));
-            let mark =
-                |sample: u64, rank| Mark { offset: sample.wrapping_sub(base).min(size), rank };
-            let first = mark(pair.before, rank >> pair.log << pair.log);
-            let second = mark(pair.after, first.rank + (1 << pair.log));
+        let mut sampled = None;
+        let finest = match samples.both(rank) {
+            Some((_, low)) => Some((low.map(|offset| offset.get().into()), 1)),
+            None => samples.high(rank).map(|high| (high.map(|at| at.get().wrapping_sub(start)), 0)),
+        };
+        if let Some((offsets, level)) = finest {
+            let mask = samples.intervals().masks[level];
+            let first = Mark { offset: size.min(offsets[0]), rank: rank & !mask };
+            let second = Mark { offset: size.min(offsets[1]), rank: (rank | mask) + 1 };
+            sampled = Some(first.rank);
             before = select_unpredictable(first.rank >= before.rank, first, before);
             after = select_unpredictable(second.rank < after.rank, second, after);
         }
-        Self { superblock, superblock_rank, before, after }
+        Self { superblock, superblock_rank, before, after, sampled }
     }
 
     /// The block predicted by interpolating between the marks.
@@ -146,12 +163,31 @@ impl Span {
         )
     }
 
-    /// The first and the last block that can hold the answer: each sought bit takes a position.
+    /// Moves a mark to the start of `block`, which is in this superblock, if that is nearer.
     #[inline(always)]
-    fn blocks<F: Form>(&self, rank: u64) -> (u64, u64) {
+    fn narrow<F: Form>(&mut self, block: Block<'_, F>, bit: bool, rank: u64) {
+        let mark = Mark {
+            offset: block.index() % BLOCKS_PER_SUPERBLOCK * F::BLOCK_BITS,
+            rank: block.rank(bit),
+        };
+        self.before = select_unpredictable(
+            (mark.rank <= rank) & (mark.offset > self.before.offset),
+            mark,
+            self.before,
+        );
+        self.after = select_unpredictable(
+            (mark.rank > rank) & (mark.offset < self.after.offset),
+            mark,
+            self.after,
+        );
+    }
+
+    /// The least and the greatest offset that the answer can have: each sought bit takes a place.
+    #[inline(always)]
+    fn offsets(&self, rank: u64) -> (u64, u64) {
         let first = self.before.offset.wrapping_add(rank.wrapping_sub(self.before.rank));
         let last = self.after.offset.wrapping_sub(self.after.rank.wrapping_sub(rank));
-        (self.block_at::<F>(first), self.block_at::<F>(last))
+        (first, if self.sampled == Some(rank) { first } else { last })
     }
 
     #[inline(always)]
@@ -164,7 +200,11 @@ impl Span {
 /// which is `select1(rank)`. A first prediction in another superblock counts as one, and the
 /// scan starts from the second.
 pub(crate) fn wrong_blocks<F: Form>(sections: &Sections<'_>, rank: u64, answer: u64) -> u64 {
-    let (predicted, right) = (predict::<F>(sections, true, rank), F::block_of(answer));
+    let predicted = match sections.samples(true).has_two_levels() {
+        true => predict::<F, true>(sections, true, rank, false),
+        false => predict::<F, false>(sections, true, rank, false),
+    };
+    let right = F::block_of(answer);
     if predicted / BLOCKS_PER_SUPERBLOCK == right / BLOCKS_PER_SUPERBLOCK {
         return predicted.abs_diff(right);
     }

@@ -93,13 +93,18 @@ fn errors_name_the_file_and_the_cause() {
         let path = folder.path().join(name);
         bytes.inspect(|bytes| std::fs::write(&path, bytes).unwrap());
         // SAFETY: the file is this test's own, and does not change.
-        for error in
-            [unsafe { SpiderIndex::open(&path) }, SpiderIndex::load(&path)].map(Result::unwrap_err)
-        {
+        let mapped = unsafe { SpiderIndex::open(&path) };
+        for error in [mapped, SpiderIndex::load(&path)].map(Result::unwrap_err) {
             assert_eq!(error.path(), Some(&*path));
             assert!(error.kind().to_string().contains(cause), "{error}");
         }
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn loading_stops_at_the_start_of_an_endless_foreign_file() {
+    assert!(matches!(SpiderIndex::load("/dev/zero").unwrap_err().kind(), ErrorKind::NotAnIndex));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Seeded inputs over lengths, densities and clustering.
 
 use fastrand::Rng;
+use spider_index::{BuildOptions, Builder, Layout, Output};
 
 use crate::oracle::check_everywhere;
 
@@ -53,4 +54,20 @@ fn stretches_of_unequal_density() {
 fn bits_that_fill_several_stages_of_the_builder() {
     let mut random = Rng::with_seed(4);
     check_everywhere(&(0..4_300_000).map(|_| random.u8(..8) == 0).collect::<Vec<_>>());
+}
+
+/// The paper has 0.0405 and 0.0786. Answers stay right however bad the predictions get.
+#[test]
+fn predictions_on_uniform_bits_are_as_good_as_the_papers() {
+    let (mut bytes, mut random) = (vec![0; 4 << 20], Rng::with_seed(5));
+    random.fill(&mut bytes);
+    for (layout, most) in [(Layout::Interleaved, 0.045), (Layout::Plain, 0.087)] {
+        let mut builder =
+            Builder::new(Output::memory(), BuildOptions::new().layout(layout)).unwrap();
+        builder.push_bytes(&bytes).unwrap();
+        let index = builder.finish().unwrap().into_index().unwrap();
+        let wrong = |_| index.wrong_blocks(random.u64(..index.count_ones())).unwrap();
+        let mean = (0..200_000).map(wrong).sum::<u64>() as f64 / 200_000.0;
+        assert!((most / 2.0..=most).contains(&mean), "{layout:?}: {mean}");
+    }
 }

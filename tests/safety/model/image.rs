@@ -59,14 +59,16 @@ impl<'a> Image<'a> {
         image.put(RANKS, 0, ranks.collect());
 
         for (bit, high) in [(true, SELECT1_HIGH), (false, SELECT0_HIGH)] {
-            let log = |hundredths: u64| {
-                (0..).find(|log| (100 * truth.len) << log >= hundredths * truth.count(bit)).unwrap()
+            let log = |thousandths: u64| {
+                (0..)
+                    .find(|log| (1000 * truth.len) << log >= thousandths * truth.count(bit))
+                    .unwrap()
             };
             if bit || variant.select0 {
-                let span = if variant.levels == 2 { superblock } else { 16_384 };
-                image.sample(high, log(100 * span));
+                let span = if variant.levels == 2 { superblock * 1000 } else { 16_384 * 995 };
+                image.sample(high, log(span));
                 if variant.levels == 2 {
-                    image.sample(high + 1, log(4096 * 99));
+                    image.sample(high + 1, log(4096 * 990));
                 }
             }
         }

@@ -1,0 +1,88 @@
+//! The arithmetic of a prediction, on ordinary registers.
+//!
+//! It wraps, so damaged samples give a wrong block and nothing worse.
+
+use zerocopy::little_endian::{U16, U64};
+
+use crate::format::BLOCKS_PER_SUPERBLOCK;
+
+/// The ranks between high samples and between low ones. Each array is laid out as one vector.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Intervals {
+    pub logs: [u64; 2],
+    /// The intervals less one.
+    pub masks: [u64; 2],
+}
+
+impl Intervals {
+    pub(crate) fn new(logs: [u32; 2]) -> Self {
+        Self { logs: logs.map(u64::from), masks: logs.map(|log| (1 << log) - 1) }
+    }
+
+    /// The share of `distance` that `rank` has gone from one sample of `level` to the next.
+    #[inline(always)]
+    fn interpolate(&self, level: usize, distance: u64, rank: u64) -> u64 {
+        distance.wrapping_mul(rank & self.masks[level]) >> self.logs[level]
+    }
+}
+
+/// How a predicted position becomes a block. Callers pass a constant.
+#[derive(Clone, Copy)]
+pub(crate) struct Grid {
+    /// As in [`Ops`](super::Ops).
+    pub skip: u32,
+    /// Asks for the block whose start is nearest, in place of the one that holds the position.
+    pub nearest: bool,
+}
+
+impl Grid {
+    const fn block_bits(self) -> u64 {
+        512 - self.skip as u64
+    }
+
+    const fn superblock_bits(self) -> u64 {
+        self.block_bits() * BLOCKS_PER_SUPERBLOCK
+    }
+
+    const fn bias(self) -> u64 {
+        if self.nearest { self.block_bits() / 2 } else { 0 }
+    }
+}
+
+/// `value / divisor`, exact while their product is below 2⁶⁴: the reciprocal is too large by
+/// less than 2⁻⁶⁴, so the quotient is too large by less than `1 / divisor`. Knowing that bound
+/// saves the shifts that the compiler would add.
+#[inline(always)]
+pub(crate) fn divide(value: u64, divisor: u64) -> u64 {
+    ((u128::from(value) * u128::from(u64::MAX / divisor + 1)) >> 64) as u64
+}
+
+#[inline(always)]
+fn coarse_position(high: &[U64; 2], intervals: &Intervals, rank: u64) -> u64 {
+    let [before, after] = high.map(U64::get);
+    before.wrapping_add(intervals.interpolate(0, after.wrapping_sub(before), rank))
+}
+
+#[inline(always)]
+pub(crate) fn one_level(high: &[U64; 2], intervals: &Intervals, grid: Grid, rank: u64) -> u64 {
+    divide(coarse_position(high, intervals, rank).wrapping_add(grid.bias()), grid.block_bits())
+}
+
+#[inline(always)]
+pub(crate) fn two_levels(
+    high: &[U64; 2],
+    low: &[U16; 2],
+    intervals: &Intervals,
+    grid: Grid,
+    rank: u64,
+) -> u64 {
+    let [before, after] = low.map(|sample| u64::from(sample.get()));
+    let distance = after.wrapping_sub(before);
+    let distance = distance.min(distance.wrapping_add(grid.superblock_bits()));
+    let offset = before.wrapping_add(intervals.interpolate(1, distance, rank));
+    // That is an offset from some superblock: take the one that puts it nearest.
+    let start = coarse_position(high, intervals, rank).wrapping_sub(offset);
+    let superblock = divide(start.wrapping_add(grid.superblock_bits() / 2), grid.superblock_bits());
+    let block = divide(offset.wrapping_add(grid.bias()), grid.block_bits());
+    superblock * BLOCKS_PER_SUPERBLOCK + block
+}
