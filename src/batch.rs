@@ -6,7 +6,7 @@ use crate::arch::{Job, Ops};
 use crate::error::{Error, ErrorKind, Result};
 use crate::form::Form;
 use crate::sections::Sections;
-use crate::select::{predict, refine, search, try_block};
+use crate::select::{look_up, predict, refine, search, try_block};
 use crate::{rank, words};
 
 /// Queries between a prefetch and its use: enough to cover a miss to memory.
@@ -79,12 +79,13 @@ impl<F: Form, const BIT: bool> Job for Batch<'_, Rank<BIT>, u64, F> {
         for &position in queries.iter().take(AHEAD) {
             prefetch::<F>(sections, position);
         }
-        for (at, (&position, answer)) in queries.iter().zip(answers).enumerate() {
-            if let Some(&later) = queries.get(at + AHEAD) {
-                prefetch::<F>(sections, later);
-            }
-            let ones = rank::rank1::<K, F>(ops, sections, position);
-            *answer = if BIT { ones } else { position.min(sections.len) - ones };
+        let later = queries.get(AHEAD..).unwrap_or_default();
+        for ((&position, &later), answer) in queries.iter().zip(later).zip(&mut *answers) {
+            prefetch::<F>(sections, later);
+            *answer = rank::rank::<K, F, BIT>(ops, sections, position);
+        }
+        for (&position, answer) in queries.iter().zip(answers).skip(later.len()) {
+            *answer = rank::rank::<K, F, BIT>(ops, sections, position);
         }
     }
 }
@@ -96,10 +97,25 @@ impl<F: Form, const BIT: bool> Job for Batch<'_, Select<BIT>, u64, F> {
     fn run<K: Ops>(self, ops: K) -> Result<()> {
         let Self { sections, queries, answers, .. } = self;
         match sections.samples(BIT).has_two_levels() {
+            _ if sections.samples(BIT).is_complete() => {
+                look_up_all::<BIT>(sections, queries, answers)
+            }
             true => select_all::<K, F, BIT, true>(ops, sections, queries, answers),
             false => select_all::<K, F, BIT, false>(ops, sections, queries, answers),
         }
     }
+}
+
+fn look_up_all<const BIT: bool>(
+    sections: &Sections<'_>,
+    queries: &[u64],
+    answers: &mut [u64],
+) -> Result<()> {
+    for (at, (&rank, answer)) in queries.iter().zip(answers).enumerate() {
+        *answer = look_up::<BIT>(sections, rank)
+            .ok_or_else(|| out_of_range(at, rank, sections.count(BIT)))?;
+    }
+    Ok(())
 }
 
 /// Until a query is answered, its place in `answers` holds its predicted block.

@@ -63,6 +63,7 @@ impl Job for Choose<'_> {
 
 fn choose_select<K: Ops, F: Form, const BIT: bool>(sections: &Sections<'_>) -> Query<Option<u64>> {
     match sections.samples(BIT).has_two_levels() {
+        _ if sections.samples(BIT).is_complete() => select::look_up::<BIT>,
         true => enter_select::<K, F, BIT, true>,
         false => enter_select::<K, F, BIT, false>,
     }
@@ -92,7 +93,7 @@ impl<F: Form> Job for Rank1<'_, F> {
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) -> u64 {
-        rank::rank1::<K, F>(ops, self.0, self.1)
+        rank::rank::<K, F, true>(ops, self.0, self.1)
     }
 }
 

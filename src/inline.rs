@@ -27,7 +27,8 @@ mod x86_64 {
         sections: &Sections<'a>,
         bit: bool,
     ) -> InlineSelect<'a> {
-        let (count, samples) = (sections.count(bit), sections.samples(bit));
+        let samples = sections.samples(bit);
+        let count = if samples.is_complete() { 0 } else { sections.count(bit) };
         InlineSelect::new(
             ops,
             count,

@@ -74,3 +74,8 @@ pub use index::SpiderIndex;
 pub use iter::{Bits, Positions};
 pub use open::OpenOptions;
 pub use view::IndexView;
+
+/// Compiles the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

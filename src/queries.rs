@@ -249,7 +249,7 @@ impl<'a> IndexView<'a> {
     pub fn wrong_blocks(&self, rank: u64) -> Option<u64> {
         let answer = self.select1(rank)?;
         Some(
-            with_form!(self.sections.form, F => select::wrong_blocks::<F>(&self.sections, rank, answer)),
+            with_form!(self.sections.form, F => select::wrong_blocks::<F>(&self.sections, rank, answer)).min(self.len()),
         )
     }
 

@@ -4,11 +4,17 @@ use crate::arch::Ops;
 use crate::form::Form;
 use crate::sections::Sections;
 
-/// The ones before `position`, which may be past the end.
+/// The bits equal to `BIT` before `position`, which may be past the end.
 #[inline(always)]
-pub(crate) fn rank1<K: Ops, F: Form>(ops: K, sections: &Sections<'_>, position: u64) -> u64 {
-    let Some((block, offset)) = sections.locate::<F>(position) else { return sections.ones };
-    block.rank(true).wrapping_add(ops.rank(&block.line(), F::SKIP, offset)).min(position)
+pub(crate) fn rank<K: Ops, F: Form, const BIT: bool>(
+    ops: K,
+    sections: &Sections<'_>,
+    position: u64,
+) -> u64 {
+    let Some((block, offset)) = sections.locate::<F>(position) else { return sections.count(BIT) };
+    let ones =
+        block.rank(true).wrapping_add(ops.rank(&block.line(), F::SKIP, offset)).min(position);
+    if BIT { ones } else { position - ones }
 }
 
 /// `rank.min(position)` as a branch, which takes less of the CPU's room than a conditional move.

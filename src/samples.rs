@@ -42,6 +42,12 @@ impl<'a> Samples<'a> {
         self.low_limit > 0
     }
 
+    /// Whether the high array lists every position, so that select needs nothing else.
+    #[inline(always)]
+    pub(crate) fn is_complete(&self) -> bool {
+        self.high_limit > 0 && self.intervals.logs[0] == 0
+    }
+
     #[inline(always)]
     pub(crate) fn intervals(&self) -> &Intervals {
         &self.intervals

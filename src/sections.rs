@@ -70,6 +70,11 @@ impl<'a> Sections<'a> {
             bits: &[],
             shift: shift as u32,
         };
+        // Parsing has checked these lengths. Repeating that here keeps the proof in one file.
+        let covers = |entries: usize, blocks_each| entries as u64 * blocks_each >= shape.blocks();
+        assert!(covers(sections.ranks.len(), BLOCKS_PER_SUPERBLOCK));
+        assert!(form == FormId::Sidecar || covers(sections.lines.len(), 1));
+        assert!(form == FormId::Interleaved || covers(sections.local_ranks.len(), 1));
         sections.positions[form as usize] = shape.len;
         sections.blocks[form as usize] = shape.blocks();
         if shape.layout == Layout::Plain {

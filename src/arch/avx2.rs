@@ -3,8 +3,8 @@
 use std::arch::x86_64::*;
 use std::sync::LazyLock;
 
-use super::portable::{find_word, select_in_word};
-use super::{ABSENT, Job, Line, Ops};
+use super::portable::select_in_word;
+use super::{ABSENT, Job, Line, Ops, word};
 
 /// `PDEP` says whether to use that instruction.
 #[derive(Clone, Copy, Debug)]
@@ -72,12 +72,46 @@ impl<const PDEP: bool> Ops for Avx2<PDEP> {
 
     #[inline(always)]
     fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> u64 {
-        let Some((start, word, rank)) = find_word(line, skip, bit, rank) else { return ABSENT };
-        if !PDEP {
-            return start + select_in_word(word, rank) - u64::from(skip);
+        if rank >= 512 {
+            return ABSENT;
         }
-        // SAFETY: `self` proves BMI2.
-        start + u64::from(unsafe { _pdep_u64(1 << rank, word) }.trailing_zeros()) - u64::from(skip)
+        // SAFETY: `self` proves the features, and the four loads cover exactly `line`.
+        let nearest = unsafe {
+            let quarter = |index: usize| line.as_ptr().add(16 * index).cast();
+            // Packing works within halves of a register, so this order comes out as words 0 to 7.
+            let first = _mm256_loadu2_m128i(quarter(2), quarter(0));
+            let second = _mm256_loadu2_m128i(quarter(3), quarter(1));
+            let flip = _mm256_set1_epi8(if bit { 0 } else { -1 });
+            let data = _mm256_setr_epi64x(-1 << skip, -1, -1, -1);
+            let first = count_bytes(_mm256_and_si256(_mm256_xor_si256(first, flip), data));
+            let second = count_bytes(_mm256_xor_si256(second, flip));
+            let zero = _mm256_setzero_si256();
+            let counts =
+                _mm256_packus_epi32(_mm256_sad_epu8(first, zero), _mm256_sad_epu8(second, zero));
+            let counts = _mm_packus_epi32(
+                _mm256_castsi256_si128(counts),
+                _mm256_extracti128_si256::<1>(counts),
+            );
+            let running = _mm_add_epi16(counts, _mm_slli_si128::<2>(counts));
+            let running = _mm_add_epi16(running, _mm_slli_si128::<4>(running));
+            let running = _mm_add_epi16(running, _mm_slli_si128::<8>(running));
+            // The first word whose running count is past the rank, and by how many more than one.
+            let past = _mm_add_epi16(running, _mm_set1_epi16(!rank as i16));
+            _mm_cvtsi128_si32(_mm_minpos_epu16(past)) as u32
+        };
+        let (index, after) = (nearest >> 16, nearest & 0xffff);
+        if after >= 64 {
+            return ABSENT;
+        }
+        // Counted from the top of the word, the skipped bits do not matter.
+        let found = word(line, index as usize) ^ if bit { 0 } else { u64::MAX };
+        let rank = found.count_ones() - 1 - after;
+        let place = match PDEP {
+            // SAFETY: `self` proves BMI2.
+            true => unsafe { _pdep_u64(1 << rank, found) }.trailing_zeros().into(),
+            false => select_in_word(found, rank.into()),
+        };
+        u64::from(index) * 64 + place - u64::from(skip)
     }
 }
 

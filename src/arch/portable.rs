@@ -40,7 +40,7 @@ impl Ops for Portable {
 /// The first bit and the value of the word that holds the answer to [`Ops::select`], and the
 /// rank that remains in it. Zeros come back as ones. It halves the line without a branch.
 #[inline(always)]
-pub(super) fn find_word(line: &Line, skip: u32, bit: bool, rank: u64) -> Option<(u64, u64, u64)> {
+fn find_word(line: &Line, skip: u32, bit: bool, rank: u64) -> Option<(u64, u64, u64)> {
     if rank >= 512 {
         return None;
     }

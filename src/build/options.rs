@@ -126,6 +126,8 @@ impl Variant {
             wanted.div_ceil(1000 * u128::from(len.max(1))).next_power_of_two().ilog2()
         };
         let sampling = |count| match self.two_levels {
+            // So few fit in the samples' share of the space whole, and select becomes one read.
+            true if count <= len / ONE_LEVEL_SPAN => Sampling { high: 0, low: Some(0) },
             true => Sampling {
                 high: log(self.layout.superblock_bits(), 1000, count),
                 low: Some(log(LOW_SPAN, LOW_SLACK, count)),

@@ -70,5 +70,11 @@ impl DoubleEndedIterator for Bits<'_> {
     }
 }
 
-impl ExactSizeIterator for Bits<'_> {}
+impl ExactSizeIterator for Bits<'_> {
+    /// On a 32-bit target this stops at `usize::MAX`.
+    fn len(&self) -> usize {
+        self.size_hint().0
+    }
+}
+
 impl FusedIterator for Bits<'_> {}

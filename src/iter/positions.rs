@@ -173,7 +173,13 @@ impl DoubleEndedIterator for Positions<'_> {
     }
 }
 
-impl ExactSizeIterator for Positions<'_> {}
+impl ExactSizeIterator for Positions<'_> {
+    /// On a 32-bit target this stops at `usize::MAX`.
+    fn len(&self) -> usize {
+        self.size_hint().0
+    }
+}
+
 impl FusedIterator for Positions<'_> {}
 
 impl fmt::Debug for Positions<'_> {

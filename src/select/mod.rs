@@ -35,6 +35,12 @@ pub(crate) fn select<K: Ops, F: Form, const BIT: bool, const TWO_LEVELS: bool>(
     }
 }
 
+/// [`select`] where the samples are complete.
+#[inline(always)]
+pub(crate) fn look_up<const BIT: bool>(sections: &Sections<'_>, rank: u64) -> Option<u64> {
+    Some(sections.samples(BIT).high(rank)?[0].get().min(sections.len - 1))
+}
+
 /// The basic block, which need not exist, that holds the predicted position or, if `nearest`,
 /// whose start is nearest to it.
 #[inline(always)]

@@ -90,7 +90,11 @@ fn space_is_within_the_bound_at_any_density() {
     // Samples are densest where an interval is about to double.
     let doublings = [4096.0 * 0.99, 63_488.0, 65_536.0, 16_384.0 * 0.995]
         .map(|span| [1024.0 / span, 1.0 / span]);
-    let densities = [doublings.as_flattened(), &[0.0, 0.125, 0.505, 0.75, 1.0]].concat();
+    let densities = [
+        doublings.as_flattened(),
+        &[0.0, 1.0 / 16_384.0, 1.0 - 1.0 / 16_384.0, 0.125, 0.505, 0.75, 1.0],
+    ]
+    .concat();
     for variant in variants().into_iter().filter(|variant| variant.sidecar.is_none()) {
         let share = match (variant.layout, variant.levels) {
             (Layout::Interleaved, 2) => 0.0383,

@@ -65,7 +65,10 @@ fn iteration_from_both_ends_over_a_long_tail_of_zeros() {
 #[test]
 fn clusters_that_throw_the_prediction_far_off() {
     check(100_000, |at| at < 100 || (60_000..65_000).contains(&at));
-    check(2_000_000, |at| fastrand::Rng::with_seed(at as u64).u32(..50_000) == 0);
+    // Only at the first density do the high samples list every one.
+    for gap in [50_000, 12_000, 5000] {
+        check(2_000_000, |at| fastrand::Rng::with_seed(at as u64).u32(..gap) == 0);
+    }
 }
 
 #[test]

@@ -66,7 +66,8 @@ impl<'a> Image<'a> {
             };
             if bit || variant.select0 {
                 let span = if variant.levels == 2 { superblock * 1000 } else { 16_384 * 995 };
-                image.sample(high, log(span));
+                let is_sparse = 16_384 * truth.count(bit) <= truth.len;
+                image.sample(high, if is_sparse { 0 } else { log(span) });
                 if variant.levels == 2 {
                     image.sample(high + 1, log(4096 * 990));
                 }

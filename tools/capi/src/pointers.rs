@@ -65,7 +65,7 @@ pub unsafe fn slice<'a, T>(name: &str, pointer: *const T, count: usize) -> Resul
 }
 
 pub unsafe fn slice_mut<'a, T>(name: &str, pointer: *mut T, count: usize) -> Result<&'a mut [T]> {
-    // SAFETY: the contract.
+    // SAFETY: the contract. Each item is written before it is read, so none need be initialised.
     Ok(unsafe { std::slice::from_raw_parts_mut(start(name, pointer, count)?, count) })
 }
 

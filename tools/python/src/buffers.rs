@@ -36,13 +36,13 @@ impl AsRef<[u8]> for Bytes {
         if self.0.len_bytes() == 0 {
             return &[];
         }
-        // SAFETY: the buffer is contiguous and held. It is read-only, and the package's manual
-        // forbids changing it by another route, as it does for a mapped file.
+        // SAFETY: the buffer is contiguous and held. The package's manual forbids changing it
+        // while an index or a build reads it, as it does for a mapped file.
         unsafe { slice::from_raw_parts(self.0.buf_ptr().cast(), self.0.len_bytes()) }
     }
 }
 
-/// A caller's 32- or 64-bit integers. Another thread may write them, so they are only copied.
+/// A caller's 32- or 64-bit integers. Each is read once, and only its copy is used.
 pub struct Integers {
     buffer: PyUntypedBuffer,
     signed: bool,
@@ -84,7 +84,8 @@ impl Integers {
         let count = self.buffer.len_bytes() / SIZE;
         assert!(start <= count && target.len() <= count - start);
         for (at, place) in target.iter_mut().enumerate() {
-            // SAFETY: the item is inside the buffer, and bytes need no alignment.
+            // SAFETY: the item is inside the buffer, bytes need no alignment, and the package's
+            // manual forbids changing the array meanwhile.
             *place = decode(unsafe { items.add(start + at).read() });
             visit(*place);
         }
@@ -125,6 +126,7 @@ impl<'py, T: Item> Answers<'py, T> {
             return &mut [];
         }
         // SAFETY: NumPy aligns a new array for its items, and nothing else refers to this one.
+        // Each answer is written before it is read, so what `empty` left there is never seen.
         unsafe { slice::from_raw_parts_mut(self.buffer.buf_ptr().cast(), self.buffer.item_count()) }
     }
 
