@@ -87,6 +87,7 @@ pub enum ErrorKind {
         limit: u64,
     },
     /// The index would hold more than [`MAX_LEN`](crate::MAX_LEN) bits.
+    #[non_exhaustive]
     TooLong,
     /// A position given to the builder is not past the bits that it has.
     #[non_exhaustive]
@@ -96,10 +97,18 @@ pub enum ErrorKind {
         /// The position given.
         found: u64,
     },
-    /// This CPU cannot run the named kernel.
-    KernelUnavailable(&'static str),
+    /// This CPU cannot run a kernel.
+    #[non_exhaustive]
+    KernelUnavailable {
+        /// The kernel's name.
+        name: &'static str,
+    },
     /// An option or an argument makes no sense.
-    InvalidArgument(String),
+    #[non_exhaustive]
+    InvalidArgument {
+        /// What is wrong, and the way out.
+        message: String,
+    },
 }
 
 impl Error {
@@ -126,7 +135,7 @@ impl Error {
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
-        ErrorKind::InvalidArgument(message.into()).into()
+        ErrorKind::InvalidArgument { message: message.into() }.into()
     }
 
     pub(crate) fn damaged(
@@ -232,10 +241,10 @@ impl fmt::Display for ErrorKind {
                 "positions must ascend: expected {expected} or more, found {found}; \
                  sort them and drop repeats"
             ),
-            Self::KernelUnavailable(name) => {
+            Self::KernelUnavailable { name } => {
                 write!(f, "this CPU cannot run the {name} kernel; `portable` runs on any")
             }
-            Self::InvalidArgument(message) => f.write_str(message),
+            Self::InvalidArgument { message } => f.write_str(message),
         }
     }
 }

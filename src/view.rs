@@ -35,7 +35,7 @@ pub struct IndexView<'a> {
 /// Proof that this CPU runs `kernel`, or else its best one.
 pub(crate) fn cpu_for(kernel: Option<Kernel>) -> Result<Cpu> {
     let Some(kernel) = kernel else { return Ok(Cpu::best()) };
-    Ok(Cpu::new(kernel).ok_or(ErrorKind::KernelUnavailable(kernel.name()))?)
+    Ok(Cpu::new(kernel).ok_or(ErrorKind::KernelUnavailable { name: kernel.name() })?)
 }
 
 impl<'a> IndexView<'a> {

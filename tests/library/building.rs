@@ -127,7 +127,7 @@ fn wrong_arguments_are_refused_and_change_nothing() {
         builder.push_run(false, MAX_LEN - 5),
         builder.push_run(true, u64::MAX),
     ] {
-        assert!(matches!(result.unwrap_err().kind(), ErrorKind::TooLong));
+        assert!(matches!(result.unwrap_err().kind(), ErrorKind::TooLong { .. }));
     }
     let interleaved = BuildOptions::new().layout(Layout::Interleaved);
     for error in [
@@ -137,7 +137,7 @@ fn wrong_arguments_are_refused_and_change_nothing() {
         Builder::sidecar(&[0], 1..9, Output::memory(), BuildOptions::new()).unwrap_err(),
         Builder::sidecar(&[0], 0..8, Output::memory(), interleaved).unwrap_err(),
     ] {
-        assert!(matches!(error.kind(), ErrorKind::InvalidArgument(_)), "{error}");
+        assert!(matches!(error.kind(), ErrorKind::InvalidArgument { .. }), "{error}");
     }
     assert!(builder.finish().unwrap().into_index().unwrap().iter_ones(..).eq([5]));
 }

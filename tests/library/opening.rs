@@ -112,7 +112,9 @@ fn a_kernel_that_the_cpu_lacks_is_refused() {
     let index: SpiderIndex = sevenths(9).into_iter().collect();
     let lacking = Kernel::ALL.iter().find(|kernel| !kernel.is_available()).unwrap();
     let error = index.view().with_kernel(*lacking).unwrap_err();
-    assert!(matches!(error.kind(), ErrorKind::KernelUnavailable(name) if *name == lacking.name()));
+    assert!(
+        matches!(error.kind(), ErrorKind::KernelUnavailable { name, .. } if *name == lacking.name())
+    );
 }
 
 /// CI sets the variable where it emulates a CPU, to prove that the emulation took effect.

@@ -16,10 +16,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// The answer of next and prev where there is no such bit.
+// The answer of next and prev where there is no such bit, and the offset of no sidecar.
 #define SPIDER_NONE 18446744073709551615ull
 
-// The outcome of a call.
+// The outcome of a call. Later releases may add codes.
 typedef enum SpiderStatus {
     // Success.
     SPIDER_OK = 0,
@@ -59,6 +59,8 @@ typedef struct SpiderBuildOptions {
     bool select0;
     // For `spider_build`: leaves the bits where they are. They must outlive the index.
     bool sidecar;
+    // Room for later options. It must be zero.
+    uint64_t reserved[8];
 } SpiderBuildOptions;
 
 // Choices for opening. All zeros, or a null pointer, give the defaults.
@@ -78,6 +80,8 @@ typedef struct SpiderOpenOptions {
     bool prefault;
     // Asks the system not to read ahead, which suits a file larger than memory.
     bool random_access;
+    // Room for later options. It must be zero.
+    uint64_t reserved[8];
 } SpiderOpenOptions;
 
 // What an index's header says, and its kernel.
@@ -105,6 +109,8 @@ typedef struct SpiderInfo {
     uint8_t select_levels;
     // Whether the zeros are sampled too.
     bool select0;
+    // Room for later fields.
+    uint64_t reserved[8];
 } SpiderInfo;
 
 #ifdef __cplusplus

@@ -8,7 +8,7 @@ use spider_index::{BuildOptions, Builder, Built, OpenOptions, Output};
 
 use crate::index::{SpiderIndex, new_handle};
 use crate::pointers::{self, borrow, borrow_mut, handle, null};
-use crate::status::{Result, SpiderStatus, guard, invalid};
+use crate::status::{Result, SpiderStatus, guard, invalid, require_zero};
 
 /// The variant to build. All zeros, or a null pointer, give the default.
 #[repr(C)]
@@ -21,6 +21,8 @@ pub struct SpiderBuildOptions {
     pub select0: bool,
     /// For `spider_build`: leaves the bits where they are. They must outlive the index.
     pub sidecar: bool,
+    /// Room for later options. It must be zero.
+    pub reserved: [u64; 8],
 }
 
 /// A build under way.
@@ -36,6 +38,7 @@ unsafe fn build_options(options: *const SpiderBuildOptions) -> Result<(BuildOpti
     }
     // SAFETY: the header's contract.
     let given = unsafe { borrow("options", options) }?;
+    require_zero(&given.reserved)?;
     let mut options = BuildOptions::new().select0(given.select0);
     // SAFETY: the header's contract.
     if let Some(layout) = unsafe { pointers::named(given.layout) }? {

@@ -6,7 +6,7 @@ use std::ptr;
 use spider_index::OpenOptions;
 
 use crate::pointers::{self, borrow, handle, null, place};
-use crate::status::{Result, SpiderStatus, guard};
+use crate::status::{Result, SpiderStatus, guard, require_zero};
 
 /// An open index.
 pub struct SpiderIndex(pub(crate) spider_index::SpiderIndex);
@@ -33,6 +33,8 @@ pub struct SpiderOpenOptions {
     pub prefault: bool,
     /// Asks the system not to read ahead, which suits a file larger than memory.
     pub random_access: bool,
+    /// Room for later options. It must be zero.
+    pub reserved: [u64; 8],
 }
 
 unsafe fn open_options(options: *const SpiderOpenOptions) -> Result<OpenOptions> {
@@ -42,6 +44,7 @@ unsafe fn open_options(options: *const SpiderOpenOptions) -> Result<OpenOptions>
     // SAFETY: the header's contract, by which `bits` also outlives the index.
     unsafe {
         let given = borrow("options", options)?;
+        require_zero(&given.reserved)?;
         let mut options = (OpenOptions::new().huge_pages(given.huge_pages))
             .prefault(given.prefault)
             .random_access(given.random_access);
@@ -193,6 +196,8 @@ pub struct SpiderInfo {
     pub select_levels: u8,
     /// Whether the zeros are sampled too.
     pub select0: bool,
+    /// Room for later fields.
+    pub reserved: [u64; 8],
 }
 
 fn name(name: &str) -> [c_char; 16] {
@@ -223,6 +228,7 @@ pub unsafe extern "C" fn spider_info(
             kernel: name(index.kernel().name()),
             select_levels: info.select_levels,
             select0: info.select0,
+            reserved: [0; 8],
         });
         Ok(())
     })

@@ -6,7 +6,7 @@ use crate::index::SpiderIndex;
 use crate::pointers::{self, borrow, place};
 use crate::status::{Failure, Result, SpiderStatus, guard, invalid};
 
-/// The answer of next and prev where there is no such bit.
+/// The answer of next and prev where there is no such bit, and the offset of no sidecar.
 pub const SPIDER_NONE: u64 = 0xFFFF_FFFF_FFFF_FFFF;
 
 #[inline]

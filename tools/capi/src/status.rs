@@ -7,7 +7,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use spider_index::{Error, ErrorKind};
 
-/// The outcome of a call.
+/// The outcome of a call. Later releases may add codes.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[allow(clippy::enum_variant_names, reason = "C has no namespaces")]
@@ -42,6 +42,14 @@ pub fn invalid(message: impl Into<String>) -> Failure {
     Failure(SpiderStatus::SpiderInvalidArgument, message.into())
 }
 
+/// Refusing stray values now is what lets a later release give the space a meaning.
+pub fn require_zero(reserved: &[u64]) -> Result {
+    match reserved.iter().all(|&word| word == 0) {
+        true => Ok(()),
+        false => Err(invalid("the options' reserved field is not zero; start from `= {0}`")),
+    }
+}
+
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         use SpiderStatus::*;
@@ -52,7 +60,9 @@ impl From<Error> for Failure {
             | ErrorKind::Truncated { .. }
             | ErrorKind::TrailingBytes { .. }
             | ErrorKind::Damaged { .. } => SpiderInvalidIndex,
-            ErrorKind::Unsupported { .. } | ErrorKind::KernelUnavailable(_) => SpiderUnsupported,
+            ErrorKind::Unsupported { .. } | ErrorKind::KernelUnavailable { .. } => {
+                SpiderUnsupported
+            }
             ErrorKind::MissingBits | ErrorKind::UnexpectedBits | ErrorKind::WrongBits { .. } => {
                 SpiderWrongBits
             }

@@ -212,6 +212,10 @@ static void mistakes_get_a_code_and_a_message(void) {
     FAILS(spider_from_bytes(bits, SIZE, NULL, &other), SPIDER_INVALID_INDEX, "not an index");
     FAILS(spider_open("a.spdr", &(SpiderOpenOptions){.kernel = "abacus"}, &other),
           SPIDER_INVALID_ARGUMENT, "abacus");
+    FAILS(spider_open("a.spdr", &(SpiderOpenOptions){.reserved = {1}}, &other),
+          SPIDER_INVALID_ARGUMENT, "reserved");
+    FAILS(spider_builder_new(NULL, &(SpiderBuildOptions){.reserved = {0, 1}}, &builder),
+          SPIDER_INVALID_ARGUMENT, "reserved");
     FAILS(spider_builder_new(NULL, &(SpiderBuildOptions){.select_levels = 3}, &builder),
           SPIDER_INVALID_ARGUMENT, "1 or 2");
     FAILS(spider_builder_new(NULL, &(SpiderBuildOptions){.sidecar = true}, &builder),

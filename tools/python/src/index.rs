@@ -31,6 +31,11 @@ impl SpiderIndex {
         Ok(self.index.len().try_into()?)
     }
 
+    /// Refused, since `9 in index` could ask about a position or about a bit.
+    fn __contains__(&self, _key: &Object<'_>) -> PyResult<bool> {
+        Err(PyTypeError::new_err("`in` is ambiguous on an index; use `index[i]` or `count_ones()`"))
+    }
+
     /// As `get`, but a single negative integer counts from the end.
     fn __getitem__<'py>(&self, key: &Object<'py>) -> PyResult<Object<'py>> {
         if key.is_instance_of::<PySlice>() {
@@ -56,15 +61,15 @@ impl SpiderIndex {
         self.index.count_zeros()
     }
 
-    /// The number of ones from `start` up to, and not including, `stop`.
-    fn count_ones_in<'py>(&self, start: &Object<'py>, stop: &Object<'py>) -> PyResult<Object<'py>> {
-        Query([(start, self.boundaries()), (stop, self.boundaries())]).answer(
-            |[start, stop]| Ok(self.index.count_ones_in(start..stop)),
+    /// The number of ones from `start` up to, and not including, `end`.
+    fn count_ones_in<'py>(&self, start: &Object<'py>, end: &Object<'py>) -> PyResult<Object<'py>> {
+        Query([(start, self.boundaries()), (end, self.boundaries())]).answer(
+            |[start, end]| Ok(self.index.count_ones_in(start..end)),
             "int64",
-            |[starts, stops], answers| {
+            |[starts, ends], answers| {
                 let mut before = vec![0; answers.len()];
                 self.index.rank1_batch(starts, &mut before);
-                self.index.rank1_batch(stops, answers);
+                self.index.rank1_batch(ends, answers);
                 for (answer, before) in answers.iter_mut().zip(before) {
                     *answer = answer.saturating_sub(before);
                 }
