@@ -59,3 +59,19 @@ fn a_redirected_file_has_a_size_to_go_by() {
     folder.write("a", case("sdsl-unnamed.bin"));
     folder.shell("$0 build - out < a").fails("--format sdsl");
 }
+
+#[test]
+fn unpacked_bits_that_are_read_as_raw_get_a_note() {
+    let mask = [1, 1, 0, 1, 0, 0, 0, 0, 1];
+    build("a", mask, "").gives(&unpack(&mask)).ends(0, r"--ones '\001'");
+    build("a", mask, r"--ones \001").gives(&bits("110100001"));
+    for text in ["t\nf\nt\n", "T F T", "flag\r\nyes\r\nNo\r\n"] {
+        build("a.txt", text, "").gives(&unpack(text.as_bytes())).ends(0, "not read as bits");
+    }
+}
+
+#[test]
+fn a_file_that_is_npy_only_by_name_is_refused() {
+    build("a.NPY", [0x0b, 0x02], "").fails("--format raw");
+    build("a.npy", [0x0b, 0x02], "--format raw").gives(&unpack(&[0x0b, 0x02]));
+}

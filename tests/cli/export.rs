@@ -27,7 +27,17 @@ fn a_format_without_a_length_gets_a_note() {
     let folder = Folder::with_index("a", &bits("110"));
     folder.run("export a out").ends(0, "--len 3");
     folder.run("export a out --format positions").ends(0, "--len 3");
-    folder.run("export a out.npy").ends(0, "add --format");
+}
+
+#[test]
+fn raw_bytes_go_under_another_formats_name_only_on_request() {
+    let folder = Folder::with_index("a", &bits("110"));
+    for name in ["b.npy", "b.TXT", "b.csv", "b.gz", "b.bits.zst"] {
+        folder.run(&format!("export a {name}")).ends(2, "--format");
+    }
+    assert_eq!(folder.names(), ["a"]);
+    folder.run("export a b.txt --format raw").ok();
+    assert_eq!(folder.read("b.txt"), [3]);
 }
 
 #[test]

@@ -13,4 +13,5 @@ mod query;
 mod sidecars;
 mod support;
 mod text;
+mod titles;
 mod usage;

@@ -22,6 +22,8 @@ fn oracle(bits: &[bool]) -> Vec<(&'static str, usize, Vec<String>)> {
         ("select0", 0, each(zeros.len(), &|k| Some(zeros[k]))),
         ("next1", 0, each(len, &|at| ones.get(before(&ones, at)).copied())),
         ("prev1", 0, each(len, &|at| ones[..before(&ones, at + 1)].last().copied())),
+        ("next0", 0, each(len, &|at| zeros.get(before(&zeros, at)).copied())),
+        ("prev0", 0, each(len, &|at| zeros[..before(&zeros, at + 1)].last().copied())),
         ("rank1 --paper", 0, each(len, &|at| Some(before(&ones, at + 1)))),
         ("rank0 --paper", 0, each(len, &|at| Some(before(&zeros, at + 1)))),
         ("select1 --paper", 1, each(ones.len(), &|k| Some(ones[k]))),
@@ -105,7 +107,7 @@ fn a_bad_number_is_an_error_after_the_answers_before_it() {
 #[test]
 fn a_number_out_of_range_names_the_valid_ones() {
     let folder = mirror();
-    folder.run("query a rank 2001").fails("0 to 2000");
+    folder.run("query a rank 2001").fails("a has 2,000 bits").fails("0 to 2000");
     folder.run("query a select 0 --paper").fails("1 to 2000");
     folder.run("query a rank 18446744073709551615 --paper").fails("0 to 1999");
     folder.run("query a select0 0").fails("0 zeros");
@@ -135,4 +137,26 @@ fn an_index_can_come_from_a_pipe() {
     let folder = Folder::new();
     assert_eq!(folder.pipe("query - select 2", index_of(&bits("1101"))).ok().text(), "3\n");
     folder.run("query - select").ends(2, "arguments");
+}
+
+#[test]
+fn a_compressed_index_is_to_be_unpacked() {
+    let folder = Folder::new();
+    folder.write("a.spdr.gz", gzip(&index_of(&bits("1101"))));
+    for command in ["info a.spdr.gz", "query a.spdr.gz rank 0"] {
+        folder.run(command).fails("unpack it first, with gzip -d");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_slip_at_a_terminal_does_not_end_the_session() {
+    // util-linux's `script` gives the command a terminal.
+    let folder = mirror();
+    let script = r#"script -qec "'$0' query a rank >answers 2>errors" /dev/null"#;
+    Run::of(folder.shell_command(script), b"5\nx\n6 9999\n7\n\x04").ok();
+    assert_eq!(folder.read("answers"), b"5\n6\n7\n");
+    let errors = String::from_utf8(folder.read("errors")).unwrap();
+    assert!(errors.contains("error: 'x' is not a number"), "{errors}");
+    assert!(errors.contains("error: 9999 is out of range"), "{errors}");
 }

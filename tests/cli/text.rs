@@ -137,7 +137,7 @@ fn header_flags_settle_the_first_row() {
     build("a.csv", "flag\n1\n", "--no-header").fails("line 1: 'flag'");
     build("a.csv", "0\n3\n", "--format positions").fails("--header or --no-header");
     build("a.csv", "0\n3\n", "--format positions --header").gives(&bits("0001"));
-    build("a.csv", "flag\n", "").gives(&[]);
+    build("a.csv", "flag\n", "--header").gives(&[]);
     build("a.csv", "flag,\n1,\n0,\n\n", "").gives(&bits("10"));
 }
 
@@ -215,7 +215,6 @@ fn positions_are_read_however_they_are_spelled() {
     }
     build("a", "[100,200,300]", "--format positions").gives(&ones_at(&[100, 200, 300]));
     build("a", "98,99\n100,101\n", "--format positions").gives(&ones_at(&[98, 99, 100, 101]));
-    build("a", "1.000\n2.000\n", "--format positions").gives(&bits("011"));
     build("a", "1 4", "--one-based --len 5").gives(&bits("10010"));
 }
 
@@ -262,4 +261,38 @@ fn a_doubtful_position_is_an_error_with_its_line() {
     build("a", "3\n0\n", "--one-based").fails("line 2").fails("--one-based");
     build("a", "9\n10\n", "--format positions --len 10").fails("line 2").fails("--len 11");
     build("a.csv", "pos,x\n\"1,000\",1\n", "--format positions --column pos").fails("line 2");
+}
+
+#[test]
+fn what_may_be_a_thousands_separator_is_refused_in_numbers() {
+    let folder = Folder::with_index("a", &[true; 30]);
+    for text in ["1.000\n2.000\n", "25.000\n", "+1.000\n", "1,000;2,000\n", "[1.000]"] {
+        build("a", text, "--format positions").fails("line 1").fails("with neither");
+        folder.pipe("query a rank", text).fails("with neither");
+    }
+    build("a.csv", "id;pos\na;1,000\n", "--format positions --column pos").fails("line 2");
+    folder.run("query a rank 1.000").ends(2, "thousands");
+    build("a", "0.000;2.0;3,0;1.000000000000000000e+00", "--format positions").gives(&bits("1111"));
+    build("a", "1.000\n0.000\n", "").gives(&bits("10"));
+}
+
+#[test]
+fn positions_that_may_be_rounded_get_one_note() {
+    let notes = |text, ones: &[usize]| {
+        let run = build("a", text, "--format positions").gives(&ones_at(ones));
+        run.stderr.matches("rounded").count()
+    };
+    assert_eq!(notes("1.23457e+06\n1.23458E+06\n", &[1_234_570, 1_234_580]), 1);
+    assert_eq!(notes("1e+05\n1.23457e+05\n1.234567e+06\n", &[100_000, 123_457, 1_234_567]), 0);
+}
+
+#[test]
+fn a_bit_with_a_decimal_comma_is_not_several_bits() {
+    for text in ["1,00\n0,00\n1,00\n", "1,00\t0,00\n", "1\n0,000\n", "1,000000E+00\n"] {
+        for name in ["a.txt", "a.csv"] {
+            build(name, text, "").fails("one bit with decimals");
+        }
+    }
+    build("a.txt", "1,00;0,00\n", "").gives(&bits("10"));
+    build("a.txt", "1,00,11\n", "").gives(&bits("10011"));
 }

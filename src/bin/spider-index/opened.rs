@@ -94,7 +94,14 @@ pub fn entries(path: &Path) -> Result<Vec<Entry>> {
         let numbered = format!("{}, index {number}", file.name);
         let info = match Info::from_bytes(rest.as_ref()) {
             Ok(info) => info,
-            Err(error) if number == 0 => return Err(error).context(file.name),
+            Err(error) if number == 0 => match unpacker(rest.as_ref()) {
+                Some(command) => bail!(
+                    "{}: this is compressed, and an index is read in place; unpack it first, \
+                     with {command}",
+                    file.name
+                ),
+                None => return Err(error).context(file.name),
+            },
             Err(error) if matches!(error.kind(), ErrorKind::NotAnIndex) => bail!(
                 "{}: trailing bytes: what follows byte {offset} is not another index; copy or \
                  build the file again",
@@ -116,6 +123,18 @@ pub fn entries(path: &Path) -> Result<Vec<Entry>> {
         });
     }
     Ok(entries)
+}
+
+/// The command that unpacks a file which starts with `head`, if it is compressed.
+fn unpacker(head: &[u8]) -> Option<&'static str> {
+    match head {
+        [0x1f, 0x8b, 8, ..] => Some("gzip -d"),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => Some("zstd -d"),
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some("xz -d"),
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some("bzip2 -d"),
+        [b'P', b'K', 3, 4, ..] => Some("unzip"),
+        _ => None,
+    }
 }
 
 impl Entry {

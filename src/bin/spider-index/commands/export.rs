@@ -1,7 +1,7 @@
 //! `spider-index export`
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use spider_index::{IndexView, Kernel, OpenOptions};
@@ -47,7 +47,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
-    let format = args.format.unwrap_or(Format::Raw);
+    let format = args.format.map_or_else(|| unnamed_format(&args.output), Ok)?;
     if args.bit_order.is_some() && format != Format::Raw {
         return Err(usage(format!("--bit-order cannot go with --format {}", format.name())));
     }
@@ -87,7 +87,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     drop(progress);
 
     if !files::is_dash(&args.output) {
-        explain(args, view, format);
+        explain(view, format);
         ui::done(
             "exported",
             format_args!("{name} as {}: {}", format.name(), ui::contents(&index.info())),
@@ -96,14 +96,21 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     Ok(())
 }
 
+/// Raw, unless the name of the output promises something else.
+fn unnamed_format(output: &Path) -> Result<Format> {
+    let ending = output.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let way_out = match &ending[..] {
+        "npy" => "add --format npy, or --format raw for packed bytes",
+        "txt" | "csv" | "tsv" => "add --format text or positions, or --format raw for packed bytes",
+        "gz" | "zst" => "export does not compress, so give --format, export to - and pipe it on",
+        _ => return Ok(Format::Raw),
+    };
+    let name = files::output_name(output);
+    Err(usage(format!("{name}: the name says .{ending}, but this would be raw bytes; {way_out}")))
+}
+
 /// Points out what the file cannot tell of itself.
-fn explain(args: &Args, view: IndexView, format: Format) {
-    let ending = args.output.extension().unwrap_or_default();
-    if args.format.is_none()
-        && ["npy", "txt", "csv"].iter().any(|text| ending.eq_ignore_ascii_case(text))
-    {
-        ui::note("this is raw bytes, whatever its name; for text or npy, add --format");
-    }
+fn explain(view: IndexView, format: Format) {
     let loses_len = match format {
         Format::Raw => !view.len().is_multiple_of(8),
         Format::Positions => {

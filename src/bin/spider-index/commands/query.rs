@@ -1,6 +1,6 @@
 //! `spider-index query`
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow};
@@ -58,8 +58,12 @@ enum Op {
     Select0,
     /// The first one at or after position N, or "none"
     Next1,
+    /// The first zero at or after position N, or "none"
+    Next0,
     /// The last one at or before position N, or "none"
     Prev1,
+    /// The last zero at or before position N, or "none"
+    Prev0,
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
@@ -71,12 +75,15 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     // For a few queries, reading ahead would only delay the answers.
     let options = OpenOptions::new().kernel(kernel).huge_pages(args.huge_pages);
     let index = args.index.open(options.random_access(!from_stdin && !args.huge_pages))?;
-    let mut batch = Batch::new(index.view(), args.op, args.paper);
+    let mut batch =
+        Batch::new(index.view(), files::input_name(&args.index.path), args.op, args.paper);
     let read = if from_stdin {
-        if io::stdin().is_terminal() {
-            ui::note("type numbers, and Ctrl-D to end");
-        }
-        let read = input::read_queries(&mut files::unbuffered(io::stdin())?, &mut batch);
+        let mut stdin = files::unbuffered(io::stdin())?;
+        let read = if stdin.is_terminal() {
+            converse(&mut stdin, &mut batch)
+        } else {
+            input::read_queries(&mut stdin, &mut batch)
+        };
         read.context("standard input")
     } else {
         args.numbers.iter().try_for_each(|&number| batch.query(number))
@@ -85,9 +92,27 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     batch.before_wait().and(read)
 }
 
+/// Answers a person at a terminal, whom a slip costs only the rest of its line.
+fn converse(terminal: &mut dyn Read, batch: &mut Batch) -> Result<()> {
+    ui::note("type numbers, and Ctrl-D to end");
+    while let Err(error) = input::read_queries(terminal, batch) {
+        if error.chain().any(|cause| cause.is::<io::Error>() || cause.is::<spider_index::Error>()) {
+            return Err(error);
+        }
+        batch.before_wait()?;
+        // Lines are counted anew after each slip, and the one meant is the last typed.
+        let message = format!("{error:#}");
+        let cause = message.strip_prefix("line ").and_then(|rest| rest.split_once(": "));
+        ui::error(&anyhow!("{}", cause.map_or(&message[..], |(_, cause)| cause)));
+    }
+    Ok(())
+}
+
 /// Queries that wait to be answered together, and answers that wait to be printed.
 struct Batch<'a> {
     view: IndexView<'a>,
+    /// The name of the index's file.
+    name: String,
     op: Op,
     valid: Range<u64>,
     /// What turns the user's number into the library's.
@@ -98,15 +123,24 @@ struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    fn new(view: IndexView<'a>, op: Op, paper: bool) -> Self {
+    fn new(view: IndexView<'a>, name: String, op: Op, paper: bool) -> Self {
         let first = u64::from(paper);
         let (valid, shift) = match op {
-            Op::Get | Op::Next1 | Op::Prev1 => (0..view.len(), 0),
+            Op::Get | Op::Next1 | Op::Next0 | Op::Prev1 | Op::Prev0 => (0..view.len(), 0),
             Op::Rank1 | Op::Rank0 => (0..view.len() + 1 - first, i64::from(paper)),
             Op::Select1 => (first..view.count_ones() + first, -i64::from(paper)),
             Op::Select0 => (first..view.count_zeros() + first, -i64::from(paper)),
         };
-        Self { view, op, valid, shift, queries: Vec::new(), answers: Vec::new(), text: Vec::new() }
+        Self {
+            view,
+            name,
+            op,
+            valid,
+            shift,
+            queries: Vec::new(),
+            answers: Vec::new(),
+            text: Vec::new(),
+        }
     }
 
     #[cold]
@@ -121,7 +155,7 @@ impl<'a> Batch<'a> {
             Some(last) => format!("{} to {last}", self.valid.start),
             None => "no number".into(),
         };
-        anyhow!("{number} is out of range: the index has {held}, so {op} takes {valid}")
+        anyhow!("{number} is out of range: {} has {held}, so {op} takes {valid}", self.name)
     }
 
     fn answer(&mut self) -> Result<()> {
@@ -140,6 +174,8 @@ impl<'a> Batch<'a> {
             Op::Select1 => view.select1_batch(queries, answers)?,
             Op::Select0 => view.select0_batch(queries, answers)?,
             Op::Next1 => pairs.for_each(|(&at, answer)| *answer = view.next1(at).unwrap_or(NONE)),
+            Op::Next0 => pairs.for_each(|(&at, answer)| *answer = view.next0(at).unwrap_or(NONE)),
+            Op::Prev0 => pairs.for_each(|(&at, answer)| *answer = view.prev0(at).unwrap_or(NONE)),
             Op::Prev1 => pairs.for_each(|(&at, answer)| *answer = view.prev1(at).unwrap_or(NONE)),
         }
         queries.clear();

@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use super::options::{Format, Options};
 use super::sink::{Bits, Sink};
 use super::source::{HEAD, Source};
-use super::tokenizer::{self, Decoder, Unclosed};
+use super::tokenizer::{self, BadRow, Decoder, Unclosed};
 use super::{npy_header, positions, roaring, sdsl, simple_sds, text};
 
 const OR_RAW: &str = "to read its bytes as packed bits, add --format raw";
@@ -20,6 +20,7 @@ pub enum Ending {
     Sheet,
     Json,
     Txt,
+    Npy,
     Sdsl,
     Roaring,
     Other,
@@ -33,6 +34,7 @@ impl Ending {
             Some("csv" | "tsv") => Self::Sheet,
             Some("json") => Self::Json,
             Some("txt") => Self::Txt,
+            Some("npy") => Self::Npy,
             Some("sdsl") => Self::Sdsl,
             Some("roaring") => Self::Roaring,
             _ => Self::Other,
@@ -50,6 +52,10 @@ pub fn format(
     let head = source.peek(HEAD)?;
     match ending {
         _ if head.starts_with(npy_header::MAGIC) => return Ok(Format::Npy),
+        Ending::Npy => bail!(
+            "this is named .npy, but does not start as a NumPy file does; save it again with \
+             numpy.save, or, {OR_RAW}"
+        ),
         Ending::Sdsl => return Ok(Format::Sdsl),
         Ending::Roaring => return Ok(Format::Roaring),
         _ if head.is_empty() => return Ok(Format::Raw),
@@ -73,7 +79,19 @@ pub fn format(
     if sample.is_bits()? {
         return Ok(Format::Text);
     }
-    if sample.is_readable() {
+    if head.len() > 1 && head.contains(&1) && head.iter().all(|&byte| byte <= 1) {
+        notes.push(
+            "every byte at the start is 0 or 1, and was read as eight packed bits; for one bit a \
+             byte, add --ones '\\001'"
+                .into(),
+        );
+    } else if sample.is_answers() {
+        notes.push(
+            "t and f, y and n, and yes and no are not read as bits, so this was read as packed \
+             bits, eight a byte; write them as 1 and 0, or as true and false"
+                .into(),
+        );
+    } else if sample.is_readable() {
         notes.push(
             "this is readable text, and was read as packed bits, eight a byte; for one bit a \
              byte, add --ones SET"
@@ -138,7 +156,9 @@ impl<'a> Sample<'a> {
             Ok(_) => return Ok(true),
             Err(error) => error,
         };
-        if !(is_data || named) {
+        // In a short column, the header and one bad row may outweigh the values.
+        let is_column = error.is::<BadRow>() && census.others <= census.values + 2;
+        if !(is_data || is_column || named) {
             return Ok(false);
         }
         if self.attempt(positions::read).is_ok() && census.bits * 2 <= census.values {
@@ -173,6 +193,19 @@ impl<'a> Sample<'a> {
             }
             result => result.map(|()| tally.0 > 0),
         }
+    }
+
+    /// Whether the text, but for a header, is all words such as `t` and `no`.
+    fn is_answers(&self) -> bool {
+        let is_answer = |word: &[u8]| {
+            let answers = ["t", "f", "y", "n", "yes", "no"];
+            answers.iter().any(|answer| word.eq_ignore_ascii_case(answer.as_bytes()))
+        };
+        let text = self.text.trim_ascii();
+        let rows = &text[memchr::memchr(b'\n', text).unwrap_or(0)..];
+        let words = rows.split(|byte| b" \t\n,;\"".contains(byte));
+        let mut words = words.filter(|word| !word.is_empty()).peekable();
+        words.peek().is_some() && words.all(is_answer)
     }
 
     fn has_control_characters(&self) -> bool {

@@ -16,8 +16,9 @@ const SCRATCH: &str = "cannot keep the positions in a scratch file";
 pub fn read(source: &mut Source, ending: Ending, options: &Options, bits: &mut Bits) -> Result<()> {
     let mut list = List::new(Positions::new(options, bits));
     let note = tokenizer::read(source, ending, options, &mut list)?;
+    let rounded = list.numbers.note();
     list.positions.finish()?;
-    bits.notes.extend(note);
+    bits.notes.extend(note.into_iter().chain(rounded));
     Ok(())
 }
 

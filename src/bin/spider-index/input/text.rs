@@ -80,7 +80,7 @@ impl Text<'_, '_> {
 fn not_bits(word: &[u8]) -> anyhow::Error {
     let stray = word.iter().position(|byte| byte | 1 != b'1').unwrap_or(0);
     anyhow::anyhow!(
-        "{} is not a bit: 0, 1, true or false",
+        "{} is not a bit; write 0, 1, true or false in its place",
         quote(&word[if stray > 30 { stray - 10 } else { 0 }..])
     )
 }

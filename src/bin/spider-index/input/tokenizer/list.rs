@@ -165,8 +165,10 @@ impl<'a, V: Values> List<'a, V> {
         }
         self.semicolons |= line.contains(&b';');
         self.tabs = !self.semicolons && !line.contains(&b',');
-        if V::KIND != Kind::Bits && !self.semicolons {
-            self.refuse_split_number(line.trim_ascii())?;
+        match V::KIND {
+            _ if self.semicolons => {}
+            Kind::Bits => refuse_decimal_bit(line.trim_ascii_start())?,
+            _ => self.refuse_split_number(line.trim_ascii())?,
         }
         Ok(0)
     }
@@ -350,6 +352,22 @@ impl<'a, V: Values> List<'a, V> {
         }
         Ok(())
     }
+}
+
+/// Refuses a line that starts with `1,00`, which may be one bit or three.
+#[inline]
+fn refuse_decimal_bit(line: &[u8]) -> Result<()> {
+    if let [b'0' | b'1', b',', b'0', b'0', ..] = line
+        && let Some(word) = line.split(u8::is_ascii_whitespace).next()
+        && has_decimal_comma(word)
+    {
+        bail!(
+            "is {} one bit with decimals, or several? Write one as 0 or 1, or several without \
+             the comma",
+            quote(word)
+        );
+    }
+    Ok(())
 }
 
 /// The inside of `"1,000"` or `"12,0"`, if `text` starts with such a word.

@@ -6,9 +6,11 @@
 mod cells;
 mod decode;
 mod list;
+mod names;
 mod number;
 mod preamble;
 mod table;
+mod titles;
 mod words;
 
 use std::io::Read;
@@ -18,6 +20,7 @@ use anyhow::{Result, bail};
 pub use self::decode::Decoder;
 pub use self::list::Unclosed;
 pub use self::number::{Numbers, parse_argument, parse_number};
+pub use self::titles::BadRow;
 pub use self::words::{census, take_truth};
 
 use super::detect::Ending;

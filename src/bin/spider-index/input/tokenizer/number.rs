@@ -21,7 +21,13 @@ pub enum Problem {
 
 impl Problem {
     fn about(self, word: &[u8]) -> anyhow::Error {
-        anyhow!("{} {}", quote(word), self.complaint())
+        let way_out = match self {
+            Self::NotANumber => "mend or remove it, or make it a comment with '# '",
+            Self::Negative => "counting starts at 0, so mend or remove it",
+            Self::Fraction => "round it, or remove it",
+            Self::TooLarge => "mend or remove it",
+        };
+        anyhow!("{} {}; {way_out}", quote(word), self.complaint())
     }
 
     fn complaint(self) -> &'static str {
@@ -40,6 +46,9 @@ pub fn parse_argument(argument: &str) -> Result<u64> {
     if word.contains(',') && !is_grouped(word.as_bytes(), b',') {
         bail!("commas go between thousands; put spaces between numbers");
     }
+    if is_grouped(word.as_bytes(), b'.') {
+        bail!("the point may mark decimals or thousands; write a whole number without it");
+    }
     parse_number(word.replace([',', '_'], "").as_bytes())
         .map_err(|problem| anyhow!("it {}", problem.complaint()))
 }
@@ -47,48 +56,55 @@ pub fn parse_argument(argument: &str) -> Result<u64> {
 /// Reads the numbers of one file.
 #[derive(Default)]
 pub struct Numbers {
-    saw_plain: bool,
-    /// A word such as `1.000`: one among `2.000`, but a thousand among `999`.
-    doubtful: Option<Vec<u8>>,
+    /// The first word that has fewer digits than the number it stands for.
+    rounded: Option<Vec<u8>>,
 }
 
 impl Numbers {
     #[inline]
     pub fn parse(&mut self, word: &[u8]) -> Result<u64> {
         match plain(word) {
-            Some(number) if self.doubtful.is_none() => {
-                self.saw_plain = true;
-                Ok(number)
-            }
-            _ => self.parse_spelled(word),
+            Some(number) => Ok(number),
+            None => self.parse_spelled(word),
         }
     }
 
     #[inline(never)]
     fn parse_spelled(&mut self, word: &[u8]) -> Result<u64> {
-        let has_groups =
-            matches!(digits(word), (_, &[mark @ (b'.' | b','), ..]) if is_grouped(word, mark));
-        let number = match parse_number(word) {
-            Ok(number) => number,
-            Err(_) if has_groups => bail!(
-                "{} is a fraction, or has thousands separators; write whole numbers without them",
+        let unsigned = word.strip_prefix(b"+").unwrap_or(word);
+        if matches!(digits(unsigned), (_, &[mark @ (b'.' | b','), ..]) if is_grouped(unsigned, mark))
+        {
+            bail!(
+                "{} may have decimals or thousands separators; write whole numbers with neither, \
+                 as in 1 or 1000",
                 quote(word)
-            ),
-            Err(problem) => return Err(problem.about(word)),
-        };
-        self.saw_plain |= plain(word).is_some();
-        if has_groups {
-            self.doubtful.get_or_insert_with(|| word.to_vec());
+            );
         }
-        match &self.doubtful {
-            Some(doubtful) if self.saw_plain => bail!(
-                "{} among plain whole numbers may have decimals or a thousands separator; write \
-                 it with neither",
-                quote(doubtful)
-            ),
-            _ => Ok(number),
+        let number = parse_number(word).map_err(|problem| problem.about(word))?;
+        if self.rounded.is_none() && may_be_rounded(unsigned, number) {
+            self.rounded = Some(word.to_vec());
         }
+        Ok(number)
     }
+
+    /// A note on numbers that may have lost their last digits.
+    pub fn note(&self) -> Option<String> {
+        self.rounded.as_ref().map(|word| {
+            format!(
+                "numbers such as {} may have been rounded when they were saved; if so, save \
+                 them again with all their digits",
+                quote(word)
+            )
+        })
+    }
+}
+
+/// `1.23457e+06`: `%g`, awk and spreadsheets keep six digits, while a shorter `1e+05` is exact.
+fn may_be_rounded(word: &[u8], number: u64) -> bool {
+    let (whole, [b'.' | b',', rest @ ..]) = digits(word) else { return false };
+    let (fraction, [b'e' | b'E', ..]) = digits(rest) else { return false };
+    let kept = whole.len() + fraction.len();
+    kept >= 6 && number.checked_ilog10().is_some_and(|power| kept <= power as usize)
 }
 
 /// Digits alone, too few to overflow.

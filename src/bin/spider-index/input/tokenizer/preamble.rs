@@ -7,7 +7,9 @@ use anyhow::{Result, anyhow, bail, ensure};
 use super::super::options::{Column, Options};
 use super::super::show::quote;
 use super::super::source::{CAPACITY, Source};
+use super::names::{find_name, numeric_header};
 use super::table::Table;
+use super::titles::{self, BadRow, FirstRow, Line};
 use super::{Kind, cells, empty_cell, words};
 
 /// With more titles than this, the text is prose and not data.
@@ -22,17 +24,13 @@ pub struct Start {
     pub note: Option<String>,
 }
 
-#[derive(Clone)]
-struct Line {
-    number: u64,
-    text: Vec<u8>,
-}
-
 struct Preamble<'a, 'b> {
     text: &'a mut Source<'b>,
     kind: Kind,
     is_sheet: bool,
     header: Option<bool>,
+    /// The chosen column, if it was given by number.
+    column: Option<usize>,
     line: u64,
     titles: Vec<Line>,
     /// The comment just above the line in hand, without its `#`.
@@ -50,6 +48,7 @@ pub fn skip(text: &mut Source, kind: Kind, is_sheet: bool, options: &Options) ->
         kind,
         is_sheet,
         header,
+        column: None,
         line: 1,
         titles: Vec::new(),
         comment: None,
@@ -58,6 +57,9 @@ pub fn skip(text: &mut Source, kind: Kind, is_sheet: bool, options: &Options) ->
     };
     let table = match &options.column {
         None => preamble.above_list().map(|()| None)?,
+        Some(Column::Index(column)) if preamble.reach_numeric_header(column + 1)? => {
+            preamble.above_named_column((column + 1).to_string().as_bytes())?
+        }
         Some(Column::Index(column)) => preamble.above_numbered_column(*column)?,
         Some(Column::Name(name)) => preamble.above_named_column(name.as_bytes())?,
     };
@@ -78,23 +80,59 @@ pub fn skip(text: &mut Source, kind: Kind, is_sheet: bool, options: &Options) ->
 }
 
 impl Preamble<'_, '_> {
-    /// Passes over comments and empty lines, and shows the next other line.
-    fn next(&mut self) -> Result<Option<Vec<u8>>> {
-        while let Some(text) = self.text.peek_line()? {
+    /// Passes over comments and empty lines, and shows the next other line. Where
+    /// `rows_may_start`, a `#` may be the start of a cell.
+    fn next(&mut self, rows_may_start: bool) -> Result<Option<Vec<u8>>> {
+        while let Some(text) = self.text.peek_line()?.map(<[u8]>::to_vec) {
             let (number, trimmed) = (self.line, text.trim_ascii());
             if words::is_comment(trimmed, false) {
-                self.comment = Some(Line { number, text: trimmed[1..].to_vec() });
+                if rows_may_start && !words::is_comment(trimmed, true) && self.is_row(trimmed)? {
+                    return Ok(Some(text));
+                }
+                self.comment = Some(Line { number, text: trimmed[1..].to_vec(), is_apart: false });
             } else if text.len() < 4096 && text.iter().all(|byte| b" \t,;\"".contains(byte)) {
                 let is_plainer = |blank: &Line| blank.text.is_empty() && !trimmed.is_empty();
                 if self.blank.as_ref().is_none_or(is_plainer) {
-                    self.blank = Some(Line { number, text: trimmed.to_vec() });
+                    self.blank = Some(Line { number, text: trimmed.to_vec(), is_apart: false });
                 }
             } else {
-                return Ok(Some(text.to_vec()));
+                return Ok(Some(text));
             }
             self.pass()?;
         }
         Ok(None)
+    }
+
+    /// Whether a line that starts with `#` and no space is a row, as `#ff0000,1` is.
+    fn is_row(&mut self, line: &[u8]) -> Result<bool> {
+        if let Some(title) = self.last_title() {
+            return Ok(titles::is_row_under(title, line, self.blank.is_some(), self.is_sheet));
+        }
+        let Some(column) = self.column.filter(|_| self.header != Some(true)) else {
+            return Ok(false);
+        };
+        if !titles::is_row_above(line, None, column) {
+            return Ok(false);
+        }
+        let below = self.following()?.take(MOST_TITLES).find(|line| !line.starts_with(b"#"));
+        Ok(titles::is_row_above(line, below, column))
+    }
+
+    fn last_title(&self) -> Option<&[u8]> {
+        self.titles.last().map(|title| &title.text[..]).filter(|text| !text.starts_with(b"sep="))
+    }
+
+    /// Refuses a row with a word for its value, which has been passed as a title.
+    fn check_titles(&self, text: &[u8], delimiter: u8) -> Result<()> {
+        let has_header = self.header == Some(true);
+        let is_table = self.is_sheet || has_header || self.column.is_some();
+        let row =
+            FirstRow { text, delimiter, column: self.column.unwrap_or(0), is_table, has_header };
+        row.stray(&self.titles).map_or(Ok(()), |line| Err(self.bad_row(line.number, &line.text)))
+    }
+
+    fn bad_row(&self, number: u64, text: &[u8]) -> anyhow::Error {
+        BadRow { number, text: text.to_vec(), kind: self.kind }.into()
     }
 
     fn pass(&mut self) -> Result<()> {
@@ -107,7 +145,7 @@ impl Preamble<'_, '_> {
         if self.titles.len() == MOST_TITLES {
             return Err(self.no_data());
         }
-        self.titles.push(Line { number: self.line, text });
+        self.titles.push(Line { number: self.line, text, is_apart: self.blank.is_some() });
         (self.blank, self.comment) = (None, None);
         self.pass()
     }
@@ -115,7 +153,16 @@ impl Preamble<'_, '_> {
     fn no_data(&self) -> anyhow::Error {
         let first = &self.titles[0];
         let what = if self.kind == Kind::Bits { "bits" } else { "numbers" };
-        anyhow!("line {}: {} is not {what}, and none follow it", first.number, quote(&first.text))
+        let way_out = match (self.titles.len(), self.kind) {
+            (1, Kind::Bits) => {
+                "write bits as 0 and 1, or if it is a header with no rows, add --header"
+            }
+            (1, _) => "if it is a header with no rows, add --header",
+            (_, Kind::Bits) => "write bits as 0 and 1, or as true and false",
+            _ => "write the positions in digits",
+        };
+        let (number, text) = (first.number, quote(&first.text));
+        anyhow!("line {number}: {text} is not {what}, and none follow it; {way_out}")
     }
 
     /// The lines with words in them after the one in hand, as far as can be seen.
@@ -167,7 +214,7 @@ impl Preamble<'_, '_> {
         has_column: bool,
         is_title: impl Fn(&Self, &[u8]) -> bool,
     ) -> Result<Option<Vec<u8>>> {
-        while let Some(line) = self.next()? {
+        while let Some(line) = self.next(true)? {
             // The tests below look at later lines, however slowly they come.
             self.text.peek(CAPACITY)?;
             let skip = match self.header {
@@ -184,7 +231,7 @@ impl Preamble<'_, '_> {
             self.pass_title(line)?;
         }
         // A query that found nothing leaves a table with just its header.
-        let is_table = self.is_sheet || has_column || self.header.is_some();
+        let is_table = has_column || self.header == Some(true);
         if self.titles.len() > usize::from(is_table) { Err(self.no_data()) } else { Ok(None) }
     }
 
@@ -198,8 +245,7 @@ impl Preamble<'_, '_> {
 
     /// Whether the last title of a `.csv` is one word, as a column's name is.
     fn is_under_name(&self) -> bool {
-        let last = self.titles.last().filter(|title| !title.text.starts_with(b"sep="));
-        self.is_sheet && last.is_some_and(|title| words::split(&title.text).count() == 1)
+        self.is_sheet && self.last_title().is_some_and(|title| words::split(title).count() == 1)
     }
 
     /// Whether a line that reads like a title is a row: `about 5` under a column's
@@ -224,9 +270,24 @@ impl Preamble<'_, '_> {
         })?;
         let Some(first) = first else { return Ok(()) };
         let row = words::before_comment(&first);
+        self.refuse_table(row)?;
+        if words::is_comment(row.trim_ascii(), false) {
+            return Err(self.bad_row(self.line, row));
+        }
+        // A word is no slip for a whole row or run of bits.
+        let is_run = |word: &[u8]| word.len() > 1 && word.iter().all(u8::is_ascii_digit);
+        match words::split(row).take(2).collect::<Vec<_>>()[..] {
+            [word] if self.kind != Kind::Bits || !is_run(word) => {
+                self.check_titles(row, cells::delimiter(row).unwrap_or(b','))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses a list whose first `row` shows it to be a table with a header.
+    fn refuse_table(&mut self, row: &[u8]) -> Result<()> {
         let delimiter = cells::delimiter(row);
-        let title = self.titles.last().filter(|title| !title.text.starts_with(b"sep="));
-        let title = title.map(|title| title.text.clone());
+        let title = self.last_title().map(<[u8]>::to_vec);
         // Under a name, and not a sentence, a blank line is the first cell.
         self.check_first_cell(self.is_under_name() && delimiter.is_none())?;
         let (Some(title), Some(delimiter)) = (title, delimiter) else { return Ok(()) };
@@ -262,7 +323,19 @@ impl Preamble<'_, '_> {
         above.or_else(|| cells::delimiter(line)).unwrap_or(b',')
     }
 
+    /// Passes the titles above a header in which `number` is a name, if there is one.
+    fn reach_numeric_header(&mut self, number: usize) -> Result<bool> {
+        let lines = self.text.peek(CAPACITY)?.split(|&byte| byte == b'\n').take(MOST_TITLES);
+        let header = numeric_header(lines, number).filter(|_| self.header != Some(false));
+        let Some(header) = header else { return Ok(false) };
+        while let Some(line) = self.next(false)?.filter(|_| self.line < header) {
+            self.pass_title(line)?;
+        }
+        Ok(true)
+    }
+
     fn above_numbered_column(&mut self, column: usize) -> Result<Option<Table>> {
+        self.column = Some(column);
         let first = self.first_row(true, |this, line| {
             let delimiter = this.delimiter(line);
             let cells = cells::split(line, delimiter);
@@ -293,6 +366,7 @@ impl Preamble<'_, '_> {
             self.line,
             column + 1
         );
+        self.check_titles(row, delimiter)?;
         self.table(delimiter, column, width).map(Some)
     }
 
@@ -315,7 +389,7 @@ impl Preamble<'_, '_> {
     fn above_named_column(&mut self, name: &[u8]) -> Result<Option<Table>> {
         ensure!(self.header != Some(false), "--no-header leaves no names; use --column N");
         let header = loop {
-            let Some(line) = self.next()? else {
+            let Some(line) = self.next(false)? else {
                 return if self.titles.is_empty() { Ok(None) } else { Err(self.no_column(name)) };
             };
             // A title may mention the name too; the header is the last line to do so.
@@ -344,9 +418,8 @@ impl Preamble<'_, '_> {
                 quote(name)
             );
         };
-        while let Some(line) = self.next()? {
-            // Databases and Markdown rule off the header.
-            if line.len() < 3 || !line.iter().all(|byte| b"-=+|: ".contains(byte)) {
+        while let Some(line) = self.next(true)? {
+            if !titles::is_rule(&line) {
                 if width == 1 {
                     delimiter = cells::delimiter(words::before_comment(&line)).unwrap_or(b',');
                 }
@@ -369,22 +442,4 @@ impl Preamble<'_, '_> {
 
 fn has_data(line: &[u8]) -> bool {
     words::split(line).any(words::is_data)
-}
-
-/// The delimiter by which `line` has cells called `name`, their places, and
-/// its width. Case matters only if it tells two columns apart.
-fn find_name(line: &[u8], name: &[u8]) -> Option<(u8, Vec<usize>, usize)> {
-    let has_hard = cells::delimiter(line).is_some_and(|delimiter| delimiter != b' ');
-    let folded = |text: &[u8]| String::from_utf8_lossy(text).to_lowercase();
-    cells::DELIMITERS.into_iter().filter(|&delimiter| delimiter != b' ' || !has_hard).find_map(
-        |delimiter| {
-            let cells = cells::split(line, delimiter);
-            let places = |same: &dyn Fn(&[u8]) -> bool| -> Vec<usize> {
-                (0..cells.len()).filter(|&at| same(&cells[at])).collect()
-            };
-            let found =
-                [places(&|cell| cell == name), places(&|cell| folded(cell) == folded(name))];
-            Some((delimiter, found.into_iter().find(|places| !places.is_empty())?, cells.len()))
-        },
-    )
 }
