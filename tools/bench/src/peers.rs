@@ -140,7 +140,12 @@ impl Subject for Vers {
     }
 
     fn sum_ones(&self, count: usize) -> Option<u64> {
-        Some(sum_first(self.0.bit_set_iter1().map(|at| at as u64), count))
+        // Its fastest iterator exists only with AVX-512.
+        #[cfg(target_feature = "avx512bw")]
+        let ones = self.0.bit_set_iter1();
+        #[cfg(not(target_feature = "avx512bw"))]
+        let ones = self.0.iter1();
+        Some(sum_first(ones.map(|at| at as u64), count))
     }
 }
 
