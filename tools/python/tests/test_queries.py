@@ -185,6 +185,6 @@ def test_other_threads_run_during_a_batch() -> None:
         other.join()
 
 
-def test_in_is_refused_since_it_could_mean_a_position_or_a_bit():
+def test_in_is_refused_since_it_could_mean_a_position_or_a_bit() -> None:
     with pytest.raises(TypeError, match="ambiguous"):
         _ = 9 in INDEX
