@@ -1,4 +1,4 @@
-//! Typed slices over an index's sections, and every unchecked read of them.
+//! Typed slices over an index's sections, and the unchecked reads of its blocks and ranks.
 //!
 //! Opening proves the lengths of the sections and nothing about their contents. So a value read
 //! from a section becomes an index only by way of a [`Block`] or of [`Samples`], each of

@@ -70,7 +70,7 @@ impl Memory {
         Self { pages: Pages::Small(Vec::new()), len: 0 }
     }
 
-    /// Reads a file, a pipe or a device to its end, or only its first line if `wanted` refuses that.
+    /// Reads a file, a pipe or a device to its end, or only 64 bytes if `wanted` refuses those.
     pub(crate) fn load_if(path: &Path, wanted: impl Fn(&[u8]) -> bool) -> io::Result<Self> {
         let (file, mut first) = (File::open(path)?, Vec::new());
         (&file).take(64).read_to_end(&mut first)?;

@@ -4,7 +4,7 @@
 
 use zerocopy::little_endian::{U16, U64};
 
-use crate::format::BLOCKS_PER_SUPERBLOCK;
+use crate::format::{BLOCKS_PER_SUPERBLOCK, Layout};
 
 /// The ranks between high samples and between low ones. Each array is laid out as one vector.
 #[derive(Clone, Copy, Default)]
@@ -29,23 +29,14 @@ impl Intervals {
 /// How a predicted position becomes a block. Callers pass a constant.
 #[derive(Clone, Copy)]
 pub(crate) struct Grid {
-    /// As in [`Ops`](super::Ops).
-    pub skip: u32,
+    pub layout: Layout,
     /// Asks for the block whose start is nearest, in place of the one that holds the position.
     pub nearest: bool,
 }
 
 impl Grid {
-    const fn block_bits(self) -> u64 {
-        512 - self.skip as u64
-    }
-
-    const fn superblock_bits(self) -> u64 {
-        self.block_bits() * BLOCKS_PER_SUPERBLOCK
-    }
-
     const fn bias(self) -> u64 {
-        if self.nearest { self.block_bits() / 2 } else { 0 }
+        if self.nearest { self.layout.block_bits() / 2 } else { 0 }
     }
 }
 
@@ -65,7 +56,10 @@ fn coarse_position(high: &[U64; 2], intervals: &Intervals, rank: u64) -> u64 {
 
 #[inline(always)]
 pub(crate) fn one_level(high: &[U64; 2], intervals: &Intervals, grid: Grid, rank: u64) -> u64 {
-    divide(coarse_position(high, intervals, rank).wrapping_add(grid.bias()), grid.block_bits())
+    divide(
+        coarse_position(high, intervals, rank).wrapping_add(grid.bias()),
+        grid.layout.block_bits(),
+    )
 }
 
 #[inline(always)]
@@ -76,13 +70,14 @@ pub(crate) fn two_levels(
     grid: Grid,
     rank: u64,
 ) -> u64 {
+    let superblock_bits = grid.layout.superblock_bits();
     let [before, after] = low.map(|sample| u64::from(sample.get()));
     let distance = after.wrapping_sub(before);
-    let distance = distance.min(distance.wrapping_add(grid.superblock_bits()));
+    let distance = distance.min(distance.wrapping_add(superblock_bits));
     let offset = before.wrapping_add(intervals.interpolate(1, distance, rank));
     // That is an offset from some superblock: take the one that puts it nearest.
     let start = coarse_position(high, intervals, rank).wrapping_sub(offset);
-    let superblock = divide(start.wrapping_add(grid.superblock_bits() / 2), grid.superblock_bits());
-    let block = divide(offset.wrapping_add(grid.bias()), grid.block_bits());
+    let superblock = divide(start.wrapping_add(superblock_bits / 2), superblock_bits);
+    let block = divide(offset.wrapping_add(grid.bias()), grid.layout.block_bits());
     superblock * BLOCKS_PER_SUPERBLOCK + block
 }

@@ -50,7 +50,7 @@ pub(crate) fn predict<F: Form, const TWO_LEVELS: bool>(
     rank: u64,
     nearest: bool,
 ) -> u64 {
-    let grid = Grid { skip: F::SKIP, nearest };
+    let grid = Grid { layout: F::LAYOUT, nearest };
     let samples = sections.samples(bit);
     if TWO_LEVELS {
         let Some((high, low)) = samples.both(rank) else { return NO_BLOCK };

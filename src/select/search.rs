@@ -152,7 +152,7 @@ impl Span {
         Self { superblock, superblock_rank, before, after, sampled }
     }
 
-    /// The block predicted by interpolating between the marks.
+    /// The block predicted by interpolating between the marks. Only [`wrong_blocks`] needs it.
     #[inline(always)]
     fn predict<F: Form>(&self, rank: u64) -> u64 {
         let distance = self.after.offset.saturating_sub(self.before.offset) as u32;
@@ -198,7 +198,8 @@ impl Span {
 
 /// The wrong blocks that a linear scan would read on its way from the prediction to `answer`,
 /// which is `select1(rank)`. A first prediction in another superblock counts as one, and the
-/// scan starts from the second.
+/// scan starts from a second one in the right superblock, as the paper's would. Select itself
+/// makes no second prediction: it searches.
 pub(crate) fn wrong_blocks<F: Form>(sections: &Sections<'_>, rank: u64, answer: u64) -> u64 {
     let predicted = match sections.samples(true).has_two_levels() {
         true => predict::<F, true>(sections, true, rank, false),
