@@ -1,0 +1,5 @@
+//! What a release promised: its programs go on compiling, and its files go on answering.
+//! These tests are frozen. One that fails shows a break, and must not be changed to fit.
+
+mod files;
+mod interface;
