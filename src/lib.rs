@@ -50,6 +50,9 @@ mod format;
 #[allow(unsafe_code, reason = "a view kept beside its owner")]
 mod index;
 mod inline;
+#[cfg(feature = "input")]
+#[allow(missing_docs)]
+pub mod input;
 mod iter;
 #[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
 mod open;

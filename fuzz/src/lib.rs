@@ -1,10 +1,10 @@
 //! What the fuzz targets share.
 
-#[path = "../../src/bin/spider-index/input/mod.rs"]
-pub mod input;
 #[path = "../../tests/safety/model/mod.rs"]
 pub mod model;
 pub mod reading;
+
+pub use spider_index::input;
 
 /// Picks one input in `many` for slow work. It goes by a hash, so that the fuzzer cannot learn
 /// to ask for it every time, and so that a finding can be repeated.

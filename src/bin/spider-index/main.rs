@@ -3,7 +3,6 @@
 mod args;
 mod commands;
 mod files;
-mod input;
 mod opened;
 mod replace;
 mod system;
@@ -14,7 +13,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use clap::{CommandFactory, Parser, Subcommand};
-use spider_index::Kernel;
+use spider_index::{Kernel, input};
 
 use crate::args::Usage;
 use crate::commands::{bench, build, completions, export, info, query, verify};

@@ -216,7 +216,7 @@ pub fn census(text: &[u8]) -> Census {
             let is_run = word.iter().all(|byte| byte | 1 == b'1');
             census.bits += usize::from(is_run || is_truth(word) || matches!(number, Some(0 | 1)));
             if !is_heading {
-                rises &= previous < number && number < Some(spider_index::MAX_LEN);
+                rises &= previous < number && number < Some(crate::format::MAX_LEN);
                 previous = number;
                 census.rising = if rises { census.rising + 1 } else { 0 };
             }

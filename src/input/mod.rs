@@ -1,7 +1,6 @@
 //! Turns a file, as its users save it, into bits.
 //!
-//! [`read`] is the entry point. This folder imports nothing from the rest of
-//! the command, so that the fuzz targets can include it as it is.
+//! [`read`] is the entry point.
 
 mod bytes;
 mod compression;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
-use spider_index::MAX_LEN;
 
 use super::show::{count, grouped};
+use crate::format::MAX_LEN;
 
 /// Takes the bits of an input, in order. An error ends the reading.
 pub trait Sink {
