@@ -51,7 +51,6 @@ mod format;
 mod index;
 mod inline;
 #[cfg(feature = "input")]
-#[allow(missing_docs)]
 pub mod input;
 mod iter;
 #[allow(unsafe_code, reason = "passes on the promise that mapping needs")]

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail};
 
+use super::ending::Ending;
 use super::options::{Format, Options};
 use super::sink::{Bits, Sink};
 use super::source::{HEAD, Source};
@@ -12,35 +13,6 @@ use super::tokenizer::{self, BadRow, Decoder, Unclosed};
 use super::{npy_header, positions, roaring, sdsl, simple_sds, text};
 
 const OR_RAW: &str = "to read its bytes as packed bits, add --format raw";
-
-/// What the end of a file's name says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    /// `.csv` or `.tsv`.
-    Sheet,
-    Json,
-    Txt,
-    Npy,
-    Sdsl,
-    Roaring,
-    Other,
-}
-
-impl Ending {
-    pub fn of(name: &str) -> Self {
-        let name = name.to_ascii_lowercase();
-        let inner = name.trim_end_matches(".gz").trim_end_matches(".zst");
-        match inner.rsplit_once('.').map(|(_, ending)| ending) {
-            Some("csv" | "tsv") => Self::Sheet,
-            Some("json") => Self::Json,
-            Some("txt") => Self::Txt,
-            Some("npy") => Self::Npy,
-            Some("sdsl") => Self::Sdsl,
-            Some("roaring") => Self::Roaring,
-            _ => Self::Other,
-        }
-    }
-}
 
 pub fn format(
     source: &mut Source,

@@ -2,9 +2,9 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::bytes::pack;
 use super::npy_header::Header;
 use super::options::Options;
+use super::pack::pack;
 use super::positions::Positions;
 use super::raw::Packed;
 use super::show::quote;

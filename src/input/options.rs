@@ -1,26 +1,45 @@
 //! The flags that say how to read an input, and which of them go together.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use anyhow::{Result, ensure};
 
-use super::bytes::ByteSet;
+use super::byte_set::ByteSet;
+use crate::error::{Error, by_name};
 
 /// A way of storing bits in a file.
+///
+/// ```
+/// use spider_index::input::Format;
+///
+/// assert_eq!("simple-sds".parse::<Format>()?, Format::SimpleSds);
+/// # Ok::<(), spider_index::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
+    /// Packed bits, eight a byte.
     Raw,
+    /// `0` and `1`, or `true` and `false`, written out.
     Text,
+    /// The positions of the ones, in any order.
     Positions,
+    /// A bit for each byte, by [`Options::ones`].
     Bytes,
+    /// A NumPy array with an element for each bit.
     Npy,
+    /// A bit vector of sdsl-lite.
     Sdsl,
+    /// A `RawVector` or `BitVector` of simple-sds.
     SimpleSds,
+    /// A Roaring bitmap in its portable form.
     Roaring,
 }
 
 impl Format {
-    pub const ALL: [Self; 8] = [
+    /// Every format.
+    pub const ALL: &'static [Self] = &[
         Self::Raw,
         Self::Text,
         Self::Positions,
@@ -31,6 +50,7 @@ impl Format {
         Self::Roaring,
     ];
 
+    /// The value of `--format`, which `parse` reads.
     pub fn name(self) -> &'static str {
         match self {
             Self::Raw => "raw",
@@ -45,26 +65,75 @@ impl Format {
     }
 }
 
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        by_name("format", name, Self::ALL, Self::name)
+    }
+}
+
 /// Which bit of a packed byte comes first.
+///
+/// ```
+/// use spider_index::input::BitOrder;
+///
+/// assert_eq!("msb".parse::<BitOrder>()?, BitOrder::Msb);
+/// # Ok::<(), spider_index::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BitOrder {
+    /// The least significant, as in an array of words.
     Lsb,
+    /// The most significant, as `numpy.packbits` writes.
     Msb,
 }
 
-/// How an input is packed. `Auto` goes by the magic number.
+impl BitOrder {
+    /// The value of `--bit-order`, which `parse` reads.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lsb => "lsb",
+            Self::Msb => "msb",
+        }
+    }
+}
+
+impl FromStr for BitOrder {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        by_name("bit order", name, &[Self::Lsb, Self::Msb], Self::name)
+    }
+}
+
+/// How an input is packed.
+///
+/// ```
+/// use spider_index::input::Compression;
+///
+/// assert_eq!("auto".parse::<Compression>()?, Compression::default());
+/// # Ok::<(), spider_index::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Compression {
+    /// As its magic number says.
     #[default]
     Auto,
+    /// Not at all, whatever it starts with.
     None,
+    /// By gzip or bgzip.
     Gzip,
+    /// By zstd.
     Zstd,
 }
 
 impl Compression {
-    pub const ALL: [Self; 4] = [Self::Auto, Self::None, Self::Gzip, Self::Zstd];
+    /// Every choice.
+    pub const ALL: &'static [Self] = &[Self::Auto, Self::None, Self::Gzip, Self::Zstd];
 
+    /// The value of `--compression`, which `parse` reads.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -72,6 +141,14 @@ impl Compression {
             Self::Gzip => "gzip",
             Self::Zstd => "zstd",
         }
+    }
+}
+
+impl FromStr for Compression {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        by_name("compression", name, Self::ALL, Self::name)
     }
 }
 
@@ -94,25 +171,51 @@ impl Column {
     }
 }
 
-/// Each field but the last is the flag of the same name.
+/// How to read an input. Each field but the last is the flag of `spider-index build` that has
+/// its name, and messages call it by that flag.
+///
+/// ```
+/// use spider_index::input::{Format, Options};
+///
+/// let mut options = Options::default();
+/// options.one_based = true;
+/// assert!(options.check().is_ok());
+/// options.format = Some(Format::Raw);
+/// assert!(options.check().is_err());
+/// ```
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Options {
+    /// The format, if the other options and the input itself are not to decide it.
     pub format: Option<Format>,
+    /// Which bit of a raw byte is first. The default is the least significant.
     pub bit_order: Option<BitOrder>,
+    /// The bytes that are ones.
     pub ones: Option<ByteSet>,
+    /// Whether positions count from 1.
     pub one_based: bool,
+    /// The length in bits, which cuts the input or pads it with zeros.
     pub len: Option<u64>,
+    /// The bits to skip at the start of raw input.
     pub offset: Option<u64>,
-    pub column: Option<Column>,
+    /// One column of a table: its name, or its number from 1.
+    pub column: Option<String>,
+    /// Whether the first row is a header, if that is not to be guessed.
     pub header: Option<bool>,
+    /// How the input is compressed.
     pub compression: Compression,
-    /// The folder for nameless scratch files, if not the system's.
+    /// The folder for nameless scratch files. The default is the output's, or else the system's.
     pub scratch: Option<PathBuf>,
 }
 
 impl Options {
+    /// Refuses options that do not go together, as reading does before it starts.
+    pub fn check(&self) -> Result<(), Error> {
+        self.implied_format().map(drop).map_err(|error| Error::invalid(error.to_string()))
+    }
+
     /// The format that the flags name or imply. Flags that disagree are an error.
-    pub fn implied_format(&self) -> Result<Option<Format>> {
+    pub(super) fn implied_format(&self) -> Result<Option<Format>> {
         let mut chosen = self.format.map(|format| (format!("--format {}", format.name()), format));
         for (given, flag, format) in [
             (self.ones.is_some(), "--ones", Format::Bytes),

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufWriter, Seek, Write};
 use anyhow::{Context, Result, anyhow, ensure};
 use tempfile::SpooledTempFile;
 
-use super::detect::Ending;
+use super::ending::Ending;
 use super::options::Options;
 use super::sink::Bits;
 use super::source::Source;

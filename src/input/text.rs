@@ -2,9 +2,9 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::bytes::pack;
-use super::detect::Ending;
+use super::ending::Ending;
 use super::options::Options;
+use super::pack::pack;
 use super::show::quote;
 use super::sink::Bits;
 use super::source::Source;

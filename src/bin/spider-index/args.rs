@@ -34,10 +34,7 @@ pub fn one_of<T: Copy + Send + Sync>(
 }
 
 pub fn bit_order() -> impl TypedValueParser<Value = BitOrder> {
-    one_of(&[BitOrder::Lsb, BitOrder::Msb], |order| match order {
-        BitOrder::Lsb => "lsb",
-        BitOrder::Msb => "msb",
-    })
+    one_of(&[BitOrder::Lsb, BitOrder::Msb], BitOrder::name)
 }
 
 /// Escapes and shortens the arguments that clap would quote as they came.

@@ -7,7 +7,8 @@ use anyhow::{Context, Result, bail, ensure};
 use super::super::show::quote;
 use super::super::source::Source;
 use super::number::{digits, has_decimal_comma, is_grouped};
-use super::{Kind, Values, empty_cell, words};
+use super::values::{Kind, Values, empty_cell};
+use super::words;
 
 /// A longer word is handed over in pieces.
 const LONGEST_WORD: usize = 4096;

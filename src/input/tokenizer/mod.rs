@@ -11,58 +11,23 @@ mod number;
 mod preamble;
 mod table;
 mod titles;
+mod values;
 mod words;
 
 use std::io::Read;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 pub use self::decode::Decoder;
 pub use self::list::Unclosed;
 pub use self::number::{Numbers, parse_argument, parse_number};
 pub use self::titles::BadRow;
+pub use self::values::{Kind, Values};
 pub use self::words::{census, take_truth};
 
-use super::detect::Ending;
+use super::ending::Ending;
 use super::options::Options;
-use super::show::quote;
 use super::source::Source;
-
-/// What the values are, which decides what is ambiguous and what is missing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Bits,
-    Positions,
-    Queries,
-}
-
-/// Takes the values of a text. The tokenizer adds the line number to an error.
-pub trait Values {
-    const KIND: Kind;
-
-    /// Takes a word, without its quotes. A comma in it is a decimal one.
-    fn value(&mut self, word: &[u8]) -> Result<()>;
-
-    /// Takes some of a word too long to hold, and returns how many bytes.
-    fn start_of_long_word(&mut self, start: &[u8]) -> Result<usize> {
-        bail!("{} is too long to be a number", quote(start))
-    }
-
-    /// Ends a row of `width` values, at least one.
-    fn end_row(&mut self, _width: u64) -> Result<()> {
-        Ok(())
-    }
-
-    /// Called before a read that may have to wait.
-    fn before_wait(&mut self) -> Result<()> {
-        Ok(())
-    }
-
-    /// Whether the rest of the text is not wanted.
-    fn is_full(&self) -> bool {
-        false
-    }
-}
 
 /// Reads the values of a file, and returns a note on the lines skipped above them.
 pub fn read<V: Values>(
@@ -83,6 +48,7 @@ pub fn read<V: Values>(
 
 /// Takes the numbers that `query` reads.
 pub trait Queries {
+    /// Takes the next number.
     fn query(&mut self, number: u64) -> Result<()>;
 
     /// Called before a read that may have to wait: the time to answer.
@@ -109,11 +75,4 @@ pub fn read_queries(reader: &mut dyn Read, queries: &mut impl Queries) -> Result
     let mut source = Source::new(reader, None);
     let mut text = Source::new(Decoder::new(&mut source), None);
     list::List::new(&mut Parsed(Numbers::default(), queries), 1, false, false).read(&mut text)
-}
-
-/// The error for a bit that is not there.
-fn empty_cell(line: u64) -> anyhow::Error {
-    anyhow::anyhow!(
-        "line {line}: an empty cell would shift the values after it; fill it in or remove it"
-    )
 }

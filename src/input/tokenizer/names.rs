@@ -1,6 +1,7 @@
 //! Finds a column's name in a header.
 
-use super::{Kind, cells, words};
+use super::values::Kind;
+use super::{cells, words};
 
 /// The delimiter by which `line` has cells called `name`, their places, and
 /// its width. Case matters only if it tells two columns apart.

@@ -10,7 +10,8 @@ use super::super::source::{CAPACITY, Source};
 use super::names::{find_name, numeric_header};
 use super::table::Table;
 use super::titles::{self, BadRow, FirstRow, Line};
-use super::{Kind, cells, empty_cell, words};
+use super::values::{Kind, empty_cell};
+use super::{cells, words};
 
 /// With more titles than this, the text is prose and not data.
 const MOST_TITLES: usize = 100;
@@ -55,7 +56,8 @@ pub fn skip(text: &mut Source, kind: Kind, is_sheet: bool, options: &Options) ->
         blank: None,
         doubt: None,
     };
-    let table = match &options.column {
+    let column = options.column.as_deref().map(Column::parse);
+    let table = match &column {
         None => preamble.above_list().map(|()| None)?,
         Some(Column::Index(column)) if preamble.reach_numeric_header(column + 1)? => {
             preamble.above_named_column((column + 1).to_string().as_bytes())?
@@ -66,7 +68,7 @@ pub fn skip(text: &mut Source, kind: Kind, is_sheet: bool, options: &Options) ->
     let titles = &preamble.titles;
     let note = match &titles[..] {
         [] => preamble.doubt,
-        [_] if matches!(options.column, Some(Column::Name(_))) => None,
+        [_] if matches!(column, Some(Column::Name(_))) => None,
         [only] => Some(format!("skipped line {} as a header: {}", only.number, quote(&only.text))),
         [first, .., last] => Some(format!(
             "skipped lines {} to {} as titles and header, the last being {}",

@@ -8,7 +8,8 @@ use csv_core::{ReadFieldResult, Reader};
 use super::super::show::{count, quote};
 use super::super::source::Source;
 use super::number::{digits, is_grouped};
-use super::{Kind, Values, cells, empty_cell, words};
+use super::values::{Kind, Values, empty_cell};
+use super::{cells, words};
 
 /// No value needs more, and other cells are not kept.
 const LONGEST_CELL: usize = 512;

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::super::show::quote;
-use super::{Kind, cells, words};
+use super::values::Kind;
+use super::{cells, words};
 
 /// Words that fill a cell and do not head a column.
 const ANSWERS: [&str; 8] = ["yes", "no", "unknown", "missing", "error", "maybe", "wahr", "falsch"];

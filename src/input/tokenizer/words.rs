@@ -1,7 +1,7 @@
 //! Tells data from titles by how the words look.
 
-use super::Kind;
 use super::number::{Problem, digits, parse_number};
+use super::values::Kind;
 
 /// What programs write for a value that they do not have, in lower case.
 const MISSING: [&str; 25] = [

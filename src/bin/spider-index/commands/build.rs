@@ -1,8 +1,7 @@
 //! `spider-index build`
 
 use std::io;
-use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use spider_index::{BuildOptions, Builder, Built, Kernel, Layout, Output};
@@ -10,7 +9,7 @@ use spider_index::{BuildOptions, Builder, Built, Kernel, Layout, Output};
 use crate::args::{self, one_of, usage};
 use crate::files::{self, InputFile};
 use crate::input::{
-    self, BitOrder, ByteSet, Column, Compression, Format, Sink, Summary, count, parse_argument,
+    self, BitOrder, ByteSet, Compression, Event, Format, Input, count, parse_argument,
 };
 use crate::system::{self, Cleanup};
 use crate::ui::{self, Progress};
@@ -44,7 +43,7 @@ pub struct Args {
 #[command(next_help_heading = "Reading the input")]
 struct Reading {
     /// The input's format, if it cannot be told from the file
-    #[arg(long, value_parser = one_of(&Format::ALL, Format::name))]
+    #[arg(long, value_parser = one_of(Format::ALL, Format::name))]
     format: Option<Format>,
 
     /// The length in bits: cuts the input, or pads it with zeros
@@ -52,7 +51,7 @@ struct Reading {
     len: Option<u64>,
 
     /// Make a bit of each byte: 1 if it is in SET, written as for tr
-    #[arg(long, value_name = "SET", value_parser = ByteSet::parse)]
+    #[arg(long, value_name = "SET")]
     ones: Option<ByteSet>,
 
     /// Which bit of a raw byte is first; numpy.packbits writes msb [default: lsb]
@@ -81,7 +80,7 @@ struct Reading {
 
     /// How the input is compressed
     #[arg(long, value_name = "KIND", default_value = "auto")]
-    #[arg(value_parser = one_of(&Compression::ALL, Compression::name))]
+    #[arg(value_parser = one_of(Compression::ALL, Compression::name))]
     compression: Compression,
 }
 
@@ -108,19 +107,17 @@ struct Variant {
 
 impl Reading {
     fn options(&self) -> Result<input::Options> {
-        let options = input::Options {
-            format: self.format,
-            bit_order: self.bit_order,
-            ones: self.ones.clone(),
-            one_based: self.one_based,
-            len: self.len,
-            offset: self.offset,
-            column: self.column.as_deref().map(Column::parse),
-            header: (self.header || self.no_header).then_some(self.header),
-            compression: self.compression,
-            scratch: None,
-        };
-        options.implied_format().map_err(usage)?;
+        let mut options = input::Options::default();
+        options.format = self.format;
+        options.bit_order = self.bit_order;
+        options.ones = self.ones.clone();
+        options.one_based = self.one_based;
+        options.len = self.len;
+        options.offset = self.offset;
+        options.column = self.column.clone();
+        options.header = (self.header || self.no_header).then_some(self.header);
+        options.compression = self.compression;
+        options.check().map_err(usage)?;
         Ok(options)
     }
 }
@@ -138,7 +135,7 @@ impl Variant {
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
-    let mut reading = args.reading.options()?;
+    let reading = args.reading.options()?;
     if args.variant.sidecar {
         check_sidecar_flags(args, &reading)?;
     }
@@ -150,26 +147,29 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let create = || Ok(if to_stdout { Output::spool() } else { Output::file(&args.output) }?);
     let output = cleanup.create(create, Output::temp_path)?;
     let folder = output.temp_path().map_or_else(std::env::temp_dir, files::folder_of);
-    reading.scratch = Some(folder.clone());
-    let target = Target { options: args.variant.options(kernel), folder };
+    let (name, variant) = (input.name.clone(), args.variant.options(kernel));
 
-    let (built, summary) = if args.variant.sidecar {
-        build_sidecar(&mut input, &reading, output, &target)?
+    let (built, how, notes) = if args.variant.sidecar {
+        let (built, notes) = build_sidecar(&mut input, &reading, output, variant, &folder)?;
+        (built, "raw (lsb first), as a sidecar".into(), notes)
     } else {
-        build(&input, &reading, output, &target)?
+        let progress = Progress::bytes("building", input.size);
+        let input = Input::from_file(input.file, &name)?.watch(watcher(&progress, &folder));
+        let (built, summary) = input.build(&reading, output, variant)?;
+        (built, summary.reading, summary.notes)
     };
     let info = built.info().clone();
     if to_stdout {
         built.write_to(files::unbuffered(io::stdout())?).context("standard output")?;
     }
-    summary.notes.iter().for_each(|note| ui::note(format_args!("{}: {note}", input.name)));
+    notes.iter().for_each(|note| ui::note(format_args!("{name}: {note}")));
     let overhead = ui::overhead_percent(&info).map(|percent| format!(", {percent:.2}% overhead"));
     ui::done(
         "built",
         format_args!(
             "{} from {}: {}, {}{}",
             files::output_name(&args.output),
-            summary.reading,
+            how,
             ui::contents(&info),
             ui::size(info.file_bytes),
             overhead.unwrap_or_default()
@@ -178,93 +178,41 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     Ok(())
 }
 
-/// What is built, and the folder whose disk must hold it.
-struct Target {
-    options: BuildOptions,
-    folder: PathBuf,
+fn require_space(folder: &Path, len: u64, bytes: u64) -> Result<()> {
+    system::require_space(folder, bytes, &format!("an index of {}", count(len, "bit")))
 }
 
-impl Target {
-    /// Checks for room for an index of `len` bits, less `spared` bytes.
-    fn require_space(&self, len: u64, spared: u64) -> Result<()> {
-        let bytes = self.options.max_file_bytes(len).saturating_sub(spared);
-        system::require_space(&self.folder, bytes, &format!("an index of {}", count(len, "bit")))
-    }
-}
-
-fn build(
-    input: &InputFile,
-    reading: &input::Options,
-    output: Output,
-    target: &Target,
-) -> Result<(Built, Summary)> {
-    let progress = Progress::bytes("building", input.size);
-    let builder = Builder::new(output, target.options)?;
-    let mut sink = Feed { builder, target, progress: &progress, len: 0, is_filling: false };
-    let mut reader = progress.bar.wrap_read(&input.file);
-    let summary = input::read(reading, &input.name, input.size, &mut reader, &mut sink)
-        // The builder's errors are about the output, and name it.
-        .map_err(|error| {
-            if error.is::<spider_index::Error>() {
-                error
-            } else {
-                error.context(input.name.clone())
+/// Shows progress, and stops a build for which the disk of `folder` has no room.
+fn watcher(progress: &Progress, folder: &Path) -> impl FnMut(Event) -> spider_index::Result<()> {
+    let (mut expected, mut is_writing) = (0, false);
+    move |event| {
+        match event {
+            Event::Read { bytes, .. } if !is_writing => progress.bar.set_position(bytes),
+            Event::Expect { len, bytes, .. } => {
+                expected = len;
+                require_space(folder, len, bytes).map_err(io::Error::other)?;
             }
-        })?;
-    progress.wait("finishing");
-    Ok((sink.builder.finish()?, summary))
-}
-
-/// The builder as the input formats see it.
-struct Feed<'a> {
-    builder: Builder,
-    target: &'a Target,
-    progress: &'a Progress,
-    len: u64,
-    /// Whether the input has been read, and progress is that of the bits written.
-    is_filling: bool,
-}
-
-impl Feed<'_> {
-    fn show_filling(&mut self) {
-        if !std::mem::replace(&mut self.is_filling, true) {
-            self.progress.restart("writing", Some(self.len / 8));
-        }
-        self.progress.bar.set_position(self.builder.len() / 8);
-    }
-}
-
-impl Sink for Feed<'_> {
-    fn expect(&mut self, len: u64) -> Result<()> {
-        self.len = len;
-        self.target.require_space(len, 0)
-    }
-
-    fn bits(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()> {
-        Ok(self.builder.push_bits(bytes, range)?)
-    }
-
-    fn zeros(&mut self, mut count: u64) -> Result<()> {
-        while count > 0 {
-            self.show_filling();
-            let step = count.min(1 << 28);
-            self.builder.push_run(false, step)?;
-            count -= step;
+            Event::Written { len, .. } => {
+                if !std::mem::replace(&mut is_writing, true) {
+                    progress.restart("writing", Some(expected / 8));
+                }
+                progress.bar.set_position(len / 8);
+            }
+            Event::Finishing => progress.wait("finishing"),
+            _ => {}
         }
         Ok(())
-    }
-
-    fn ones_at(&mut self, positions: &[u64]) -> Result<()> {
-        self.show_filling();
-        Ok(self.builder.push_positions(positions)?)
     }
 }
 
 fn check_sidecar_flags(args: &Args, reading: &input::Options) -> Result<()> {
     let is_packed = matches!(reading.compression, Compression::Gzip | Compression::Zstd);
+    let mut as_raw = reading.clone();
+    let may_be_raw =
+        *as_raw.format.get_or_insert(Format::Raw) == Format::Raw && as_raw.check().is_ok();
     let problem = if args.variant.layout == Some(Layout::Interleaved) {
         "--sidecar leaves the bits untouched, so it cannot go with --layout interleaved"
-    } else if reading.implied_format()?.is_some_and(|format| format != Format::Raw) || is_packed {
+    } else if is_packed || !may_be_raw {
         "--sidecar uses the input as it is, so that must be raw bits, not compressed"
     } else if reading.bit_order == Some(BitOrder::Msb) {
         "--sidecar needs the lowest bit first, so it cannot go with --bit-order msb"
@@ -280,8 +228,9 @@ fn build_sidecar(
     input: &mut InputFile,
     reading: &input::Options,
     output: Output,
-    target: &Target,
-) -> Result<(Built, Summary)> {
+    variant: BuildOptions,
+    folder: &Path,
+) -> Result<(Built, Vec<String>)> {
     let name = input.name.clone();
     ensure!(input.is_regular(), "{name}: --sidecar needs a regular file to leave the bits in");
     let bytes = input.bytes()?;
@@ -294,8 +243,8 @@ fn build_sidecar(
         "{name}: --offset and --len reach past the file's {}, and a sidecar cannot pad it",
         count(held, "bit")
     );
-    target.require_space(len, len / 8)?;
+    require_space(folder, len, variant.max_file_bytes(len) - len / 8)?;
     let _progress = Progress::spinner("building");
-    let built = Builder::sidecar(bytes, start..start + len, output, target.options)?;
-    Ok((built, Summary { reading: "raw (lsb first), as a sidecar".into(), notes }))
+    let built = Builder::sidecar(bytes, start..start + len, output, variant)?;
+    Ok((built, notes))
 }
