@@ -38,44 +38,22 @@
 
 #[allow(unsafe_code, reason = "SIMD instructions")]
 mod arch;
-mod batch;
-mod bits;
 mod build;
-mod census;
-#[allow(unsafe_code, reason = "calls of functions that need CPU features")]
-mod dispatch;
+mod dense;
 mod error;
-mod form;
+mod file;
 mod format;
-#[allow(unsafe_code, reason = "a view kept beside its owner")]
-mod index;
-mod inline;
 #[cfg(feature = "input")]
 pub mod input;
-mod iter;
-#[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
-mod open;
-mod queries;
-mod rank;
-#[allow(unsafe_code, reason = "reads whose bounds are already proved")]
-mod samples;
-#[allow(unsafe_code, reason = "reads whose bounds are already proved")]
-mod sections;
-mod select;
-#[allow(unsafe_code, reason = "mappings")]
 mod storage;
-mod verify;
 mod view;
-mod words;
 
 pub use arch::Kernel;
 pub use build::{BuildOptions, Builder, Built, Output};
 pub use error::{Error, ErrorKind, Result};
+pub use file::{OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
-pub use index::SpiderIndex;
-pub use iter::{Bits, Positions};
-pub use open::OpenOptions;
-pub use view::IndexView;
+pub use view::{Bits, IndexView, Positions};
 
 /// Compiles the README's example.
 #[cfg(doctest)]

@@ -3,8 +3,9 @@
 use std::arch::x86_64::*;
 use std::sync::LazyLock;
 
-use super::portable::select_in_word;
-use super::{ABSENT, Job, Line, Ops, word};
+use super::line::{ABSENT, Line, word};
+use super::ops::{Job, Ops};
+use super::scalar::select_in_word;
 
 /// `PDEP` says whether to use that instruction.
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,9 @@
 
 use std::arch::aarch64::*;
 
-use super::portable::select_in_word;
-use super::{ABSENT, Job, Line, Ops, word};
+use super::line::{ABSENT, Line, word};
+use super::ops::{Job, Ops};
+use super::scalar::select_in_word;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neon(());

@@ -1,6 +1,8 @@
 //! Every kernel against a bit-by-bit count, with the AVX2 form that this CPU would not pick.
 
-use super::{ABSENT, Cpu, Job, Kernel, Line, Ops};
+use super::cpu::{Cpu, Kernel};
+use super::line::{ABSENT, Line};
+use super::ops::{Job, Ops};
 
 struct Check<'a>(&'a Line, u32);
 

@@ -8,10 +8,10 @@ use std::path::PathBuf;
 use super::output::{Output, Store};
 use super::pipeline::{Pipeline, Syncer};
 use crate::arch::{Cpu, Line};
-use crate::census::{CHUNK_LINES, Census};
+use crate::dense::census::{CHUNK_LINES, Census};
 use crate::error::{Error, Result};
-use crate::format::{Directory, Info, Kind, Layout, Shape, encode_head};
-use crate::index::SpiderIndex;
+use crate::file::SpiderIndex;
+use crate::format::{Directory, Info, Kind, Layout, Shape};
 
 /// Bytes of a section that are worth a write.
 const WRITE_SIZE: usize = 256 << 10;
@@ -64,7 +64,7 @@ impl Finisher {
             return Err(io::Error::other("the bits changed during the build; build again").into());
         }
         self.write_sections(1)?;
-        self.output.store.write_at(0, &encode_head(&mut self.directory))?;
+        self.output.store.write_at(0, &self.directory.encode_head())?;
         self.syncer.finish()?;
         let path = self.output.path.clone();
         Ok(Built { store: self.output.commit()?, info: self.directory.info(), path })

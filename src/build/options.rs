@@ -1,9 +1,8 @@
 //! Which variant to build, and the policy that sets its sampling.
 
-use crate::arch::{Cpu, Kernel};
+use crate::arch::{Cpu, Kernel, cpu_for};
 use crate::error::{Error, Result};
 use crate::format::{Layout, MAX_LEN, Sampling, Shape};
-use crate::view::cpu_for;
 
 /// Bits between high samples, on average, when there are no low ones.
 const ONE_LEVEL_SPAN: u64 = 16_384;

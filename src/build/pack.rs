@@ -5,7 +5,7 @@ use std::io;
 use super::options::Variant;
 use super::pipeline::Pipeline;
 use crate::arch::{Job, Line, Ops};
-use crate::census::CHUNK_LINES;
+use crate::dense::census::CHUNK_LINES;
 use crate::format::{BLOCKS_PER_SUPERBLOCK, Layout};
 
 /// Spare bytes before the staged bits. With them, the 64 bytes that end with any interleaved

@@ -1,6 +1,7 @@
 //! The public account of a header and its section table.
 
-use super::{Directory, Layout};
+use super::directory::Directory;
+use super::layout::Layout;
 use crate::error::Result;
 
 /// What an index's header and section table say.

@@ -1,53 +1,15 @@
 //! The only parser. It reads the header and the table, and trusts nothing in them.
 
-use std::ops::Range;
-
 use zerocopy::FromBytes;
 
-use super::wire::{self, Header, LAYOUTS, MAX_SECTIONS, REQUIRED, Row, VERSION};
-use super::{Kind, LINE_BYTES, MAX_LEN, Sampling, Shape};
+use super::directory::{Directory, Entry};
+use super::kind::Kind;
+use super::layout::{LAYOUTS, LINE_BYTES, MAX_LEN};
+use super::shape::{Sampling, Shape};
+use super::wire::{self, Header, MAX_SECTIONS, REQUIRED, Row, VERSION};
 use crate::error::{Error, ErrorKind, Result, expect_eq};
 
 const HEADER: &str = "header";
-
-/// One row of the section table.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
-    pub number: u16,
-    pub required: bool,
-    pub crc: u32,
-    pub offset: u64,
-    pub length: u64,
-    pub parameter: u64,
-}
-
-impl Entry {
-    pub(crate) fn kind(&self) -> Option<Kind> {
-        Kind::from_number(self.number)
-    }
-
-    pub(crate) fn name(&self) -> String {
-        self.kind().map_or_else(|| format!("unknown-{}", self.number), |kind| kind.name().into())
-    }
-
-    /// The section's place in the bytes that it was parsed from.
-    pub(crate) fn range(&self) -> Range<usize> {
-        self.offset as usize..(self.offset + self.length) as usize
-    }
-}
-
-/// The header and the table of an index.
-///
-/// After [`Directory::parse`], every entry lies inside the bytes, and the known ones are
-/// exactly those of `shape`, with its lengths.
-#[derive(Clone, Debug)]
-pub(crate) struct Directory {
-    pub version: (u16, u16),
-    pub shape: Shape,
-    pub entries: Vec<Entry>,
-    pub file_bytes: u64,
-    pub checksum: u32,
-}
 
 impl Directory {
     /// Parses the index at the start of `bytes`. More bytes may follow it.
@@ -81,15 +43,6 @@ impl Directory {
         directory.shape.sampling = directory.read_sampling()?;
         directory.check_against_shape()?;
         Ok(directory)
-    }
-
-    pub(crate) fn find(&self, kind: Kind) -> Option<&Entry> {
-        self.entries.iter().find(|entry| entry.kind() == Some(kind))
-    }
-
-    /// Where the section table ends.
-    pub(crate) fn table_end(&self) -> usize {
-        wire::table_end(self.entries.len()) as usize
     }
 
     /// The sampling that the parameters give. Where a section is missing or stray, the result

@@ -1,7 +1,7 @@
 //! The few numbers that fix the size of every section.
 
-use super::wire::{VERSION, head_bytes};
-use super::{Directory, Entry, Kind, LINE_BYTES, Layout};
+use super::kind::Kind;
+use super::layout::Layout;
 
 /// How densely the ones, or the zeros, are sampled: log₂ of σh and of σl.
 #[derive(Clone, Copy, Debug)]
@@ -55,20 +55,5 @@ impl Shape {
             _ => return None,
         };
         Some((elements * kind.element_bytes(), parameter))
-    }
-
-    /// Places the sections as closely as the format allows. Checksums are left at zero.
-    pub(crate) fn lay_out(self) -> Directory {
-        let sections = Kind::ALL.into_iter().filter_map(|kind| Some((kind, self.section(kind)?)));
-        let mut end = head_bytes(sections.clone().count());
-        let entries = sections
-            .map(|(kind, (length, parameter))| {
-                let offset = end;
-                end += length.next_multiple_of(LINE_BYTES);
-                let required = !matches!(kind, Kind::Select0High | Kind::Select0Low);
-                Entry { number: kind as u16, required, crc: 0, offset, length, parameter }
-            })
-            .collect();
-        Directory { version: VERSION, shape: self, entries, file_bytes: end, checksum: 0 }
     }
 }

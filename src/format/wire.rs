@@ -1,9 +1,9 @@
-//! The header and the section table as they lie in the file, and how to write them.
+//! The header and the section table as they lie in the file.
 
 use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::{Directory, LINE_BYTES, Layout};
+use super::layout::LINE_BYTES;
 
 /// A high bit, CR LF, Ctrl-Z and LF: each is changed by some text-mode transfer.
 pub(super) const MAGIC: [u8; 8] = *b"\x89SPD\r\n\x1a\n";
@@ -12,8 +12,6 @@ pub(super) const VERSION: (u16, u16) = (1, 0);
 pub(super) const MAX_SECTIONS: usize = 64;
 /// The flag of a section that a reader must understand.
 pub(super) const REQUIRED: u16 = 1;
-/// Indexed by the number in the header.
-pub(super) const LAYOUTS: [Layout; 2] = [Layout::Interleaved, Layout::Plain];
 
 #[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -62,34 +60,4 @@ pub(super) const fn table_end(sections: usize) -> u64 {
 /// Where the first of so many sections can start.
 pub(crate) const fn head_bytes(sections: usize) -> u64 {
     table_end(sections).next_multiple_of(LINE_BYTES)
-}
-
-/// Encodes the header and the table, and notes their checksum in `directory`.
-pub(crate) fn encode_head(directory: &mut Directory) -> Vec<u8> {
-    let table: Vec<Row> = (directory.entries.iter())
-        .map(|entry| Row {
-            kind: entry.number.into(),
-            flags: if entry.required { REQUIRED } else { 0 }.into(),
-            crc: entry.crc.into(),
-            offset: entry.offset.into(),
-            length: entry.length.into(),
-            parameter: entry.parameter.into(),
-        })
-        .collect();
-    let shape = &directory.shape;
-    let mut header = Header {
-        magic: MAGIC,
-        major: directory.version.0.into(),
-        minor: directory.version.1.into(),
-        layout: u16::from(shape.layout == LAYOUTS[1]).into(),
-        sections: (table.len() as u16).into(),
-        len: shape.len.into(),
-        ones: shape.ones.into(),
-        file_bytes: directory.file_bytes.into(),
-        reserved: [0; 20],
-        crc: 0.into(),
-    };
-    directory.checksum = checksum(&header, &table);
-    header.crc = directory.checksum.into();
-    [header.as_bytes(), table.as_bytes()].concat()
 }

@@ -1,0 +1,58 @@
+//! Reading the bits themselves, a stored word at a time.
+
+use super::packing::{Packing, with_packing};
+use super::sections::Dense;
+use crate::arch;
+
+/// The data bits of one stored word: positions `start..end`, from bit 0 of `bits` up.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Word {
+    pub bits: u64,
+    pub start: u64,
+    pub end: u64,
+}
+
+/// A mask of the lowest `count` bits, for a count up to 64.
+#[inline(always)]
+pub(crate) fn low_bits(count: u64) -> u64 {
+    !u64::MAX.unbounded_shl(count as u32)
+}
+
+/// The word that holds `position`, with ones where its bits equal `bit`.
+#[inline]
+pub(crate) fn word_at(dense: &Dense<'_>, bit: bool, position: u64) -> Option<Word> {
+    with_packing!(dense.packing, P => {
+        let (block, offset) = dense.locate::<P>(position)?;
+        let index = (offset + u64::from(P::SKIP)) / 64;
+        let skipped = if index == 0 { P::SKIP } else { 0 };
+        let start = block.start() + index * 64 + u64::from(skipped) - u64::from(P::SKIP);
+        let end = dense.len.min(start + 64 - u64::from(skipped));
+        let stored = arch::word(&block.line(), index as usize) >> skipped;
+        Some(Word { bits: if bit { stored } else { !stored } & low_bits(end - start), start, end })
+    })
+}
+
+#[inline(always)]
+pub(crate) fn get<P: Packing>(dense: &Dense<'_>, position: u64) -> Option<bool> {
+    let (block, offset) = dense.locate::<P>(position)?;
+    let (byte, bit) = if P::PLAIN {
+        let (bytes, shift) = dense.plain_bits();
+        let at = position + u64::from(shift);
+        (*bytes.get((at / 8) as usize)?, at % 8)
+    } else {
+        (block.line()[(offset + u64::from(P::SKIP)) as usize / 8 % 64], offset % 8)
+    };
+    Some(byte >> bit & 1 == 1)
+}
+
+#[inline]
+pub(crate) fn get_bits(dense: &Dense<'_>, position: u64, width: u32) -> Option<u64> {
+    let end = position.checked_add(width.into()).filter(|&end| width <= 64 && end <= dense.len)?;
+    let (mut value, mut at) = (0, position);
+    while at < end {
+        let word = word_at(dense, true, at)?;
+        value |= word.bits >> (at - word.start) << (at - position);
+        at = word.end;
+    }
+    Some(value & low_bits(width.into()))
+}

@@ -1,0 +1,73 @@
+//! The two steps of a select: guess the basic block, and try it.
+
+use super::packing::Packing;
+use super::predict::{self, Grid};
+use super::sections::{Block, Dense};
+use crate::arch::Ops;
+
+/// Stands for the block of a query that has no prediction.
+pub(crate) const NO_BLOCK: u64 = u64::MAX;
+
+/// The basic block, which need not exist, that holds the predicted position or, if `nearest`,
+/// whose start is nearest to it.
+#[inline(always)]
+pub(crate) fn predict<P: Packing, const TWO_LEVELS: bool>(
+    dense: &Dense<'_>,
+    bit: bool,
+    rank: u64,
+    nearest: bool,
+) -> u64 {
+    let grid = Grid { layout: P::LAYOUT, nearest };
+    let samples = dense.samples(bit);
+    if TWO_LEVELS {
+        let Some((high, low)) = samples.both(rank) else { return NO_BLOCK };
+        predict::two_levels(high, low, samples.intervals(), grid, rank)
+    } else {
+        let Some(high) = samples.high(rank) else { return NO_BLOCK };
+        predict::one_level(high, samples.intervals(), grid, rank)
+    }
+}
+
+/// For the plain layout: the best block among those whose local ranks share a cache line with
+/// the predicted one's. It takes no branch on them, so a poor prediction costs little.
+#[inline(always)]
+pub(crate) fn refine<K: Ops, P: Packing>(
+    ops: K,
+    dense: &Dense<'_>,
+    bit: bool,
+    rank: u64,
+    predicted: u64,
+) -> u64 {
+    let (Some(first), Some(window)) =
+        (dense.block::<P>(predicted / 32 * 32), dense.window(predicted / 32))
+    else {
+        return predicted;
+    };
+    let base = if bit { first.superblock_rank(bit) } else { first.rank(bit) };
+    (first.index() + ops.count_at_most(window, bit, rank.wrapping_sub(base) as u16)).wrapping_sub(1)
+}
+
+/// The answer, if it is in block `index`. The block's own count tells, so no other is touched.
+#[inline(always)]
+pub(crate) fn try_block<K: Ops, P: Packing>(
+    ops: K,
+    dense: &Dense<'_>,
+    bit: bool,
+    rank: u64,
+    index: u64,
+) -> Option<u64> {
+    select_in(ops, dense, bit, rank, dense.block::<P>(index)?)
+}
+
+#[inline(always)]
+pub(crate) fn select_in<K: Ops, P: Packing>(
+    ops: K,
+    dense: &Dense<'_>,
+    bit: bool,
+    rank: u64,
+    block: Block<'_, P>,
+) -> Option<u64> {
+    let place = ops.select(&block.line(), P::SKIP, bit, rank.wrapping_sub(block.rank(bit)));
+    let position = block.start() + place;
+    (position < dense.len).then_some(position)
+}

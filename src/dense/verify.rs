@@ -1,0 +1,140 @@
+//! The one pass that checks every byte of an index.
+
+use super::census::{CHUNK_LINES, Census};
+use super::sections::Dense;
+use super::splice;
+use crate::arch::{Cpu, Line};
+use crate::error::{Error, ErrorKind, Result, expect_eq};
+use crate::format::{Directory, Entry, Kind, Layout};
+
+const DERIVED: [Kind; 6] = [
+    Kind::LocalRanks,
+    Kind::Ranks,
+    Kind::Select1High,
+    Kind::Select1Low,
+    Kind::Select0High,
+    Kind::Select0Low,
+];
+
+pub(crate) fn verify(cpu: Cpu, bytes: &[u8], dense: &Dense<'_>) -> Result<()> {
+    let directory = &Directory::parse(bytes)?;
+    check_padding(directory, bytes)?;
+
+    // The bits get their checksum in the same pass as their census. What the census finds
+    // waits until all checksums have held: a damaged bit must not be blamed on a rank.
+    let census = Census::new(cpu, directory.shape);
+    let mut recount = Recount { directory, bytes, census, compared: [0; Kind::ALL.len()] };
+    let mut verdict = Ok(());
+    for entry in &directory.entries {
+        let stored = &bytes[entry.range()];
+        match entry.kind() {
+            Some(Kind::Blocks | Kind::Bits) => {
+                let mut crc = crc32fast::Hasher::new();
+                verdict = check_unused_bits(directory, entry, stored);
+                for lines in stored.as_chunks().0.chunks(CHUNK_LINES) {
+                    crc.update(lines.as_flattened());
+                    verdict = verdict.and_then(|()| recount.feed(lines));
+                }
+                check_crc(entry, crc.finalize())?;
+            }
+            Some(Kind::Sidecar) => {
+                let (outside, shift) = dense.plain_bits();
+                let range = shift.into()..u64::from(shift) + dense.len;
+                let crc = splice::for_each_chunk(outside, range, CHUNK_LINES, |lines| {
+                    if verdict.is_ok() {
+                        verdict = recount.feed(lines);
+                    }
+                    Ok(())
+                })?;
+                if crc != entry.crc {
+                    let (expected, found) = (entry.crc.into(), crc.into());
+                    return Err(
+                        ErrorKind::WrongBits { what: "the checksum", expected, found }.into()
+                    );
+                }
+            }
+            _ => check_crc(entry, crc32fast::hash(stored))?,
+        }
+    }
+    verdict?;
+    expect_eq("header", "the number of ones", recount.census.close(), directory.shape.ones)?;
+    recount.compare()
+}
+
+fn check_crc(entry: &Entry, computed: u32) -> Result<()> {
+    expect_eq(&entry.name(), "the checksum", entry.crc.into(), computed.into())
+}
+
+fn check_padding(directory: &Directory, bytes: &[u8]) -> Result<()> {
+    let mut end = directory.table_end();
+    let ranges = directory.entries.iter().map(Entry::range);
+    for range in ranges.chain(std::iter::once(bytes.len()..bytes.len())) {
+        if let Some(at) = (end..range.start).find(|&at| bytes[at] != 0) {
+            return Err(Error::damaged("padding", format!("byte {at}"), 0, bytes[at].into()));
+        }
+        end = range.end;
+    }
+    Ok(())
+}
+
+fn check_unused_bits(directory: &Directory, entry: &Entry, stored: &[u8]) -> Result<()> {
+    let (shape, Some(line)) = (&directory.shape, stored.last_chunk::<64>()) else { return Ok(()) };
+    let used = (shape.len - 1) % shape.layout.block_bits() + 1 + u64::from(shape.layout.skip());
+    let ones = (used as usize..512).filter(|at| line[at / 8] >> (at % 8) & 1 == 1).count();
+    expect_eq(&entry.name(), "ones past the last bit", 0, ones as u64)
+}
+
+/// Compares the file with a census of its bits.
+struct Recount<'a> {
+    directory: &'a Directory,
+    bytes: &'a [u8],
+    census: Census,
+    /// For each kind of section, the bytes that have agreed so far.
+    compared: [usize; Kind::ALL.len()],
+}
+
+impl Recount<'_> {
+    fn feed(&mut self, lines: &[Line]) -> Result<()> {
+        self.census.feed(lines);
+        if self.directory.shape.layout == Layout::Interleaved {
+            let found = self.census.found(Kind::LocalRanks);
+            let compared = &mut self.compared[Kind::Blocks.slot()];
+            for (index, (line, &right)) in lines.iter().zip(found.as_chunks().0).enumerate() {
+                if [line[0], line[1]] != right {
+                    let what = format!("the local rank of block {}", *compared / 64 + index);
+                    return Err(Error::damaged("blocks", what, number(&right), number(&line[..2])));
+                }
+            }
+            *compared += lines.len() * 64;
+            found.clear();
+        }
+        self.compare()
+    }
+
+    /// If the bits hold more samples than the file has room for, the header's number of ones is
+    /// wrong, which is found at the end.
+    fn compare(&mut self) -> Result<()> {
+        for kind in DERIVED {
+            let Some(entry) = self.directory.find(kind) else { continue };
+            let (right, compared) = (self.census.found(kind), &mut self.compared[kind.slot()]);
+            let stored = &self.bytes[entry.range()][*compared..];
+            let (common, size) = (stored.len().min(right.len()), kind.element_bytes() as usize);
+            if stored[..common] != right[..common] {
+                for (index, (right, stored)) in
+                    right.chunks(size).zip(stored.chunks(size)).enumerate()
+                {
+                    let what = format!("entry {}", *compared / size + index);
+                    expect_eq(kind.name(), &what, number(right), number(stored))?;
+                }
+            }
+            *compared += common;
+            right.clear();
+        }
+        Ok(())
+    }
+}
+
+/// A little-endian number of any size.
+fn number(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}

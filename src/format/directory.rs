@@ -1,0 +1,107 @@
+//! An index's header and section table, in memory.
+
+use std::ops::Range;
+
+use zerocopy::IntoBytes;
+
+use super::kind::Kind;
+use super::layout::{LAYOUTS, LINE_BYTES};
+use super::shape::Shape;
+use super::wire::{self, Header, MAGIC, REQUIRED, Row, VERSION, checksum, head_bytes};
+
+/// One row of the section table.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub number: u16,
+    pub required: bool,
+    pub crc: u32,
+    pub offset: u64,
+    pub length: u64,
+    pub parameter: u64,
+}
+
+impl Entry {
+    pub(crate) fn kind(&self) -> Option<Kind> {
+        Kind::from_number(self.number)
+    }
+
+    pub(crate) fn name(&self) -> String {
+        self.kind().map_or_else(|| format!("unknown-{}", self.number), |kind| kind.name().into())
+    }
+
+    /// The section's place in the bytes that it was parsed from.
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.offset as usize..(self.offset + self.length) as usize
+    }
+}
+
+/// The header and the table of an index.
+///
+/// After [`Directory::parse`], every entry lies inside the bytes, and the known ones are
+/// exactly those of `shape`, with its lengths.
+#[derive(Clone, Debug)]
+pub(crate) struct Directory {
+    pub version: (u16, u16),
+    pub shape: Shape,
+    pub entries: Vec<Entry>,
+    pub file_bytes: u64,
+    pub checksum: u32,
+}
+
+impl Directory {
+    pub(crate) fn find(&self, kind: Kind) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.kind() == Some(kind))
+    }
+
+    /// Where the section table ends.
+    pub(crate) fn table_end(&self) -> usize {
+        wire::table_end(self.entries.len()) as usize
+    }
+
+    /// Encodes the header and the table, and notes their checksum.
+    pub(crate) fn encode_head(&mut self) -> Vec<u8> {
+        let table: Vec<Row> = (self.entries.iter())
+            .map(|entry| Row {
+                kind: entry.number.into(),
+                flags: if entry.required { REQUIRED } else { 0 }.into(),
+                crc: entry.crc.into(),
+                offset: entry.offset.into(),
+                length: entry.length.into(),
+                parameter: entry.parameter.into(),
+            })
+            .collect();
+        let shape = &self.shape;
+        let mut header = Header {
+            magic: MAGIC,
+            major: self.version.0.into(),
+            minor: self.version.1.into(),
+            layout: u16::from(shape.layout == LAYOUTS[1]).into(),
+            sections: (table.len() as u16).into(),
+            len: shape.len.into(),
+            ones: shape.ones.into(),
+            file_bytes: self.file_bytes.into(),
+            reserved: [0; 20],
+            crc: 0.into(),
+        };
+        self.checksum = checksum(&header, &table);
+        header.crc = self.checksum.into();
+        [header.as_bytes(), table.as_bytes()].concat()
+    }
+}
+
+impl Shape {
+    /// Places the sections as closely as the format allows. Checksums are left at zero.
+    pub(crate) fn lay_out(self) -> Directory {
+        let sections = Kind::ALL.into_iter().filter_map(|kind| Some((kind, self.section(kind)?)));
+        let mut end = head_bytes(sections.clone().count());
+        let entries = sections
+            .map(|(kind, (length, parameter))| {
+                let offset = end;
+                end += length.next_multiple_of(LINE_BYTES);
+                let required = !matches!(kind, Kind::Select0High | Kind::Select0Low);
+                Entry { number: kind as u16, required, crc: 0, offset, length, parameter }
+            })
+            .collect();
+        Directory { version: VERSION, shape: self, entries, file_bytes: end, checksum: 0 }
+    }
+}

@@ -1,0 +1,67 @@
+//! The layouts, and the sizes that they fix.
+
+use crate::error::{Error, Result, by_name};
+
+/// The most bits that an index holds: 2⁴⁸, which keeps select's interpolation inside 64 bits.
+pub const MAX_LEN: u64 = 1 << 48;
+
+/// Bytes in a basic block, and the alignment of every section.
+pub(crate) const LINE_BYTES: u64 = 64;
+
+/// Basic blocks in a superblock: the most for which a local rank fits in 16 bits.
+pub(crate) const BLOCKS_PER_SUPERBLOCK: u64 = 128;
+
+/// Where an index keeps the local rank of each basic block.
+///
+/// ```
+/// use spider_index::Layout;
+///
+/// assert_eq!(Layout::default().name(), "interleaved");
+/// assert_eq!("plain".parse().ok(), Some(Layout::Plain));
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Layout {
+    /// In the block's own cache line, so that rank misses the cache once. The paper's SPIDER.
+    #[default]
+    Interleaved,
+    /// In an array apart, so that the bits stay untouched. The paper's Non-Interleaved SPIDER.
+    Plain,
+}
+
+impl Layout {
+    /// The name that the command line uses.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Interleaved => "interleaved",
+            Self::Plain => "plain",
+        }
+    }
+
+    /// Bits at the start of a line that are not data.
+    pub(crate) const fn skip(self) -> u32 {
+        match self {
+            Self::Interleaved => 16,
+            Self::Plain => 0,
+        }
+    }
+
+    pub(crate) const fn block_bits(self) -> u64 {
+        LINE_BYTES * 8 - self.skip() as u64
+    }
+
+    pub(crate) const fn superblock_bits(self) -> u64 {
+        self.block_bits() * BLOCKS_PER_SUPERBLOCK
+    }
+}
+
+impl std::str::FromStr for Layout {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name("layout", name, &LAYOUTS, Self::name)
+    }
+}
+
+/// Indexed by the number in the header.
+pub(super) const LAYOUTS: [Layout; 2] = [Layout::Interleaved, Layout::Plain];

@@ -1,0 +1,111 @@
+//! Aligned memory that grows.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use memmap2::MmapMut;
+use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
+
+/// The size of a huge page on x86-64, and on Arm with 4 KiB pages.
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
+
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C, align(64))]
+struct AlignedLine([u8; 64]);
+
+enum Pages {
+    Small(Vec<AlignedLine>),
+    Huge(MmapMut),
+}
+
+/// Growable bytes that start on a cache line, and lie on huge pages once they fill one.
+pub(crate) struct Memory {
+    /// Zero from `len` on.
+    pages: Pages,
+    len: usize,
+}
+
+impl Memory {
+    pub(crate) fn new() -> Self {
+        Self { pages: Pages::Small(Vec::new()), len: 0 }
+    }
+
+    /// Reads a file, a pipe or a device to its end, or only 64 bytes if `wanted` refuses those.
+    pub(crate) fn load_if(path: &Path, wanted: impl Fn(&[u8]) -> bool) -> io::Result<Self> {
+        let (file, mut first) = (File::open(path)?, Vec::new());
+        (&file).take(64).read_to_end(&mut first)?;
+        match wanted(&first) {
+            true => Self::read(first.chain(&file), file.metadata()?.len()),
+            false => Self::read(&first[..], 0),
+        }
+    }
+
+    /// Reads to the end, which is expected after `size` bytes.
+    pub(crate) fn read(mut file: impl Read, size: u64) -> io::Result<Self> {
+        let mut memory = Self::new();
+        // One byte more than expected lets the read that finds the end do without growing.
+        memory.grow(size.saturating_add(1))?;
+        let mut filled = 0;
+        loop {
+            if filled == memory.len {
+                memory.grow(filled as u64 * 2 + 4096)?;
+            }
+            match file.read(&mut memory.as_mut()[filled..]) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        memory.as_mut()[filled..].fill(0);
+        memory.len = filled;
+        Ok(memory)
+    }
+
+    /// Appends zeros until there are at least `len` bytes.
+    pub(crate) fn grow(&mut self, len: u64) -> io::Result<()> {
+        let len = isize::try_from(len).map_err(|_| io::ErrorKind::OutOfMemory)? as usize;
+        match &mut self.pages {
+            Pages::Small(lines) if len < HUGE_PAGE => {
+                lines.resize(len.div_ceil(64).max(lines.len()), AlignedLine::new_zeroed());
+            }
+            Pages::Huge(map) if len <= map.len() => {}
+            #[cfg(target_os = "linux")]
+            Pages::Huge(map) => {
+                let capacity = len.max(map.len() + map.len() / 4).next_multiple_of(HUGE_PAGE);
+                // SAFETY: the mapping is anonymous, so all of its new length is backed, and
+                // `&mut self` shows that nothing points into it.
+                unsafe { map.remap(capacity, memmap2::RemapOptions::new().may_move(true))? };
+            }
+            _ => {
+                let capacity = len.max(self.len.saturating_mul(2)).next_multiple_of(HUGE_PAGE);
+                let mut map = MmapMut::map_anon(capacity)?;
+                #[cfg(target_os = "linux")]
+                let _ = map.advise(memmap2::Advice::HugePage);
+                map[..self.len].copy_from_slice(self.as_ref());
+                self.pages = Pages::Huge(map);
+            }
+        }
+        self.len = self.len.max(len);
+        Ok(())
+    }
+}
+
+impl AsRef<[u8]> for Memory {
+    fn as_ref(&self) -> &[u8] {
+        match &self.pages {
+            Pages::Small(lines) => &lines.as_bytes()[..self.len],
+            Pages::Huge(map) => &map[..self.len],
+        }
+    }
+}
+
+impl AsMut<[u8]> for Memory {
+    fn as_mut(&mut self) -> &mut [u8] {
+        match &mut self.pages {
+            Pages::Small(lines) => &mut lines.as_mut_bytes()[..self.len],
+            Pages::Huge(map) => &mut map[..self.len],
+        }
+    }
+}

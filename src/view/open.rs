@@ -1,0 +1,159 @@
+//! A borrowed index: how one is opened and checked. Its queries are in `queries`.
+
+use std::fmt;
+
+use crate::arch::{Cpu, Kernel, cpu_for};
+use crate::dense::dispatch::Dispatch;
+use crate::dense::packing::PackingId;
+use crate::dense::sections::Dense;
+use crate::error::{ErrorKind, Result};
+use crate::format::{Directory, Info};
+
+/// An index over borrowed bytes, which does the work of every query.
+///
+/// Opening reads only the header and the section table. Whatever the rest holds, no query
+/// panics, hangs or reads out of bounds, and none returns a position or a count past
+/// [`len`](Self::len). After [`verify`](Self::verify), every answer is right.
+///
+/// ```
+/// use spider_index::{IndexView, SpiderIndex};
+///
+/// let bytes = SpiderIndex::from_words(&[0b10_0000_1011], 10)?.as_bytes().to_vec();
+/// let view = IndexView::from_bytes(&bytes)?;
+/// view.verify()?;
+/// assert_eq!((view.rank1(4), view.select1(3)), (3, Some(9)));
+/// # Ok::<(), spider_index::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct IndexView<'a> {
+    pub(crate) dense: Dense<'a>,
+    pub(crate) dispatch: Dispatch<'a>,
+    pub(crate) cpu: Cpu,
+    bytes: &'a [u8],
+}
+
+impl<'a> IndexView<'a> {
+    /// Opens the index that is exactly `bytes`, in constant time and with no copy.
+    ///
+    /// Any alignment works; on a multiple of 64 a query misses the cache less.
+    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self> {
+        Self::open_one(bytes, None, Cpu::best())
+    }
+
+    /// Opens a sidecar beside the `bits` that it was built over.
+    /// [`Builder::sidecar`](crate::Builder::sidecar) has an example.
+    pub fn from_sidecar(bytes: &'a [u8], bits: &'a [u8]) -> Result<Self> {
+        Self::open_one(bytes, Some(bits), Cpu::best())
+    }
+
+    pub(crate) fn open_one(bytes: &'a [u8], bits: Option<&'a [u8]>, cpu: Cpu) -> Result<Self> {
+        let directory = Directory::parse(bytes)?;
+        let (expected, found) = (directory.file_bytes, bytes.len() as u64);
+        if expected < found {
+            return Err(ErrorKind::TrailingBytes { expected, found }.into());
+        }
+        if bits.is_some() && directory.shape.sidecar.is_none() {
+            return Err(ErrorKind::UnexpectedBits.into());
+        }
+        Self::new(&directory, bytes, bits, cpu)
+    }
+
+    /// Opens one or more indexes that follow one another. Every sidecar among them gets `bits`.
+    pub(crate) fn open_many(
+        mut bytes: &'a [u8],
+        bits: Option<&'a [u8]>,
+        cpu: Cpu,
+    ) -> Result<Vec<Self>> {
+        let mut views = Vec::new();
+        while views.is_empty() || !bytes.is_empty() {
+            let view = Self::new(&Directory::parse(bytes)?, bytes, bits, cpu)?;
+            bytes = &bytes[view.bytes.len()..];
+            views.push(view);
+        }
+        if bits.is_some() && views.iter().all(|view| view.dense.packing != PackingId::Sidecar) {
+            return Err(ErrorKind::UnexpectedBits.into());
+        }
+        Ok(views)
+    }
+
+    fn new(
+        directory: &Directory,
+        bytes: &'a [u8],
+        bits: Option<&'a [u8]>,
+        cpu: Cpu,
+    ) -> Result<Self> {
+        let bytes = &bytes[..directory.file_bytes as usize];
+        Ok(Self::assemble(Dense::new(directory, bytes, bits)?, bytes, cpu))
+    }
+
+    fn assemble(dense: Dense<'a>, bytes: &'a [u8], cpu: Cpu) -> Self {
+        Self { dense, dispatch: Dispatch::new(cpu, &dense), cpu, bytes }
+    }
+
+    #[inline(always)]
+    pub(crate) fn select(&self, bit: bool, rank: u64) -> Option<u64> {
+        self.dispatch.select(&self.dense, bit, rank)
+    }
+
+    /// The same index on another kernel. It fails if this CPU cannot run that one.
+    ///
+    /// ```
+    /// # use spider_index::{Kernel, SpiderIndex};
+    /// # let index = SpiderIndex::from_words(&[0b1011], 10)?;
+    /// let view = index.view().with_kernel(Kernel::Portable)?;
+    /// assert_eq!(view.kernel(), Kernel::Portable);
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn with_kernel(self, kernel: Kernel) -> Result<Self> {
+        Ok(Self::assemble(self.dense, self.bytes, cpu_for(Some(kernel))?))
+    }
+
+    /// The kernel that queries run on.
+    pub fn kernel(&self) -> Kernel {
+        self.cpu.kernel()
+    }
+
+    /// What the header and the section table say.
+    pub fn info(&self) -> Info {
+        Info::from_bytes(self.bytes).expect("these bytes were parsed at open")
+    }
+
+    /// The bytes of the index, as they are in its file.
+    pub fn as_bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The bits of a plain index or a sidecar, least significant first, with no copy.
+    ///
+    /// It is `None` in the interleaved layout, and for a sidecar that starts inside a byte.
+    /// In a sidecar, the last byte may hold bits past [`len`](Self::len).
+    ///
+    /// ```
+    /// # use spider_index::{BuildOptions, Builder, Layout, Output};
+    /// let mut builder = Builder::new(Output::memory(), BuildOptions::new().layout(Layout::Plain))?;
+    /// builder.push_bytes(b"spider")?;
+    /// let index = builder.finish()?.into_index()?;
+    /// assert_eq!(index.as_bits(), Some(&b"spider"[..]));
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn as_bits(&self) -> Option<&'a [u8]> {
+        let (bits, shift) = self.dense.plain_bits();
+        (self.dense.packing != PackingId::Interleaved && shift == 0).then_some(bits)
+    }
+
+    /// Checks every checksum and all padding, and recomputes every rank and sample, in one pass.
+    /// The error names the damaged section.
+    pub fn verify(&self) -> Result<()> {
+        crate::dense::verify::verify(self.cpu, self.bytes, &self.dense)
+    }
+}
+
+impl fmt::Debug for IndexView<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IndexView")
+            .field("len", &self.len())
+            .field("ones", &self.count_ones())
+            .field("kernel", &self.kernel())
+            .finish_non_exhaustive()
+    }
+}
