@@ -16,7 +16,15 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// assert_eq!(error.path(), None);
 /// ```
 #[derive(Debug)]
-pub struct Error(Box<(ErrorKind, Option<PathBuf>)>);
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    path: Option<PathBuf>,
+    /// Stands in place of the kind's own message, where more is known.
+    wording: Option<String>,
+}
 
 /// The cause of an [`Error`].
 #[derive(Debug)]
@@ -109,24 +117,41 @@ pub enum ErrorKind {
         /// What is wrong, and the way out.
         message: String,
     },
+    /// A build would replace a file that looks like data, and not like an older index.
+    #[non_exhaustive]
+    WouldReplace {
+        /// Why it looks like a slip.
+        reason: &'static str,
+    },
+    /// A file has no index of the number or the name asked for, or several of that name.
+    #[non_exhaustive]
+    NoSuchIndex {
+        /// What was asked for, and what there is.
+        message: String,
+    },
 }
 
 impl Error {
     /// The cause.
     pub fn kind(&self) -> &ErrorKind {
-        &self.0.0
+        &self.0.kind
     }
 
     /// The file that the error concerns.
     pub fn path(&self) -> Option<&Path> {
-        self.0.1.as_deref()
+        self.0.path.as_deref()
     }
 
     /// Names the file, unless a more exact one is named already.
     pub(crate) fn in_file(mut self, path: Option<&Path>) -> Self {
-        if self.0.1.is_none() {
-            self.0.1 = path.map(Path::to_owned);
+        if self.0.path.is_none() {
+            self.0.path = path.map(Path::to_owned);
         }
+        self
+    }
+
+    pub(crate) fn reworded(mut self, wording: impl FnOnce(&ErrorKind) -> String) -> Self {
+        self.0.wording = Some(wording(self.kind()));
         self
     }
 
@@ -136,6 +161,11 @@ impl Error {
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
         ErrorKind::InvalidArgument { message: message.into() }.into()
+    }
+
+    #[cold]
+    pub(crate) fn failed_earlier() -> Self {
+        Self::invalid("an earlier write of this build failed; start a new build")
     }
 
     pub(crate) fn damaged(
@@ -169,7 +199,7 @@ pub(crate) fn by_name<T: Copy>(
 
 impl From<ErrorKind> for Error {
     fn from(kind: ErrorKind) -> Self {
-        Self(Box::new((kind, None)))
+        Self(Box::new(Details { kind, path: None, wording: None }))
     }
 }
 
@@ -179,14 +209,25 @@ impl From<io::Error> for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// The source is the system's error, if there is one. The message includes it.
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self.kind() {
+            ErrorKind::Io(cause) => Some(cause),
+            _ => None,
+        }
+    }
+}
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(path) = self.path() {
             write!(f, "{}: ", path.display())?;
         }
-        self.kind().fmt(f)
+        match &self.0.wording {
+            Some(wording) => f.write_str(wording),
+            None => self.kind().fmt(f),
+        }
     }
 }
 
@@ -206,7 +247,7 @@ impl fmt::Display for ErrorKind {
             Self::TrailingBytes { expected, found } => write!(
                 f,
                 "trailing bytes: the index ends after {expected} of {found} bytes; \
-                 open a file of several indexes with `open_all`"
+                 open a file of several indexes with `open_all` or `IndexFile`"
             ),
             Self::Unsupported { what, found } => write!(
                 f,
@@ -244,7 +285,12 @@ impl fmt::Display for ErrorKind {
             Self::KernelUnavailable { name } => {
                 write!(f, "this CPU cannot run the {name} kernel; `portable` runs on any")
             }
-            Self::InvalidArgument { message } => f.write_str(message),
+            Self::InvalidArgument { message } | Self::NoSuchIndex { message } => {
+                f.write_str(message)
+            }
+            Self::WouldReplace { reason } => {
+                write!(f, "this file would be lost: {reason}; name another output")
+            }
         }
     }
 }

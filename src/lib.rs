@@ -30,6 +30,7 @@
 //!   [`Builder::sidecar`] indexes bits that stay where they are. For small cases, `collect()`
 //!   booleans or call [`SpiderIndex::from_words`].
 //! - [`OpenOptions`] sets paging, the [`Kernel`] and a sidecar's bits.
+//! - [`IndexWriter`] puts many indexes in one file, and [`IndexFile`] finds them by number or name.
 //!
 //! The default feature, `cli`, builds the command line. A program that needs only the library
 //! turns it off with `default-features = false`.
@@ -49,10 +50,11 @@ mod storage;
 mod view;
 
 pub use arch::Kernel;
-pub use build::{BuildOptions, Builder, Built, Output};
+pub use build::{BuildOptions, Builder, Built, IndexWriter, Output};
 pub use error::{Error, ErrorKind, Result};
-pub use file::{OpenOptions, SpiderIndex};
+pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
+pub use storage::Replacement;
 pub use view::{Bits, IndexView, Positions};
 
 /// Compiles the README's example.

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use zerocopy::IntoBytes;
 
-use super::finish::{Built, Finisher};
+use super::built::Built;
+use super::finish::Finisher;
 use super::options::BuildOptions;
 use super::output::Output;
 use super::pack::{CountOnes, Packer};
@@ -14,7 +15,7 @@ use super::pipeline::Pipeline;
 use crate::dense::census::CHUNK_LINES;
 use crate::dense::splice;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::{MAX_LEN, head_bytes};
+use crate::format::MAX_LEN;
 
 /// Builds an index from a stream of bits whose length need not be known.
 ///
@@ -51,16 +52,17 @@ pub struct Builder {
 impl Builder {
     /// Starts an index with no bits.
     pub fn new(output: Output, options: BuildOptions) -> Result<Self> {
-        let (variant, path) = (options.settle(None)?, output.path.clone());
+        let (variant, path) = (options.settle(&output, None)?, output.path.clone());
         let mut pipeline = Pipeline::new(output);
-        pipeline.pad_to(head_bytes(variant.shape(0, 0).lay_out().entries.len()))?;
+        let empty = variant.shape(0, 0).lay_out();
+        pipeline.pad_to(empty.entries[empty.first_of_bits()].offset)?;
         Ok(Self { packer: Packer::new(variant), pipeline: Some(pipeline), path })
     }
 
     /// Builds a sidecar: an index over the bits `range` of `bits`, which it does not hold.
     ///
     /// The bits are least significant first, and need no padding or alignment. The layout is
-    /// the plain one.
+    /// the plain one. It refuses to replace a file that holds these same bits.
     ///
     /// ```
     /// use spider_index::{BuildOptions, Builder, IndexView, Output};
@@ -78,8 +80,9 @@ impl Builder {
         output: Output,
         options: BuildOptions,
     ) -> Result<Built> {
-        let (variant, path) = (options.settle(Some(range.start))?, output.path.clone());
+        let (variant, path) = (options.settle(&output, Some(range.start))?, output.path.clone());
         splice::check_range(bits, &range)?;
+        output.spare(bits)?;
         let (len, mut ones) = (range.end - range.start, 0);
         if len > MAX_LEN {
             return Err(ErrorKind::TooLong.into());
@@ -177,7 +180,7 @@ impl Builder {
         let Self { packer: Packer { variant, packed, ones, crc, .. }, pipeline, path } = self;
         let finish = || {
             let (pipeline, shape) =
-                (pipeline.ok_or_else(failed_earlier)?, variant.shape(packed, ones));
+                (pipeline.ok_or_else(Error::failed_earlier)?, variant.shape(packed, ones));
             let mut finisher = Finisher::new(pipeline, variant.cpu, shape, crc.finalize())?;
             finisher.read_back()?;
             finisher.commit()
@@ -205,7 +208,7 @@ impl Builder {
     #[inline]
     fn admit(&self, count: u64) -> Result<()> {
         if self.pipeline.is_none() {
-            return Err(failed_earlier());
+            return Err(Error::failed_earlier());
         }
         if count > MAX_LEN - self.len() {
             return Err(ErrorKind::TooLong.into());
@@ -220,17 +223,12 @@ impl Builder {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let pipeline = self.pipeline.as_mut().ok_or_else(failed_earlier)?;
+        let pipeline = self.pipeline.as_mut().ok_or_else(Error::failed_earlier)?;
         self.packer.flush(pipeline).map_err(|error| {
             self.pipeline = None;
             Error::from(error).in_file(self.path.as_deref())
         })
     }
-}
-
-#[cold]
-fn failed_earlier() -> Error {
-    Error::invalid("an earlier write of this build failed; start a new build")
 }
 
 impl fmt::Debug for Builder {

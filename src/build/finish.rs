@@ -1,17 +1,15 @@
 //! The second pass. Once the number of ones has fixed the sampling, the bits go by again, and
 //! every rank and sample is written to its place. None of them waits in memory.
 
-use std::fmt;
-use std::io::{self, Write};
-use std::path::PathBuf;
+use std::io;
 
-use super::output::{Output, Store};
+use super::built::Built;
+use super::output::Output;
 use super::pipeline::{Pipeline, Syncer};
 use crate::arch::{Cpu, Line};
 use crate::dense::census::{CHUNK_LINES, Census};
-use crate::error::{Error, Result};
-use crate::file::SpiderIndex;
-use crate::format::{Directory, Info, Kind, Layout, Shape};
+use crate::error::Result;
+use crate::format::{Directory, Entry, Kind, Layout, Shape};
 
 /// Bytes of a section that are worth a write.
 const WRITE_SIZE: usize = 256 << 10;
@@ -26,10 +24,11 @@ pub(super) struct Finisher {
 }
 
 impl Finisher {
-    /// `pipeline` holds the first section, which is the bits or nothing, and `crc` is theirs.
+    /// `pipeline` holds the bits, unless this is a sidecar, and `crc` is theirs.
     pub(super) fn new(mut pipeline: Pipeline, cpu: Cpu, shape: Shape, crc: u32) -> Result<Self> {
         let mut directory = shape.lay_out();
-        directory.entries[0].crc = crc;
+        let bits = directory.first_of_bits();
+        directory.entries[bits].crc = crc;
         pipeline.pad_to(directory.file_bytes)?;
         let (output, syncer) = pipeline.finish()?;
         let written = vec![0; directory.entries.len()];
@@ -38,8 +37,8 @@ impl Finisher {
 
     /// Feeds the bits that the output holds.
     pub(super) fn read_back(&mut self) -> Result<()> {
-        let (mut offset, length) =
-            (self.directory.entries[0].offset, self.directory.entries[0].length);
+        let Entry { mut offset, length, .. } =
+            self.directory.entries[self.directory.first_of_bits()];
         let (end, mut lines) = (offset + length, Vec::new());
         while offset < end {
             lines.resize(((end - offset) / 64).min(CHUNK_LINES as u64) as usize, [0; 64]);
@@ -63,6 +62,10 @@ impl Finisher {
         if self.census.close() != self.directory.shape.ones {
             return Err(io::Error::other("the bits changed during the build; build again").into());
         }
+        let [name, attachment] = std::mem::take(&mut self.output.labels);
+        self.directory.name = name.as_deref().map(|name| String::from_utf8_lossy(name).into());
+        *self.census.found(Kind::Name) = name.unwrap_or_default();
+        *self.census.found(Kind::Attachment) = attachment.unwrap_or_default();
         self.write_sections(1)?;
         self.output.store.write_at(0, &self.directory.encode_head())?;
         self.syncer.finish()?;
@@ -82,45 +85,5 @@ impl Finisher {
             found.clear();
         }
         Ok(())
-    }
-}
-
-/// A finished index. If its [`Output`] was a file, that file is already complete and synced.
-///
-/// [`Builder`](crate::Builder) and [`Output`] have examples.
-pub struct Built {
-    store: Store,
-    info: Info,
-    path: Option<PathBuf>,
-}
-
-impl Built {
-    /// What was built.
-    pub fn info(&self) -> &Info {
-        &self.info
-    }
-
-    /// The index, in memory. Only [`Output::memory`] gives it without a copy.
-    ///
-    /// A sidecar needs its bits as well, so open it from [`into_bytes`](Self::into_bytes).
-    pub fn into_index(self) -> Result<SpiderIndex> {
-        SpiderIndex::from_bytes(self.into_bytes()?)
-    }
-
-    /// The bytes of the index, in memory that starts on a cache line.
-    pub fn into_bytes(self) -> Result<impl AsRef<[u8]> + Send + Sync + 'static> {
-        self.store.into_memory().map_err(|error| Error::from(error).in_file(self.path.as_deref()))
-    }
-
-    /// Writes the index to any writer, and flushes it. Indexes written one after another open
-    /// with [`SpiderIndex::open_all`].
-    pub fn write_to(self, writer: impl Write) -> Result<()> {
-        Ok(self.store.copy_to(writer)?)
-    }
-}
-
-impl fmt::Debug for Built {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Built").field("info", &self.info).finish_non_exhaustive()
     }
 }

@@ -1,5 +1,6 @@
 //! Which variant to build, and the policy that sets its sampling.
 
+use super::output::Output;
 use crate::arch::{Cpu, Kernel, cpu_for};
 use crate::error::{Error, Result};
 use crate::format::{Layout, MAX_LEN, Sampling, Shape};
@@ -54,7 +55,8 @@ impl BuildOptions {
         self
     }
 
-    /// The number of sample arrays for select: 1 or 2. Two predict better.
+    /// The number of sample arrays for select: 1 or 2. Two predict better, but each layout's
+    /// default is the faster.
     pub fn select_levels(mut self, levels: u8) -> Self {
         self.select_levels = Some(levels);
         self
@@ -72,7 +74,8 @@ impl BuildOptions {
         self
     }
 
-    /// An upper bound on the size of an index of `len` bits that holds them itself.
+    /// An upper bound on the size of an index of `len` bits that holds them itself, without
+    /// its name and attachment.
     pub fn max_file_bytes(&self, len: u64) -> u64 {
         let per_10_000 = 383 + if self.select0 { 50 } else { 0 };
         let bytes = u128::from(len.div_ceil(8));
@@ -80,7 +83,7 @@ impl BuildOptions {
     }
 
     /// Checks the options and fills in the defaults.
-    pub(super) fn settle(self, sidecar: Option<u64>) -> Result<Variant> {
+    pub(super) fn settle(self, output: &Output, sidecar: Option<u64>) -> Result<Variant> {
         let layout = match (self.layout, sidecar) {
             (Some(Layout::Interleaved), Some(_)) => {
                 return Err(Error::invalid(
@@ -103,6 +106,7 @@ impl BuildOptions {
             two_levels,
             select0: self.select0,
             sidecar,
+            labels: output.label_lengths(),
         })
     }
 }
@@ -114,6 +118,7 @@ pub(super) struct Variant {
     two_levels: bool,
     select0: bool,
     sidecar: Option<u64>,
+    labels: [Option<u64>; 2],
 }
 
 impl Variant {
@@ -134,6 +139,13 @@ impl Variant {
             false => Sampling { high: log(ONE_LEVEL_SPAN, ONE_LEVEL_SLACK, count), low: None },
         };
         let sampling = [self.select0.then(|| sampling(len - ones)), Some(sampling(ones))];
-        Shape { layout: self.layout, len, ones, sidecar: self.sidecar, sampling }
+        Shape {
+            layout: self.layout,
+            len,
+            ones,
+            sidecar: self.sidecar,
+            sampling,
+            labels: self.labels,
+        }
     }
 }

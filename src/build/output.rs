@@ -1,17 +1,14 @@
-//! Where a build goes, and how a file is replaced all at once.
+//! Where a build goes, and under what name.
 
 use std::fmt;
-use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
+use super::store::Store;
 use crate::error::{Error, Result};
-use crate::storage::{HUGE_PAGE, Memory};
-
-/// As many symbolic links as Linux follows.
-const MAX_LINKS: usize = 40;
+use crate::format::check_name;
+use crate::storage::{self, HUGE_PAGE, Memory, Replacement};
 
 /// Where a [`Builder`](crate::Builder) puts an index.
 ///
@@ -27,50 +24,41 @@ const MAX_LINKS: usize = 40;
 /// ```
 pub struct Output {
     pub(super) store: Store,
-    destination: Destination,
+    /// If it has a temporary file, that is the store. Otherwise the store is copied to it.
+    replacement: Option<Replacement>,
+    /// The folder that a store in memory moves to once it is large.
+    spill: Option<PathBuf>,
     /// The file that errors name.
     pub(super) path: Option<PathBuf>,
-}
-
-pub(super) enum Store {
-    Memory(Memory),
-    File(File),
-}
-
-enum Destination {
-    /// The index stays in the store.
-    Nowhere,
-    /// The store is the file `temporary`, which takes the place of `target`.
-    Rename { temporary: TempPath, target: PathBuf },
-    /// The store is copied to a device or a pipe.
-    Stream(PathBuf),
+    /// The name and the attachment.
+    pub(super) labels: [Option<Vec<u8>>; 2],
 }
 
 impl Output {
+    fn new(store: Store, path: Option<PathBuf>) -> Self {
+        Self { store, replacement: None, spill: None, path, labels: [None, None] }
+    }
+
     /// Memory that starts on a cache line, and lies on huge pages once it is large.
     pub fn memory() -> Self {
-        Self { store: Store::Memory(Memory::new()), destination: Destination::Nowhere, path: None }
+        Self::new(Store::Memory(Memory::new()), None)
     }
 
     /// A file, which at every moment is either what it was or the whole new index.
     ///
-    /// The index is written to a temporary file beside it, synced, and renamed over it, so that
-    /// programs that have mapped the old file keep their answers. A build that fails or is
-    /// dropped removes the temporary file. A symbolic link's target is what gets replaced.
-    /// A device or a pipe is written to, once the index is complete.
+    /// It is written as a [`Replacement`], so programs that have mapped the old file keep their
+    /// answers, and a build that fails or is dropped leaves nothing behind. A device, a pipe or
+    /// an open descriptor is written to, once the index is complete.
     pub fn file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        match fs::metadata(path) {
-            Ok(metadata) if metadata.is_dir() => {
-                let message = "is a directory; name a file for the index";
-                Err(Error::io(io::Error::new(io::ErrorKind::IsADirectory, message), path))
-            }
-            Ok(metadata) if !metadata.is_file() => {
-                Ok(Self { destination: Destination::Stream(path.to_owned()), ..Self::spool()? })
-            }
-            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(Error::io(error, path)),
-            _ => Self::beside(path).map_err(|error| Error::io(error, path)),
-        }
+        let mut replacement = Replacement::new(path)?;
+        let output = if replacement.temp_path().is_some() {
+            let file = replacement.file().and_then(File::try_clone);
+            Self::new(Store::File(file.map_err(|error| Error::io(error, path))?), Some(path.into()))
+        } else {
+            Self::spool()?
+        };
+        Ok(Self { replacement: Some(replacement), ..output })
     }
 
     /// A nameless file in the system's temporary folder, for an index that is too large for
@@ -78,44 +66,74 @@ impl Output {
     pub fn spool() -> Result<Self> {
         let folder = std::env::temp_dir();
         let file = tempfile::tempfile_in(&folder).map_err(|error| Error::io(error, &folder))?;
-        Ok(Self { store: Store::File(file), destination: Destination::Nowhere, path: Some(folder) })
+        Ok(Self::new(Store::File(file), Some(folder)))
+    }
+
+    /// Names the index that is built here: 1 to 1,024 bytes, without control characters.
+    ///
+    /// ```
+    /// # use spider_index::{BuildOptions, Builder, Output};
+    /// let output = Output::memory().name("chr1")?.attachment(b"from hg19".to_vec());
+    /// let index = Builder::new(output, BuildOptions::new())?.finish()?.into_index()?;
+    /// assert_eq!((index.name(), index.attachment()), (Some("chr1"), Some(&b"from hg19"[..])));
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn name(mut self, name: &str) -> Result<Self> {
+        check_name(name)?;
+        self.labels[0] = Some(name.into());
+        Ok(self)
+    }
+
+    /// Stores bytes of your own in the index that is built here. Verify checks their checksum.
+    #[must_use]
+    pub fn attachment(mut self, bytes: Vec<u8>) -> Self {
+        self.labels[1] = Some(bytes);
+        self
     }
 
     /// The temporary file of [`Output::file`], for a signal handler to remove.
     pub fn temp_path(&self) -> Option<&Path> {
-        match &self.destination {
-            Destination::Rename { temporary, .. } => Some(temporary),
-            _ => None,
-        }
+        self.replacement.as_ref()?.temp_path()
     }
 
-    fn beside(path: &Path) -> io::Result<Self> {
-        let mut target = std::path::absolute(path)?;
-        for _ in 0..MAX_LINKS {
-            let Ok(link) = fs::read_link(&target) else { break };
-            target = folder_of(&target).join(link);
+    pub(super) fn label_lengths(&self) -> [Option<u64>; 2] {
+        self.labels.each_ref().map(|label| Some(label.as_ref()?.len() as u64))
+    }
+
+    /// Room for work on the way to this output: memory while it is small, and then the same disk.
+    pub(super) fn scratch(&self) -> Self {
+        let spill = match (self.temp_path(), &self.store) {
+            (Some(temporary), _) => temporary.parent().map(Path::to_owned),
+            (None, Store::File(_)) => self.path.clone(),
+            (None, Store::Memory(_)) => self.spill.clone(),
+        };
+        Self { path: spill.clone(), spill, ..Self::memory() }
+    }
+
+    /// Called before the first write of a store that has proved large.
+    pub(super) fn spill(&mut self) -> io::Result<()> {
+        if let Some(folder) = self.spill.take() {
+            self.store = Store::File(tempfile::tempfile_in(folder)?);
         }
-        // Opened here, not by `tempfile`, so that it has the mode that any new file would get,
-        // and so that errors name no random path.
-        let create =
-            |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-        let mut names = tempfile::Builder::new();
-        names.prefix(".spider-index-").suffix(".tmp");
-        let (file, temporary) = names.make_in(folder_of(&target), create)?.into_parts();
-        let destination = Destination::Rename { temporary, target };
-        Ok(Self { store: Store::File(file), destination, path: Some(path.to_owned()) })
+        Ok(())
+    }
+
+    /// Refuses to be the file that holds a sidecar's `bits`.
+    pub(super) fn spare(&self, bits: &[u8]) -> Result<()> {
+        let replaced = self.temp_path().and(self.path.as_deref());
+        replaced.map_or(Ok(()), |path| storage::spare_bits(path, bits))
     }
 
     /// The file, if it will be synced.
     pub(super) fn durable_file(&self) -> Option<&File> {
-        match (&self.store, &self.destination) {
-            (Store::File(file), Destination::Rename { .. }) => Some(file),
-            _ => None,
+        match &self.store {
+            Store::File(file) => self.temp_path().and(Some(file)),
+            Store::Memory(_) => None,
         }
     }
 
     /// Stores a finished index.
-    pub(crate) fn save(mut self, bytes: &[u8]) -> Result<()> {
+    pub(super) fn save(mut self, bytes: &[u8]) -> Result<()> {
         for (index, piece) in bytes.chunks(HUGE_PAGE).enumerate() {
             let written = self.store.write_at((index * HUGE_PAGE) as u64, piece);
             written.map_err(|error| Error::from(error).in_file(self.path.as_deref()))?;
@@ -125,97 +143,14 @@ impl Output {
 
     /// Makes the store's bytes those of the destination.
     pub(super) fn commit(self) -> Result<Store> {
-        match (self.destination, &self.store) {
-            (Destination::Rename { temporary, target }, Store::File(file)) => {
-                replace(file, temporary, &target)
-                    .map_err(|error| Error::from(error).in_file(self.path.as_deref()))?;
+        if let Some(mut replacement) = self.replacement {
+            if replacement.temp_path().is_none() {
+                let copied = self.store.copy_to(&mut replacement);
+                copied.map_err(|error| Error::io(error, replacement.path()))?;
             }
-            (Destination::Stream(path), store) => {
-                let stream = File::options().write(true).open(&path);
-                stream
-                    .and_then(|stream| store.copy_to(stream))
-                    .map_err(|error| Error::io(error, &path))?;
-            }
-            _ => {}
+            replacement.finish()?;
         }
         Ok(self.store)
-    }
-}
-
-fn folder_of(absolute: &Path) -> &Path {
-    absolute.parent().unwrap_or(absolute)
-}
-
-fn replace(file: &File, temporary: TempPath, target: &Path) -> io::Result<()> {
-    file.sync_all()?;
-    temporary.persist(target).map_err(|failure| failure.error)?;
-    match File::open(folder_of(target)).and_then(|folder| folder.sync_all()) {
-        // Some folders cannot be read, and some systems cannot sync one.
-        Err(error)
-            if matches!(
-                error.kind(),
-                io::ErrorKind::PermissionDenied
-                    | io::ErrorKind::InvalidInput
-                    | io::ErrorKind::Unsupported
-            ) =>
-        {
-            Ok(())
-        }
-        result => result,
-    }
-}
-
-impl Store {
-    pub(super) fn write_at(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
-        match self {
-            Self::Memory(memory) => {
-                memory.grow(offset + bytes.len() as u64)?;
-                memory.as_mut()[offset as usize..][..bytes.len()].copy_from_slice(bytes);
-                Ok(())
-            }
-            Self::File(file) => {
-                file.seek(SeekFrom::Start(offset))?;
-                file.write_all(bytes)
-            }
-        }
-    }
-
-    pub(super) fn read_at(&mut self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
-        match self {
-            Self::Memory(memory) => {
-                bytes.copy_from_slice(&memory.as_ref()[offset as usize..][..bytes.len()]);
-                Ok(())
-            }
-            Self::File(file) => {
-                file.seek(SeekFrom::Start(offset))?;
-                file.read_exact(bytes)
-            }
-        }
-    }
-
-    pub(super) fn copy_to(&self, mut writer: impl Write) -> io::Result<()> {
-        match self {
-            Self::Memory(memory) => writer.write_all(memory.as_ref())?,
-            Self::File(file) => {
-                let (mut file, mut piece) = (file, Vec::with_capacity(HUGE_PAGE));
-                file.rewind()?;
-                while file.take(HUGE_PAGE as u64).read_to_end(&mut piece)? > 0 {
-                    writer.write_all(&piece)?;
-                    piece.clear();
-                }
-            }
-        }
-        writer.flush()
-    }
-
-    pub(super) fn into_memory(self) -> io::Result<Memory> {
-        match self {
-            Self::Memory(memory) => Ok(memory),
-            Self::File(mut file) => {
-                file.rewind()?;
-                Memory::read(&file, file.metadata()?.len())
-            }
-        }
     }
 }
 

@@ -62,7 +62,7 @@ impl Packer {
             }
         };
         self.crc.update(lines.as_flattened());
-        pipeline.write(lines.as_flattened())?;
+        pipeline.append(lines.as_flattened())?;
         self.stage[..used].fill(0);
         self.packed += std::mem::take(&mut self.staged) as u64;
         Ok(())

@@ -8,7 +8,8 @@ use std::io;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
 
-use super::output::{Output, Store};
+use super::output::Output;
+use super::store::Store;
 use crate::storage::HUGE_PAGE;
 
 /// Pieces that may wait for the writer.
@@ -33,7 +34,7 @@ impl Pipeline {
         Self { output, piece: Vec::new(), sent: 0, writer: None, spare: None, syncer: Syncer(None) }
     }
 
-    pub(super) fn write(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+    pub(super) fn append(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
             let (now, later) = bytes.split_at(bytes.len().min(HUGE_PAGE - self.piece.len()));
             self.piece.extend_from_slice(now);
@@ -65,6 +66,7 @@ impl Pipeline {
 
     fn send(&mut self) -> io::Result<()> {
         if self.sent == 0 {
+            self.output.spill()?;
             self.start_threads();
         }
         if let (Some(writer), Some(spare)) = (&mut self.writer, &self.spare) {
@@ -94,6 +96,16 @@ impl Pipeline {
         let durable = self.output.durable_file();
         self.syncer.0 =
             durable.and_then(|file| Worker::start(file, 1, |file, ()| file.sync_data()));
+    }
+}
+
+impl io::Write for Pipeline {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.append(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -29,8 +29,12 @@ impl SpiderIndex {
     }
 
     /// Writes the bytes of the index to a file, atomically, as [`Output::file`] does.
+    /// A sidecar refuses to replace the file of its own bits.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        Output::file(path)?.save(self.as_bytes())
+        let output = Output::file(path)?;
+        let is_sidecar = self.info().sidecar_offset.is_some();
+        output.spare(self.outside_bytes().filter(|_| is_sidecar).unwrap_or_default())?;
+        output.save(self.as_bytes())
     }
 }
 

@@ -44,7 +44,7 @@ impl<'a> Dense<'a> {
         outside: Option<&'a [u8]>,
     ) -> Result<Self> {
         let shape = &directory.shape;
-        let section = |kind| directory.find(kind).map_or(&[][..], |entry| &bytes[entry.range()]);
+        let section = |kind| directory.section(kind, bytes).unwrap_or_default();
         let (packing, data, shift) = match (shape.layout, shape.sidecar) {
             (Layout::Interleaved, _) => (PackingId::Interleaved, section(Kind::Blocks), 0),
             (Layout::Plain, None) => (PackingId::Plain, section(Kind::Bits), 0),

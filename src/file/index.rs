@@ -4,23 +4,12 @@ use std::fmt;
 use std::mem::MaybeUninit;
 use std::ops::RangeBounds;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::path::Path;
-use std::sync::Arc;
 
+use super::source::Source;
 use crate::arch::Kernel;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Info;
 use crate::view::{Bits, IndexView, Positions};
-
-/// Shared bytes of any origin.
-pub(crate) type Owner = Arc<dyn AsRef<[u8]> + Send + Sync>;
-
-/// Bytes, and the file that they came from.
-#[derive(Clone)]
-pub(crate) struct Source {
-    pub owner: Owner,
-    pub path: Option<Arc<Path>>,
-}
 
 /// An index that owns its bytes: a mapped file, memory, or any buffer.
 ///
@@ -49,30 +38,28 @@ pub struct SpiderIndex {
     bits: Option<Source>,
 }
 
-// The owners are never called after opening, so a panic cannot leave them half changed.
+// The owners are only ever read, so a panic cannot leave them half changed.
 impl UnwindSafe for SpiderIndex {}
 impl RefUnwindSafe for SpiderIndex {}
 
 impl SpiderIndex {
-    /// Wraps the views that `open` makes of the sources' bytes.
-    pub(crate) fn adopt(
+    /// Wraps the view that `open` makes of the sources' bytes.
+    pub(super) fn adopt(
         index: &Source,
         bits: Option<&Source>,
-        open: impl for<'a> FnOnce(&'a [u8], Option<&'a [u8]>) -> Result<Vec<IndexView<'a>>>,
-    ) -> Result<Vec<Self>> {
-        // `as_ref` is called once for each, since a hostile owner may answer otherwise next time.
-        let views = open((*index.owner).as_ref(), bits.map(|bits| (*bits.owner).as_ref()))
+        open: impl for<'a> FnOnce(&'a [u8], Option<&'a [u8]>) -> Result<IndexView<'a>>,
+    ) -> Result<Self> {
+        let view = open(index.bytes(), bits.map(Source::bytes))
             .map_err(|error| name_file(error, index, bits))?;
-        let adopt = |view| Self {
-            // SAFETY: the view borrows from owners that are pinned in `Arc`s, which are kept
-            // beside it and never lent mutably. `borrow` shortens the lifetime again.
-            view: MaybeUninit::new(unsafe {
-                std::mem::transmute::<IndexView<'_>, IndexView<'static>>(view)
-            }),
-            index: index.clone(),
-            bits: bits.cloned(),
-        };
-        Ok(views.into_iter().map(adopt).collect())
+        // SAFETY: the view borrows from owners that are pinned in `Arc`s, which are kept beside
+        // it and never lent mutably. `borrow` shortens the lifetime again.
+        let view = unsafe { std::mem::transmute::<IndexView<'_>, IndexView<'static>>(view) };
+        Ok(Self { view: MaybeUninit::new(view), index: index.clone(), bits: bits.cloned() })
+    }
+
+    /// All the outside bytes of a sidecar.
+    pub(crate) fn outside_bytes(&self) -> Option<&[u8]> {
+        self.bits.as_ref().map(Source::bytes)
     }
 
     #[inline(always)]
@@ -113,6 +100,8 @@ impl SpiderIndex {
     forward! {
         fn kernel() -> Kernel;
         fn info() -> Info;
+        fn name() -> Option<&str>;
+        fn attachment() -> Option<&[u8]>;
         fn as_bytes() -> &[u8];
         fn as_bits() -> Option<&[u8]>;
         fn len() -> u64;

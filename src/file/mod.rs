@@ -2,8 +2,12 @@
 
 #[allow(unsafe_code, reason = "a view kept beside its owner")]
 mod index;
+mod index_file;
 #[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
 mod options;
+#[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
+mod source;
 
 pub use index::SpiderIndex;
+pub use index_file::IndexFile;
 pub use options::OpenOptions;

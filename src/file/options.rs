@@ -1,15 +1,15 @@
 //! The ways to open an owned index.
 
 use std::fmt;
-use std::io;
+use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::index::{Source, SpiderIndex};
+use super::index::SpiderIndex;
+use super::index_file::IndexFile;
+use super::source::{Source, read_indexes};
 use crate::arch::{Kernel, cpu_for};
-use crate::error::{Error, ErrorKind, Result};
-use crate::format::starts_like_an_index;
-use crate::storage::{self, Advice, Memory};
+use crate::error::Result;
+use crate::storage::Advice;
 use crate::view::IndexView;
 
 #[derive(Clone)]
@@ -76,12 +76,12 @@ impl OpenOptions {
 
     /// The bits that a sidecar was built over. Among several indexes, every sidecar gets them.
     pub fn bits(mut self, owner: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
-        self.bits = Some(OutsideBits::Given(Source { owner: Arc::new(owner), path: None }));
+        self.bits = Some(OutsideBits::Given(Source::new(owner)));
         self
     }
 
-    /// As [`bits`](Self::bits), from a file. [`open`](Self::open) and
-    /// [`open_all`](Self::open_all) map it; the safe calls read it into memory.
+    /// As [`bits`](Self::bits), from a file. The calls that map an index map it too; the safe
+    /// ones read it into memory.
     pub fn bits_file(mut self, path: impl AsRef<Path>) -> Self {
         self.bits = Some(OutsideBits::File(path.as_ref().to_owned()));
         self
@@ -94,7 +94,7 @@ impl OpenOptions {
     /// short, while the index or a clone lives.
     pub unsafe fn open(&self, path: impl AsRef<Path>) -> Result<SpiderIndex> {
         // SAFETY: the caller's promise.
-        let map = |path: &Path| fetch(path, unsafe { storage::map(path, self.advice) });
+        let map = |path: &Path| unsafe { Source::map(path, self.advice) };
         self.one(&map(path.as_ref())?, map)
     }
 
@@ -104,14 +104,36 @@ impl OpenOptions {
     /// As for [`open`](Self::open).
     pub unsafe fn open_all(&self, path: impl AsRef<Path>, offset: u64) -> Result<Vec<SpiderIndex>> {
         // SAFETY: the caller's promise.
-        let map = |path: &Path| fetch(path, unsafe { storage::map(path, self.advice) });
-        self.many(&map(path.as_ref())?, offset, map)
+        unsafe { self.open_file(path, offset) }?.all()
+    }
+
+    /// As [`IndexFile::open`], for the indexes from byte `offset` on.
+    ///
+    /// # Safety
+    /// As for [`open`](Self::open).
+    pub unsafe fn open_file(&self, path: impl AsRef<Path>, offset: u64) -> Result<IndexFile> {
+        // SAFETY: the caller's promise.
+        let map = |path: &Path| unsafe { Source::map(path, self.advice) };
+        self.many(map(path.as_ref())?, offset, map)
+    }
+
+    /// As [`IndexFile::load`], from any reader. It stops at the first bytes that are no index.
+    pub fn read_file(&self, reader: impl Read) -> Result<IndexFile> {
+        self.file_from_bytes(read_indexes(reader)?, 0)
+    }
+
+    /// As [`IndexFile::from_bytes`], for the indexes from byte `offset` on.
+    pub fn file_from_bytes(
+        &self,
+        owner: impl AsRef<[u8]> + Send + Sync + 'static,
+        offset: u64,
+    ) -> Result<IndexFile> {
+        self.many(Source::new(owner), offset, Source::load_bits)
     }
 
     /// As [`SpiderIndex::load`].
     pub fn load(&self, path: impl AsRef<Path>) -> Result<SpiderIndex> {
-        let path = path.as_ref();
-        self.one(&fetch(path, Memory::load_if(path, starts_like_an_index))?, load)
+        self.one(&Source::load_indexes(path.as_ref())?, Source::load_bits)
     }
 
     /// As [`SpiderIndex::from_bytes`].
@@ -119,7 +141,7 @@ impl OpenOptions {
         &self,
         owner: impl AsRef<[u8]> + Send + Sync + 'static,
     ) -> Result<SpiderIndex> {
-        self.one(&Source { owner: Arc::new(owner), path: None }, load)
+        self.one(&Source::new(owner), Source::load_bits)
     }
 
     /// As [`SpiderIndex::open_all`], over the bytes of `owner`.
@@ -128,29 +150,23 @@ impl OpenOptions {
         owner: impl AsRef<[u8]> + Send + Sync + 'static,
         offset: u64,
     ) -> Result<Vec<SpiderIndex>> {
-        self.many(&Source { owner: Arc::new(owner), path: None }, offset, load)
+        self.file_from_bytes(owner, offset)?.all()
     }
 
     fn one(&self, index: &Source, fetch: impl Fn(&Path) -> Result<Source>) -> Result<SpiderIndex> {
         let (cpu, bits) = (cpu_for(self.kernel)?, self.outside_bits(fetch)?);
-        let mut one = SpiderIndex::adopt(index, bits.as_ref(), |bytes, bits| {
-            Ok(vec![IndexView::open_one(bytes, bits, cpu)?])
-        })?;
-        Ok(one.remove(0))
+        SpiderIndex::adopt(index, bits.as_ref(), |bytes, bits| {
+            IndexView::open_one(bytes, bits, cpu)
+        })
     }
 
     fn many(
         &self,
-        index: &Source,
+        indexes: Source,
         offset: u64,
         fetch: impl Fn(&Path) -> Result<Source>,
-    ) -> Result<Vec<SpiderIndex>> {
-        let (cpu, bits) = (cpu_for(self.kernel)?, self.outside_bits(fetch)?);
-        SpiderIndex::adopt(index, bits.as_ref(), |bytes, bits| {
-            let rest = usize::try_from(offset).ok().and_then(|offset| bytes.get(offset..));
-            let short = ErrorKind::Truncated { expected: offset, found: bytes.len() as u64 };
-            IndexView::open_many(rest.ok_or(short)?, bits, cpu)
-        })
+    ) -> Result<IndexFile> {
+        IndexFile::walk(indexes, offset, self.outside_bits(fetch)?, cpu_for(self.kernel)?)
     }
 
     fn outside_bits(&self, fetch: impl Fn(&Path) -> Result<Source>) -> Result<Option<Source>> {
@@ -224,16 +240,25 @@ impl SpiderIndex {
     }
 }
 
-fn load(path: &Path) -> Result<Source> {
-    fetch(path, Memory::load_if(path, |_| true))
-}
+impl IndexFile {
+    /// Maps a file of indexes. [`OpenOptions::open_file`] has more choices.
+    ///
+    /// # Safety
+    /// As for [`SpiderIndex::open`], while it or an index from it lives.
+    pub unsafe fn open(path: impl AsRef<Path>) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        unsafe { OpenOptions::new().open_file(path, 0) }
+    }
 
-fn fetch(
-    path: &Path,
-    owner: io::Result<impl AsRef<[u8]> + Send + Sync + 'static>,
-) -> Result<Source> {
-    let owner = Arc::new(owner.map_err(|error| Error::io(error, path))?);
-    Ok(Source { owner, path: Some(path.into()) })
+    /// Reads a file of indexes into memory, for those who want no `unsafe`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        OpenOptions::new().many(Source::load_indexes(path.as_ref())?, 0, Source::load_bits)
+    }
+
+    /// Opens the indexes that are exactly the bytes of `owner`, with no copy.
+    pub fn from_bytes(owner: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
+        OpenOptions::new().file_from_bytes(owner, 0)
+    }
 }
 
 impl fmt::Debug for OpenOptions {

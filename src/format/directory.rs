@@ -5,9 +5,9 @@ use std::ops::Range;
 use zerocopy::IntoBytes;
 
 use super::kind::Kind;
-use super::layout::{LAYOUTS, LINE_BYTES};
+use super::layout::LINE_BYTES;
 use super::shape::Shape;
-use super::wire::{self, Header, MAGIC, REQUIRED, Row, VERSION, checksum, head_bytes};
+use super::wire::{self, Header, MAGIC, MAJOR, REQUIRED, Row, checksum, head_bytes};
 
 /// One row of the section table.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +43,7 @@ impl Entry {
 pub(crate) struct Directory {
     pub version: (u16, u16),
     pub shape: Shape,
+    pub name: Option<String>,
     pub entries: Vec<Entry>,
     pub file_bytes: u64,
     pub checksum: u32,
@@ -51,6 +52,16 @@ pub(crate) struct Directory {
 impl Directory {
     pub(crate) fn find(&self, kind: Kind) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.kind() == Some(kind))
+    }
+
+    /// In what the builder lays out, the entry of the first section that is not the name.
+    pub(crate) fn first_of_bits(&self) -> usize {
+        self.shape.labels[0].is_some().into()
+    }
+
+    /// A section's bytes, given those that were parsed.
+    pub(crate) fn section<'a>(&self, kind: Kind, bytes: &'a [u8]) -> Option<&'a [u8]> {
+        Some(&bytes[self.find(kind)?.range()])
     }
 
     /// Where the section table ends.
@@ -75,7 +86,7 @@ impl Directory {
             magic: MAGIC,
             major: self.version.0.into(),
             minor: self.version.1.into(),
-            layout: u16::from(shape.layout == LAYOUTS[1]).into(),
+            layout: shape.layout.number().into(),
             sections: (table.len() as u16).into(),
             len: shape.len.into(),
             ones: shape.ones.into(),
@@ -93,15 +104,23 @@ impl Shape {
     /// Places the sections as closely as the format allows. Checksums are left at zero.
     pub(crate) fn lay_out(self) -> Directory {
         let sections = Kind::ALL.into_iter().filter_map(|kind| Some((kind, self.section(kind)?)));
+        let minor = sections.clone().map(|(kind, _)| kind.since()).max().unwrap_or(0);
         let mut end = head_bytes(sections.clone().count());
         let entries = sections
             .map(|(kind, (length, parameter))| {
                 let offset = end;
                 end += length.next_multiple_of(LINE_BYTES);
-                let required = !matches!(kind, Kind::Select0High | Kind::Select0Low);
+                let required = kind.is_required();
                 Entry { number: kind as u16, required, crc: 0, offset, length, parameter }
             })
             .collect();
-        Directory { version: VERSION, shape: self, entries, file_bytes: end, checksum: 0 }
+        Directory {
+            version: (MAJOR, minor),
+            shape: self,
+            name: None,
+            entries,
+            file_bytes: end,
+            checksum: 0,
+        }
     }
 }

@@ -39,6 +39,8 @@ pub struct Info {
     pub sidecar_offset: Option<u64>,
     /// The sections, in the order of the file.
     pub sections: Vec<Section>,
+    /// The name, if the index has one.
+    pub name: Option<String>,
 }
 
 /// One section in an [`Info`].
@@ -74,6 +76,7 @@ impl Directory {
             ones: shape.ones,
             file_bytes: self.file_bytes,
             checksum: self.checksum,
+            name: self.name.clone(),
             sidecar_offset: shape.sidecar,
             sections: (self.entries.iter())
                 .map(|entry| Section {

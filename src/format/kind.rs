@@ -14,11 +14,15 @@ pub(crate) enum Kind {
     Select1Low = 7,
     Select0High = 8,
     Select0Low = 9,
+    Name = 10,
+    Attachment = 11,
 }
 
 impl Kind {
-    /// In the order of their numbers, which is the order that the builder writes.
-    pub(crate) const ALL: [Self; 9] = [
+    /// In the order that the builder writes. The name is first, so that it shares a page with
+    /// the header.
+    pub(crate) const ALL: [Self; 11] = [
+        Self::Name,
         Self::Blocks,
         Self::Bits,
         Self::Sidecar,
@@ -28,19 +32,30 @@ impl Kind {
         Self::Select1Low,
         Self::Select0High,
         Self::Select0Low,
+        Self::Attachment,
     ];
 
     /// The high and the low sample array, for zeros and then for ones.
     pub(crate) const SAMPLES: [(Self, Self); 2] =
         [(Self::Select0High, Self::Select0Low), (Self::Select1High, Self::Select1Low)];
 
-    /// The place of this kind in [`Kind::ALL`].
+    /// A place of its own in an array as long as [`Kind::ALL`].
     pub(crate) const fn slot(self) -> usize {
         self as usize - 1
     }
 
     pub(crate) fn from_number(number: u16) -> Option<Self> {
-        Self::ALL.get(usize::from(number).wrapping_sub(1)).copied()
+        Self::ALL.into_iter().find(|&kind| kind as u16 == number)
+    }
+
+    /// The minor version of the format that brought this kind.
+    pub(crate) const fn since(self) -> u16 {
+        if self as u16 <= Self::Select0Low as u16 { 0 } else { 1 }
+    }
+
+    /// Whether the builder marks it as one that a reader must understand.
+    pub(crate) const fn is_required(self) -> bool {
+        !matches!(self, Self::Select0High | Self::Select0Low | Self::Name | Self::Attachment)
     }
 
     pub(crate) const fn name(self) -> &'static str {
@@ -54,6 +69,8 @@ impl Kind {
             Self::Select1Low => "select1-low",
             Self::Select0High => "select0-high",
             Self::Select0Low => "select0-low",
+            Self::Name => "name",
+            Self::Attachment => "attachment",
         }
     }
 
@@ -63,6 +80,7 @@ impl Kind {
             Self::Blocks | Self::Bits | Self::Sidecar => LINE_BYTES,
             Self::Ranks | Self::Select1High | Self::Select0High => 8,
             Self::LocalRanks | Self::Select1Low | Self::Select0Low => 2,
+            Self::Name | Self::Attachment => 1,
         }
     }
 }

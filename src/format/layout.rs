@@ -30,6 +30,16 @@ pub enum Layout {
 }
 
 impl Layout {
+    pub(super) const ALL: [Self; 2] = [Self::Interleaved, Self::Plain];
+
+    /// The number in the header. A layout that is left out here does not compile.
+    pub(super) const fn number(self) -> u16 {
+        match self {
+            Self::Interleaved => 0,
+            Self::Plain => 1,
+        }
+    }
+
     /// The name that the command line uses.
     pub const fn name(self) -> &'static str {
         match self {
@@ -59,9 +69,6 @@ impl std::str::FromStr for Layout {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        by_name("layout", name, &LAYOUTS, Self::name)
+        by_name("layout", name, &Self::ALL, Self::name)
     }
 }
-
-/// Indexed by the number in the header.
-pub(super) const LAYOUTS: [Layout; 2] = [Layout::Interleaved, Layout::Plain];

@@ -1,12 +1,13 @@
-//! The only parser. It reads the header and the table, and trusts nothing in them.
+//! The only parser. It reads the header, the table and the name, and trusts nothing in them.
 
 use zerocopy::FromBytes;
 
 use super::directory::{Directory, Entry};
 use super::kind::Kind;
-use super::layout::{LAYOUTS, LINE_BYTES, MAX_LEN};
+use super::layout::{LINE_BYTES, Layout, MAX_LEN};
+use super::name::{MAX_NAME_BYTES, as_name};
 use super::shape::{Sampling, Shape};
-use super::wire::{self, Header, MAX_SECTIONS, REQUIRED, Row, VERSION};
+use super::wire::{self, Header, MAJOR, MAX_SECTIONS, REQUIRED, Row};
 use crate::error::{Error, ErrorKind, Result, expect_eq};
 
 const HEADER: &str = "header";
@@ -15,8 +16,8 @@ impl Directory {
     /// Parses the index at the start of `bytes`. More bytes may follow it.
     pub(crate) fn parse(bytes: &[u8]) -> Result<Self> {
         let (header, table) = split_head(bytes)?;
-        let layout = *LAYOUTS
-            .get(usize::from(header.layout.get()))
+        let layout = (Layout::ALL.into_iter())
+            .find(|layout| header.layout == layout.number())
             .ok_or_else(|| unsupported("layout", header.layout.get()))?;
         let (len, ones, file_bytes) =
             (header.len.get(), header.ones.get(), header.file_bytes.get());
@@ -31,7 +32,15 @@ impl Directory {
 
         let mut directory = Self {
             version: (header.major.get(), header.minor.get()),
-            shape: Shape { layout, len, ones, sidecar: None, sampling: [None; 2] },
+            shape: Shape {
+                layout,
+                len,
+                ones,
+                sidecar: None,
+                sampling: [None; 2],
+                labels: [None; 2],
+            },
+            name: None,
             entries: read_table(table, file_bytes)?,
             file_bytes,
             checksum: header.crc.get(),
@@ -41,8 +50,23 @@ impl Directory {
             at_most(Kind::Sidecar.name(), "the first bit", u64::MAX - len, offset)?;
         }
         directory.shape.sampling = directory.read_sampling()?;
+        directory.shape.labels =
+            [Kind::Name, Kind::Attachment].map(|kind| Some(directory.find(kind)?.length));
         directory.check_against_shape()?;
+        directory.name = directory.read_name(bytes)?;
         Ok(directory)
+    }
+
+    /// A damaged name would pick the wrong index, so it is checked here and not left to verify.
+    fn read_name(&self, bytes: &[u8]) -> Result<Option<String>> {
+        let Some(entry) = self.find(Kind::Name) else { return Ok(None) };
+        let (section, stored) = (Kind::Name.name(), &bytes[entry.range()]);
+        at_most(section, "the length", MAX_NAME_BYTES as u64, entry.length)?;
+        expect_eq(section, "the least length", entry.length.max(1), entry.length)?;
+        expect_eq(section, "the checksum", entry.crc.into(), crc32fast::hash(stored).into())?;
+        let unprintable =
+            |at| Error::damaged(section, "bytes of printable text", entry.length, at as u64);
+        Ok(Some(as_name(stored).map_err(unprintable)?.to_owned()))
     }
 
     /// The sampling that the parameters give. Where a section is missing or stray, the result
@@ -89,7 +113,7 @@ fn split_head(bytes: &[u8]) -> Result<(&Header, &[Row])> {
     let (header, rest) =
         Header::ref_from_prefix(bytes).map_err(|_| truncated(wire::table_end(0), bytes))?;
     // Another major version may keep its checksum elsewhere, so this comes first.
-    if header.major != VERSION.0 {
+    if header.major != MAJOR {
         return Err(unsupported("major format version", header.major.get()));
     }
     let count = usize::from(header.sections.get());

@@ -25,6 +25,8 @@ pub(crate) struct Shape {
     pub sidecar: Option<u64>,
     /// For zeros, then for ones. Ones are always sampled.
     pub sampling: [Option<Sampling>; 2],
+    /// The lengths of the name and of the attachment.
+    pub labels: [Option<u64>; 2],
 }
 
 impl Shape {
@@ -52,6 +54,8 @@ impl Shape {
             Kind::Select1Low => samples(1, self.sampling[1]?.low?),
             Kind::Select0High => samples(0, self.sampling[0]?.high),
             Kind::Select0Low => samples(0, self.sampling[0]?.low?),
+            Kind::Name => (self.labels[0]?, 0),
+            Kind::Attachment => (self.labels[1]?, 0),
             _ => return None,
         };
         Some((elements * kind.element_bytes(), parameter))

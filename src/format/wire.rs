@@ -6,8 +6,8 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 use super::layout::LINE_BYTES;
 
 /// A high bit, CR LF, Ctrl-Z and LF: each is changed by some text-mode transfer.
-pub(super) const MAGIC: [u8; 8] = *b"\x89SPD\r\n\x1a\n";
-pub(super) const VERSION: (u16, u16) = (1, 0);
+pub(crate) const MAGIC: [u8; 8] = *b"\x89SPD\r\n\x1a\n";
+pub(super) const MAJOR: u16 = 1;
 /// Bounds the work of opening.
 pub(super) const MAX_SECTIONS: usize = 64;
 /// The flag of a section that a reader must understand.
@@ -40,7 +40,7 @@ pub(super) struct Row {
 }
 
 /// Whether `bytes` agree with the magic number as far as they go.
-pub(crate) fn starts_like_an_index(bytes: &[u8]) -> bool {
+pub(super) fn starts_like_an_index(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC) || MAGIC.starts_with(bytes)
 }
 
@@ -58,6 +58,6 @@ pub(super) const fn table_end(sections: usize) -> u64 {
 }
 
 /// Where the first of so many sections can start.
-pub(crate) const fn head_bytes(sections: usize) -> u64 {
+pub(super) const fn head_bytes(sections: usize) -> u64 {
     table_end(sections).next_multiple_of(LINE_BYTES)
 }

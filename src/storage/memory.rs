@@ -1,8 +1,6 @@
 //! Aligned memory that grows.
 
-use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
 
 use memmap2::MmapMut;
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
@@ -21,7 +19,7 @@ enum Pages {
 
 /// Growable bytes that start on a cache line, and lie on huge pages once they fill one.
 pub(crate) struct Memory {
-    /// Zero from `len` on.
+    /// Zero from `len` on, unless it was filled by a reader.
     pages: Pages,
     len: usize,
 }
@@ -31,36 +29,39 @@ impl Memory {
         Self { pages: Pages::Small(Vec::new()), len: 0 }
     }
 
-    /// Reads a file, a pipe or a device to its end, or only 64 bytes if `wanted` refuses those.
-    pub(crate) fn load_if(path: &Path, wanted: impl Fn(&[u8]) -> bool) -> io::Result<Self> {
-        let (file, mut first) = (File::open(path)?, Vec::new());
-        (&file).take(64).read_to_end(&mut first)?;
-        match wanted(&first) {
-            true => Self::read(first.chain(&file), file.metadata()?.len()),
-            false => Self::read(&first[..], 0),
-        }
-    }
-
     /// Reads to the end, which is expected after `size` bytes.
-    pub(crate) fn read(mut file: impl Read, size: u64) -> io::Result<Self> {
+    pub(crate) fn read(reader: impl Read, size: u64) -> io::Result<Self> {
         let mut memory = Self::new();
         // One byte more than expected lets the read that finds the end do without growing.
         memory.grow(size.saturating_add(1))?;
-        let mut filled = 0;
-        loop {
-            if filled == memory.len {
-                memory.grow(filled as u64 * 2 + 4096)?;
-            }
-            match file.read(&mut memory.as_mut()[filled..]) {
-                Ok(0) => break,
-                Ok(count) => filled += count,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
+        memory.len = 0;
+        memory.read_up_to(reader, u64::MAX)?;
+        Ok(memory)
+    }
+
+    /// Appends from `reader` until there are `len` bytes or it ends, and says whether there are.
+    /// It takes memory only for bytes that come, so `len` may be a lie.
+    pub(crate) fn read_up_to(&mut self, mut reader: impl Read, len: u64) -> io::Result<bool> {
+        while (self.len as u64) < len {
+            let filled = self.len;
+            let room = self.capacity().saturating_sub(filled);
+            self.grow(len.min((filled + if room > 0 { room } else { filled + 4096 }) as u64))?;
+            let read = reader.read(&mut self.as_mut()[filled..]);
+            self.len = filled + read.as_ref().map_or(0, |&count| count.min(self.len - filled));
+            match read {
+                Ok(0) => return Ok(false),
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => return Err(error),
+                _ => {}
             }
         }
-        memory.as_mut()[filled..].fill(0);
-        memory.len = filled;
-        Ok(memory)
+        Ok(true)
+    }
+
+    fn capacity(&self) -> usize {
+        match &self.pages {
+            Pages::Small(lines) => lines.as_bytes().len(),
+            Pages::Huge(map) => map.len(),
+        }
     }
 
     /// Appends zeros until there are at least `len` bytes.

@@ -1,9 +1,15 @@
 //! Where the bytes of an index live.
 
+#[allow(unsafe_code, reason = "a descriptor that the caller names by its number")]
+mod destination;
 #[allow(unsafe_code, reason = "mappings")]
 mod mapping;
 #[allow(unsafe_code, reason = "mappings")]
 mod memory;
+mod replace;
+mod slips;
 
 pub(crate) use mapping::{Advice, map};
 pub(crate) use memory::{HUGE_PAGE, Memory};
+pub use replace::Replacement;
+pub(crate) use slips::spare_bits;

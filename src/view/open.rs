@@ -7,11 +7,11 @@ use crate::dense::dispatch::Dispatch;
 use crate::dense::packing::PackingId;
 use crate::dense::sections::Dense;
 use crate::error::{ErrorKind, Result};
-use crate::format::{Directory, Info};
+use crate::format::{Directory, Info, Kind};
 
 /// An index over borrowed bytes, which does the work of every query.
 ///
-/// Opening reads only the header and the section table. Whatever the rest holds, no query
+/// Opening reads only the header, the section table and the name. Whatever the rest holds, no query
 /// panics, hangs or reads out of bounds, and none returns a position or a count past
 /// [`len`](Self::len). After [`verify`](Self::verify), every answer is right.
 ///
@@ -30,6 +30,8 @@ pub struct IndexView<'a> {
     pub(crate) dispatch: Dispatch<'a>,
     pub(crate) cpu: Cpu,
     bytes: &'a [u8],
+    name: Option<&'a str>,
+    attachment: Option<&'a [u8]>,
 }
 
 impl<'a> IndexView<'a> {
@@ -58,36 +60,18 @@ impl<'a> IndexView<'a> {
         Self::new(&directory, bytes, bits, cpu)
     }
 
-    /// Opens one or more indexes that follow one another. Every sidecar among them gets `bits`.
-    pub(crate) fn open_many(
-        mut bytes: &'a [u8],
-        bits: Option<&'a [u8]>,
-        cpu: Cpu,
-    ) -> Result<Vec<Self>> {
-        let mut views = Vec::new();
-        while views.is_empty() || !bytes.is_empty() {
-            let view = Self::new(&Directory::parse(bytes)?, bytes, bits, cpu)?;
-            bytes = &bytes[view.bytes.len()..];
-            views.push(view);
-        }
-        if bits.is_some() && views.iter().all(|view| view.dense.packing != PackingId::Sidecar) {
-            return Err(ErrorKind::UnexpectedBits.into());
-        }
-        Ok(views)
-    }
-
-    fn new(
+    /// Opens the index that `directory` found at the start of `bytes`. Only a sidecar reads `bits`.
+    pub(crate) fn new(
         directory: &Directory,
         bytes: &'a [u8],
         bits: Option<&'a [u8]>,
         cpu: Cpu,
     ) -> Result<Self> {
         let bytes = &bytes[..directory.file_bytes as usize];
-        Ok(Self::assemble(Dense::new(directory, bytes, bits)?, bytes, cpu))
-    }
-
-    fn assemble(dense: Dense<'a>, bytes: &'a [u8], cpu: Cpu) -> Self {
-        Self { dense, dispatch: Dispatch::new(cpu, &dense), cpu, bytes }
+        let dense = Dense::new(directory, bytes, bits)?;
+        let name = directory.section(Kind::Name, bytes).and_then(|name| str::from_utf8(name).ok());
+        let attachment = directory.section(Kind::Attachment, bytes);
+        Ok(Self { dense, dispatch: Dispatch::new(cpu, &dense), cpu, bytes, name, attachment })
     }
 
     #[inline(always)]
@@ -105,7 +89,8 @@ impl<'a> IndexView<'a> {
     /// # Ok::<(), spider_index::Error>(())
     /// ```
     pub fn with_kernel(self, kernel: Kernel) -> Result<Self> {
-        Ok(Self::assemble(self.dense, self.bytes, cpu_for(Some(kernel))?))
+        let cpu = cpu_for(Some(kernel))?;
+        Ok(Self { cpu, dispatch: Dispatch::new(cpu, &self.dense), ..self })
     }
 
     /// The kernel that queries run on.
@@ -116,6 +101,17 @@ impl<'a> IndexView<'a> {
     /// What the header and the section table say.
     pub fn info(&self) -> Info {
         Info::from_bytes(self.bytes).expect("these bytes were parsed at open")
+    }
+
+    /// The name that [`Output::name`](crate::Output::name) gave it, which has an example.
+    pub fn name(&self) -> Option<&'a str> {
+        self.name
+    }
+
+    /// The bytes that [`Output::attachment`](crate::Output::attachment) gave it. They start a
+    /// multiple of 64 bytes into the index.
+    pub fn attachment(&self) -> Option<&'a [u8]> {
+        self.attachment
     }
 
     /// The bytes of the index, as they are in its file.

@@ -29,6 +29,7 @@ fn the_mode_follows_the_umask() {
                 fs::metadata(folder.path("out")).unwrap().permissions().mode() & 0o777,
                 mode
             );
+            fs::remove_file(folder.path("out")).unwrap();
         }
     }
 }

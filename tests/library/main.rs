@@ -6,4 +6,6 @@ mod opening;
 mod oracle;
 mod past_32_bits;
 mod random_inputs;
+mod several;
+mod slips;
 mod variants;

@@ -124,6 +124,14 @@ fn the_best_kernel_is_the_default() {
     let last = Kernel::ALL.iter().rfind(|kernel| kernel.is_available()).unwrap();
     let expected = std::env::var("SPIDER_EXPECT_KERNEL").unwrap_or(last.name().into());
     assert_eq!(index.kernel().name(), expected);
+
+    let names = |ran| {
+        let kernels = Kernel::ALL.iter().filter(|kernel| kernel.is_available() == ran);
+        kernels.map(|kernel| kernel.name()).collect::<Vec<_>>().join(", ")
+    };
+    // Not `eprintln`, which the harness hides for a test that passes.
+    let report = format!("kernels run: {}; this CPU lacks: {}\n", names(true), names(false));
+    std::io::Write::write_all(&mut std::io::stderr(), report.as_bytes()).unwrap();
 }
 
 #[test]

@@ -26,7 +26,7 @@ fn check_one_run(len: u64, ones: Range<u64>) {
         for at in (start..end).take(8).chain((start..end).rev().take(8)) {
             bytes[(at / 8) as usize] |= 1 << (at % 8);
         }
-        let index = variant.build_packed(bytes, offset, len);
+        let index = variant.build_packed(spider_index::Output::memory(), bytes, offset, len);
         index.verify().unwrap();
         for view in on_each_kernel(&index) {
             for &at in &probes {

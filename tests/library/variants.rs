@@ -35,20 +35,29 @@ impl Variant {
     }
 
     pub fn build(&self, bits: &[bool]) -> SpiderIndex {
+        self.build_to(Output::memory(), bits)
+    }
+
+    pub fn build_to(&self, output: Output, bits: &[bool]) -> SpiderIndex {
         // Ones all around the bits show up any read outside them.
         let offset = self.sidecar.unwrap_or(3);
         let bytes = pack(&[&vec![true; offset as usize], bits].concat());
-        self.build_packed(bytes, offset, bits.len() as u64)
+        self.build_packed(output, bytes, offset, bits.len() as u64)
     }
 
-    pub fn build_packed(&self, bytes: Vec<u8>, offset: u64, len: u64) -> SpiderIndex {
+    pub fn build_packed(
+        &self,
+        output: Output,
+        bytes: Vec<u8>,
+        offset: u64,
+        len: u64,
+    ) -> SpiderIndex {
         if self.sidecar.is_some() {
-            let built =
-                Builder::sidecar(&bytes, offset..offset + len, Output::memory(), self.options());
+            let built = Builder::sidecar(&bytes, offset..offset + len, output, self.options());
             let sidecar = built.unwrap().into_bytes().unwrap();
             return OpenOptions::new().bits(bytes).from_bytes(sidecar).unwrap();
         }
-        let mut builder = Builder::new(Output::memory(), self.options()).unwrap();
+        let mut builder = Builder::new(output, self.options()).unwrap();
         builder.push_bits(&bytes, offset..offset + len).unwrap();
         builder.finish().unwrap().into_index().unwrap()
     }

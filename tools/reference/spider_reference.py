@@ -20,6 +20,8 @@ KINDS = {
     7: "select1-low",
     8: "select0-high",
     9: "select0-low",
+    10: "name",
+    11: "attachment",
 }
 
 
@@ -92,6 +94,7 @@ class Index:
         self._read_table(table)
         self._check_presence()
         self._check_sizes()
+        self.name = self._read_name() if "name" in self.sections else None
         self._outside = outside or b""
         if "sidecar" in self.sections:
             end = self.sections["sidecar"].parameter + n
@@ -111,6 +114,15 @@ class Index:
             end = entry.offset + entry.length
             _require(end <= len(self.data), name, "ends past the total length")
             self.sections[name] = entry
+
+    def _read_name(self) -> str:
+        raw = bytes(self._body("name"))
+        _require(1 <= len(raw) <= 1024, "name", "wrong length")
+        _require(zlib.crc32(raw) == self.sections["name"].checksum, "name", "wrong checksum")
+        text = raw.decode(errors="replace")
+        is_text = text.encode() == raw and not any(c < " " or "\x7f" <= c <= "\x9f" for c in text)
+        _require(is_text, "name", "not printable text")
+        return text
 
     def _check_presence(self) -> None:
         has = self.sections
@@ -140,6 +152,8 @@ class Index:
         ):
             if name in self.sections:
                 check(name, length, most)
+        for name in self.sections.keys() & {"name", "attachment"}:
+            check(name, self.sections[name].length, 0)
         for bit in (1, 0):
             most = 16
             for name, width in self._sample_sections(bit):

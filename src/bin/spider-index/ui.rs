@@ -20,7 +20,14 @@ pub fn set_quiet(quiet: bool) {
 }
 
 pub fn error(error: &anyhow::Error) {
-    say(AnsiColor::Red.on_default().bold(), "error:", format_args!("{error:#}"));
+    say(AnsiColor::Red.on_default().bold(), "error:", describe(error));
+}
+
+/// An error and its causes. The library's message includes its own source.
+pub fn describe(error: &anyhow::Error) -> String {
+    let own = error.chain().position(|cause| cause.is::<spider_index::Error>());
+    let causes = error.chain().take(own.map_or(usize::MAX, |at| at + 1));
+    causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
 pub fn note(message: impl Display) {

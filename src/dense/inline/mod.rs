@@ -14,6 +14,17 @@ mod avx512_rank;
 #[cfg(target_arch = "x86_64")]
 mod avx512_select;
 
+// The numbers that the assembly spells out: a block's bits, and the shifts from a block to its
+// superblock (7), to its line's offset (a rotation by 58) and to a plain block's start (by 55).
+const _: () = {
+    use crate::arch::{Line, Window};
+    use crate::format::{BLOCKS_PER_SUPERBLOCK, Layout, MAX_LEN};
+    assert!(Layout::Interleaved.block_bits() == 496 && Layout::Interleaved.skip() == 16);
+    assert!(Layout::Plain.block_bits() == 1 << 9 && Layout::Plain.skip() == 0);
+    assert!(BLOCKS_PER_SUPERBLOCK == 1 << 7 && size_of::<Line>() == 1 << (64 - 58));
+    assert!(size_of::<Window>() == 2 * 32 && MAX_LEN == 1 << 48);
+};
+
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) use elsewhere::Inline;
 #[cfg(target_arch = "x86_64")]

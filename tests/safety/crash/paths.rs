@@ -2,7 +2,7 @@
 
 use std::ffi::CString;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, symlink};
+use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
 use std::path::Path;
 use std::{fs, io, thread};
 
@@ -126,5 +126,32 @@ fn a_device_is_written_to_and_never_replaced() {
             assert_eq!(is_full, if name == "full" { Err(true) } else { Ok(()) });
             assert!(fs::metadata(&device).unwrap().file_type().is_char_device());
         }
+    }
+}
+
+#[test]
+fn the_mode_of_the_old_file_is_kept() {
+    for (scene, mode) in scenes(SMALL).zip([0o600, 0o666, 0o440].into_iter().cycle()) {
+        fs::set_permissions(&scene.output, PermissionsExt::from_mode(mode)).unwrap();
+        scene.write().unwrap();
+        assert_eq!(scene.final_state(), State::New);
+        assert_eq!(fs::metadata(&scene.output).unwrap().permissions().mode() & 0o7777, mode);
+    }
+}
+
+#[test]
+fn a_path_that_stands_for_a_descriptor_is_a_stream() {
+    use std::io::Write;
+    use std::os::fd::AsRawFd;
+    for scene in scenes(SMALL).take(4) {
+        let mut file = fs::File::create(&scene.output).unwrap();
+        let link = scene.root.join("link");
+        symlink(format!("/proc/self/fd/{}", file.as_raw_fd()), &link).unwrap();
+        file.write_all(b"before").unwrap();
+        scene.write_to(Path::new(&format!("/dev/fd/{}", file.as_raw_fd()))).unwrap();
+        scene.write_to(&link).unwrap();
+        file.write_all(b"after").unwrap();
+        let wanted = [&b"before"[..], &scene.new, &scene.new, b"after"].concat();
+        assert!(fs::read(&scene.output).unwrap() == wanted);
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 #[cfg(feature = "cli")]
 use std::process::Command;
 
-use spider_index::{BuildOptions, Builder, Output, SpiderIndex};
+use spider_index::{BuildOptions, Builder, IndexWriter, Output, SpiderIndex};
 
 /// Input bytes that go out in one write.
 pub const SMALL: usize = 50_000;
@@ -19,6 +19,7 @@ pub enum Writer {
     Builder,
     Sidecar,
     Save,
+    Several,
     /// The binary, with a command and its flags.
     #[cfg(feature = "cli")]
     Command(&'static [&'static str]),
@@ -31,6 +32,7 @@ pub const WRITERS: &[Writer] = &[
     Writer::Builder,
     Writer::Sidecar,
     Writer::Save,
+    Writer::Several,
     #[cfg(feature = "cli")]
     BUILD,
     #[cfg(feature = "cli")]
@@ -68,6 +70,7 @@ impl Scene {
         let index = build(&bits, Output::memory()).unwrap().into_index().unwrap();
         let sidecar = || sidecar(&bits, Output::memory()).unwrap().into_bytes().unwrap();
         let (input, new) = match writer {
+            Writer::Several => (&bits[..], index.as_bytes().repeat(2)),
             Writer::Sidecar => (&bits[..], sidecar().as_ref().to_vec()),
             #[cfg(feature = "cli")]
             Writer::Command([.., "--sidecar"]) => (&bits[..], sidecar().as_ref().to_vec()),
@@ -125,6 +128,7 @@ impl Scene {
             Writer::Builder => Output::file(path).and_then(|to| build(&self.bits, to)).map(drop),
             Writer::Sidecar => Output::file(path).and_then(|to| sidecar(&self.bits, to)).map(drop),
             Writer::Save => self.index.save(path),
+            Writer::Several => Output::file(path).and_then(|to| twice(&self.index, to)),
             #[cfg(feature = "cli")]
             Writer::Command(_) => return outcome(&mut self.command(path)),
         };
@@ -159,4 +163,11 @@ fn build(bits: &[u8], output: Output) -> spider_index::Result<spider_index::Buil
 
 fn sidecar(bits: &[u8], output: Output) -> spider_index::Result<spider_index::Built> {
     Builder::sidecar(bits, 0..8 * bits.len() as u64, output, BuildOptions::new())
+}
+
+/// Careless in the same way.
+fn twice(index: &SpiderIndex, output: Output) -> spider_index::Result<()> {
+    let mut writer = IndexWriter::new(output);
+    let pushed = writer.push_index(index.view()).and(writer.push_index(index.view()));
+    writer.finish().map(drop).map_err(|error| pushed.err().unwrap_or(error))
 }

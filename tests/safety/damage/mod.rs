@@ -226,3 +226,23 @@ fn nothing_is_read_past_the_end_of_a_sidecars_bits() {
         }
     }
 }
+
+#[test]
+fn each_flipped_byte_of_a_name_or_an_attachment_is_caught() {
+    in_each_variant(SHORT, |base, random| {
+        let good = base.image.encode_with(|image| image.label(Some(b"chr1"), Some(b"notes")));
+        assert!(matches!(base.judge(&good, 2, random), Verdict::Valid));
+        for kind in [NAME, ATTACHMENT] {
+            for at in extent(&good, row_of(&good, kind).unwrap()) {
+                let mut file = good.clone();
+                file[at] ^= 1 << random.u8(..8);
+                match base.judge(&file, 2, random) {
+                    Verdict::RefusedByOpen(error) => {
+                        assert_eq!((blame(&error), kind), ("name", NAME))
+                    }
+                    verdict => assert!(kind == ATTACHMENT && verdict.verify_blames("attachment")),
+                }
+            }
+        }
+    });
+}

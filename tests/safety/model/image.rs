@@ -89,6 +89,12 @@ impl<'a> Image<'a> {
         }
     }
 
+    /// Adds a name and an attachment, where the builder would.
+    pub fn label(&mut self, name: Option<&[u8]>, attachment: Option<&[u8]>) {
+        self.parts.splice(..0, name.map(|name| Part::optional(NAME, 0, name)));
+        self.parts.extend(attachment.map(|bytes| Part::optional(ATTACHMENT, 0, bytes)));
+    }
+
     /// Puts a section of samples with σ = 2^`log`.
     pub fn sample(&mut self, kind: u64, log: u64) {
         let (bit, size) = (kind < SELECT0_HIGH, entry_size(kind));
@@ -150,6 +156,13 @@ impl<'a> Image<'a> {
         for (field, value) in [
             (MAGIC, u64::from_be_bytes([0x0a, 0x1a, 0x0a, 0x0d, 0x44, 0x50, 0x53, 0x89])),
             (MAJOR, 1),
+            (
+                MINOR,
+                self.parts
+                    .iter()
+                    .any(|part| (NAME..=NAMES.len() as u64).contains(&part.kind))
+                    .into(),
+            ),
             (LAYOUT, (self.layout == Layout::Plain).into()),
             (COUNT, self.parts.len() as u64),
             (LEN, self.claimed.0),

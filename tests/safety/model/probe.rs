@@ -32,6 +32,8 @@ pub fn check(
     let said = |verdict: &spider_index::Result<()>| verdict.as_ref().err().map(|e| e.to_string());
     let truth = verdict.is_ok().then(|| Truth::stored(view.as_bytes(), outside.unwrap_or(&[])));
     assert_eq!(view.info().file_bytes, view.as_bytes().len() as u64);
+    assert_eq!(view.name(), view.info().name.as_deref());
+    assert!(view.name().is_none_or(|name| !name.contains(char::is_control)));
     assert!(view.as_bits().is_none_or(|bits| bits.len() as u64 == view.len().div_ceil(8)));
     for other in kernels(view) {
         if other.kernel() != view.kernel() {

@@ -33,9 +33,11 @@ pub const SELECT1_HIGH: u64 = 6;
 pub const SELECT1_LOW: u64 = 7;
 pub const SELECT0_HIGH: u64 = 8;
 pub const SELECT0_LOW: u64 = 9;
+pub const NAME: u64 = 10;
+pub const ATTACHMENT: u64 = 11;
 
-/// The names of kinds 1 to 9.
-pub const NAMES: [&str; 9] = [
+/// The names of the kinds, from 1 on.
+pub const NAMES: &[&str] = &[
     "blocks",
     "bits",
     "sidecar",
@@ -45,6 +47,8 @@ pub const NAMES: [&str; 9] = [
     "select1-low",
     "select0-high",
     "select0-low",
+    "name",
+    "attachment",
 ];
 
 pub fn name(kind: u64) -> &'static str {

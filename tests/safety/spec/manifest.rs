@@ -63,10 +63,13 @@ fn describe(index: &valid::Index) -> String {
         let ranks = queries(truth.count(bit), &edges);
         json!(Vec::from_iter(ranks.into_iter().map(|rank| (rank, truth.select(bit, rank)))))
     };
+    let label = |(key, text): (_, Option<_>)| Some(format!(" \"{key}\": {},", json!(text?)));
+    let labels: String =
+        ["name", "attachment"].into_iter().zip(index.labels).filter_map(label).collect();
     format!(
         r#"{{
     "runs": {}, "len": {}, "ones": {},
-    "layout": "{}", "select_levels": {}, "select0": {}, "sidecar_offset": {},
+    "layout": "{}", "select_levels": {}, "select0": {}, "sidecar_offset": {},{labels}
     "change": {},
     "answers": {{
       "get": {},

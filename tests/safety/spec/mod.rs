@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 use serde_json::{Value, json};
-use spider_index::{Error, ErrorKind, Layout, OpenOptions, SpiderIndex};
+use spider_index::{Error, ErrorKind, Layout, OpenOptions, Output, SpiderIndex};
 
 use crate::model::image::bits_of;
 use crate::model::probe::{check, kernels};
@@ -96,6 +96,8 @@ fn valid_files_verify_and_give_their_answers_on_every_kernel() {
             ("select_levels", json!(info.select_levels)),
             ("select0", json!(info.select0)),
             ("sidecar_offset", json!(info.sidecar_offset)),
+            ("name", json!(index.name())),
+            ("attachment", json!(index.attachment().map(String::from_utf8_lossy))),
         ] {
             assert_eq!(found, recipe[key], "{key} of {info:?}");
         }
@@ -128,7 +130,14 @@ fn the_builder_reproduces_its_files_byte_for_byte() {
             sidecar: recipe["sidecar_offset"].as_u64(),
         };
         let runs: Vec<(u64, u32)> = serde_json::from_value(recipe["runs"].clone()).unwrap();
-        let same = variant.build(&bits_of(&runs)).as_bytes() == index.as_bytes();
+        let mut output = Output::memory();
+        if let Some(name) = recipe["name"].as_str() {
+            output = output.name(name).unwrap();
+        }
+        if let Some(text) = recipe["attachment"].as_str() {
+            output = output.attachment(text.into());
+        }
+        let same = variant.build_to(output, &bits_of(&runs)).as_bytes() == index.as_bytes();
         assert_eq!(same, recipe["change"].is_null(), "{variant:?} {runs:?}");
     }
 }

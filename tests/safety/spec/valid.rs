@@ -21,17 +21,25 @@ pub struct Index {
     pub variant: Variant,
     /// How it differs from what the builder writes.
     pub change: Option<&'static str>,
+    /// The name and the attachment.
+    pub labels: [Option<&'static str>; 2],
     pub bytes: Vec<u8>,
 }
 
 fn built(runs: Runs, variant: Variant) -> Index {
-    let bytes = Image::new(&Truth::new(&bits_of(runs)), variant).encode();
-    Index { runs, variant, change: None, bytes }
+    labelled(runs, variant, [None; 2])
+}
+
+fn labelled(runs: Runs, variant: Variant, labels: [Option<&'static str>; 2]) -> Index {
+    let [name, attachment] = labels.map(|label| label.map(str::as_bytes));
+    let truth = Truth::new(&bits_of(runs));
+    let bytes = Image::new(&truth, variant).encode_with(|image| image.label(name, attachment));
+    Index { runs, variant, change: None, labels, bytes }
 }
 
 fn changed(runs: Runs, variant: Variant, what: &'static str, how: fn(&mut Image<'_>)) -> Index {
     let bytes = Image::new(&Truth::new(&bits_of(runs)), variant).encode_with(how);
-    Index { runs, variant, change: Some(what), bytes }
+    Index { runs, variant, change: Some(what), labels: [None; 2], bytes }
 }
 
 /// The name of each file, and the indexes in it.
@@ -58,6 +66,13 @@ pub fn files() -> Vec<(String, Vec<Index>)> {
         built(EXAMPLE, sidecar(5)),
     ];
     files.push(("several".into(), several));
+    let named = vec![
+        labelled(SHORT, default, [Some("chr1"), None]),
+        labelled(EXAMPLE, sidecar(5), [Some("größe in ‰"), Some("from a later hand")]),
+        labelled(SHORT, PLAIN, [None, Some("")]),
+        labelled(&[], default, [Some("chr1"), None]),
+    ];
+    files.push(("named".into(), named));
 
     let mut newer = built(SHORT, default);
     MINOR.set(&mut newer.bytes, 7);

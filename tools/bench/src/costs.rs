@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::os::fd::AsRawFd;
 use std::path::Path;
 
 use fastrand::Rng;
@@ -11,6 +10,7 @@ use spider_index::{BuildOptions, Kernel, Layout};
 use crate::data::Bits;
 use crate::loops::Mode;
 use crate::measure::{check, low_quantile, random_queries, seconds};
+use crate::memory::evict;
 use crate::ours;
 use crate::subject::{Contender, Subject};
 
@@ -22,14 +22,6 @@ pub struct Startup {
     pub first_answer: f64,
     /// Whether that file is the raw bits, for want of a format.
     pub rebuilds: bool,
-}
-
-pub fn evict(path: &Path) {
-    let file = File::open(path).unwrap();
-    file.sync_all().unwrap();
-    // SAFETY: the descriptor is open, and advice changes no contents.
-    let status = unsafe { libc::posix_fadvise(file.as_raw_fd(), 0, 0, libc::POSIX_FADV_DONTNEED) };
-    assert_eq!(status, 0);
 }
 
 pub fn startup(

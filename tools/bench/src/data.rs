@@ -5,6 +5,9 @@ use std::process::Command;
 use clap::ValueEnum;
 use fastrand::Rng;
 
+/// A length whose index fits in the second-level cache.
+pub const IN_CACHE: u64 = 4_000_000;
+
 const TEXT: &str = "/usr/share/dictd/gcide.dict.dz";
 const PROTEIN: &str = "/usr/share/doc/mmseqs2/example-data/DB.fasta.gz";
 

@@ -17,10 +17,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum};
 
-use data::Data;
+use data::{Data, IN_CACHE};
 use subject::{Contender, Libraries, Side};
 
-const IN_CACHE: u64 = 4_000_000;
 const LARGEST: u64 = 8_000_000_000;
 /// The size of the paper's table of wrong blocks.
 const PAPER: u64 = 1_000_000_000;

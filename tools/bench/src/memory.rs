@@ -1,6 +1,10 @@
-//! An allocator that gives peers aligned memory on huge pages, and counts what they hold.
+//! Memory on equal terms: an allocator that gives peers aligned huge pages and counts what they
+//! hold, and the state of the page cache.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::fs::File;
+use std::os::fd::AsRawFd;
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 const HUGE_PAGE: usize = 2 << 20;
@@ -57,3 +61,13 @@ pub fn huge_shares() -> (f64, f64) {
     let anonymous = field("Anonymous:");
     (field("AnonHugePages:") / anonymous, field("FilePmdMapped:") / (field("Rss:") - anonymous))
 }
+
+/// Drops a file from the page cache.
+pub fn evict(path: &Path) {
+    let file = File::open(path).unwrap();
+    file.sync_all().unwrap();
+    // SAFETY: the descriptor is open, and advice changes no contents.
+    let status = unsafe { libc::posix_fadvise(file.as_raw_fd(), 0, 0, libc::POSIX_FADV_DONTNEED) };
+    assert_eq!(status, 0);
+}
+

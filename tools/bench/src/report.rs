@@ -1,10 +1,10 @@
 //! The results as Markdown.
 
 use crate::costs::Startup;
-use crate::data::Data;
+use crate::data::{Data, IN_CACHE};
 use crate::loops::{Mode, Op};
 use crate::measure::{Row, Table};
-use crate::{IN_CACHE, ours, targets};
+use crate::{ours, targets};
 
 fn markdown(titles: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut text = format!("| {} |\n|{}\n", titles.join(" | "), "---|".repeat(titles.len()));

@@ -86,7 +86,7 @@ impl Contender {
             let path = folder.join(checksum.to_string());
             if !path.exists() {
                 assert!(subject.save(&path));
-                crate::costs::evict(&path);
+                crate::memory::evict(&path);
                 let options = OpenOptions::new().huge_pages(true).prefault(true);
                 // SAFETY: the file is the benchmark's own, and is never changed in place.
                 held.push(unsafe { options.open(&path) }.unwrap());

@@ -35,7 +35,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let mut printed = Ok(());
     for path in &args.paths {
         let mut report = |entry: Option<&Entry>, result: Result<()>| {
-            let error = result.as_ref().err().map(|error| format!("{error:#}"));
+            let error = result.as_ref().err().map(ui::describe);
             let line = match entry {
                 _ if args.json => {
                     let (file, index) = (path.to_string_lossy(), entry.map(|entry| entry.number));

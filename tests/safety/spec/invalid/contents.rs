@@ -76,7 +76,7 @@ pub(super) fn add_all(list: &mut List, [interleaved, plain, sidecar]: &[Image<'_
         raised(interleaved, BLOCKS, 64),
         "The local rank of block 1 is one too high.",
     );
-    for (kind, name) in (1..).zip(NAMES).skip(SIDECAR as usize) {
+    for (kind, name) in (LOCAL_RANKS..=SELECT0_LOW).map(|kind| (kind, name(kind))) {
         list.add(
             &format!("wrong-{name}"),
             name,

@@ -1,6 +1,7 @@
 //! The invalid files of `spec/`. Each breaks one rule, and has right checksums unless that is it.
 
 mod contents;
+mod labels;
 
 use super::valid::SHORT;
 use super::{INTERLEAVED, PLAIN};
@@ -74,6 +75,7 @@ pub fn files() -> Vec<Invalid> {
     sections(&mut list, &images);
     list.refused_by = "verify";
     contents::add_all(&mut list, &images);
+    labels::add_all(&mut list, &images[0]);
     list.files
 }
 

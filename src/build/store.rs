@@ -1,0 +1,65 @@
+//! The bytes of a build so far, in memory or in a file.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use crate::storage::{HUGE_PAGE, Memory};
+
+pub(super) enum Store {
+    Memory(Memory),
+    File(File),
+}
+
+impl Store {
+    pub(super) fn write_at(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Memory(memory) => {
+                memory.grow(offset + bytes.len() as u64)?;
+                memory.as_mut()[offset as usize..][..bytes.len()].copy_from_slice(bytes);
+                Ok(())
+            }
+            Self::File(file) => {
+                file.seek(SeekFrom::Start(offset))?;
+                file.write_all(bytes)
+            }
+        }
+    }
+
+    pub(super) fn read_at(&mut self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        match self {
+            Self::Memory(memory) => {
+                bytes.copy_from_slice(&memory.as_ref()[offset as usize..][..bytes.len()]);
+                Ok(())
+            }
+            Self::File(file) => {
+                file.seek(SeekFrom::Start(offset))?;
+                file.read_exact(bytes)
+            }
+        }
+    }
+
+    pub(super) fn copy_to(&self, mut writer: impl Write) -> io::Result<()> {
+        match self {
+            Self::Memory(memory) => writer.write_all(memory.as_ref())?,
+            Self::File(file) => {
+                let (mut file, mut piece) = (file, Vec::with_capacity(HUGE_PAGE));
+                file.rewind()?;
+                while file.take(HUGE_PAGE as u64).read_to_end(&mut piece)? > 0 {
+                    writer.write_all(&piece)?;
+                    piece.clear();
+                }
+            }
+        }
+        writer.flush()
+    }
+
+    pub(super) fn into_memory(self) -> io::Result<Memory> {
+        match self {
+            Self::Memory(memory) => Ok(memory),
+            Self::File(mut file) => {
+                file.rewind()?;
+                Memory::read(&file, file.metadata()?.len())
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! The one place that walks a file of several indexes.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use super::index::SpiderIndex;
+use super::source::Source;
+use crate::arch::Cpu;
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::{Directory, Info};
+use crate::view::IndexView;
+
+/// The indexes that follow one another in a file, by number or by name. There is at least one.
+///
+/// Opening reads each one's header, once. Then any is found and opened in constant time, and all
+/// share the file's bytes. [`IndexWriter`](crate::IndexWriter) writes such a file, as does `cat`.
+///
+/// ```
+/// use spider_index::{BuildOptions, Builder, IndexFile, IndexWriter, Output};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("genome.spdr");
+/// let mut writer = IndexWriter::new(Output::file(&path)?);
+/// for (name, ones) in [("chr1", [5, 900]), ("chr2", [7, 30])] {
+///     let mut builder = Builder::new(writer.scratch().name(name)?, BuildOptions::new())?;
+///     builder.push_positions(&ones)?;
+///     writer.push(builder.finish()?)?;
+/// }
+/// writer.finish()?;
+///
+/// // SAFETY: nothing changes the file in place.
+/// let file = unsafe { IndexFile::open(&path)? };
+/// assert_eq!((file.len(), file.name(0), file.find("chr2")?), (2, Some("chr1"), 1));
+/// assert_eq!(file.named("chr2")?.select1(1), Some(30));
+/// assert_eq!(file.index(0)?.len(), file.info(0)?.len);
+/// # Ok::<(), spider_index::Error>(())
+/// ```
+pub struct IndexFile {
+    source: Source,
+    bits: Option<Source>,
+    cpu: Cpu,
+    /// Where each index starts, and its name.
+    indexes: Vec<(usize, Option<Arc<str>>)>,
+    /// The first index of each name, and the second if there is one.
+    numbers: HashMap<Arc<str>, (usize, Option<usize>)>,
+}
+
+#[allow(clippy::len_without_is_empty, reason = "it is never empty")]
+impl IndexFile {
+    pub(super) fn walk(
+        source: Source,
+        offset: u64,
+        bits: Option<Source>,
+        cpu: Cpu,
+    ) -> Result<Self> {
+        let (mut indexes, mut numbers) = (Vec::new(), HashMap::new());
+        let bytes = source.bytes();
+        let fail = |error: Error| Err(error.in_file(source.path.as_deref()));
+        if offset > bytes.len() as u64 {
+            return fail(
+                ErrorKind::Truncated { expected: offset, found: bytes.len() as u64 }.into(),
+            );
+        }
+        let (mut start, mut has_sidecar) = (offset as usize, false);
+        while indexes.is_empty() || start < bytes.len() {
+            let number = indexes.len();
+            let directory = match Directory::parse(&bytes[start..]) {
+                Ok(directory) => directory,
+                Err(error) if number == 0 => return fail(error),
+                Err(error) => return fail(error.reworded(|cause| explain(cause, number, start))),
+            };
+            let name: Option<Arc<str>> = directory.name.map(Arc::from);
+            if let Some(name) = name.clone() {
+                let twice = |(_, second): &mut (_, Option<_>)| *second = second.or(Some(number));
+                numbers.entry(name).and_modify(twice).or_insert((number, None));
+            }
+            indexes.push((start, name));
+            has_sidecar |= directory.shape.sidecar.is_some();
+            start += directory.file_bytes as usize;
+        }
+        if bits.is_some() && !has_sidecar {
+            return fail(ErrorKind::UnexpectedBits.into());
+        }
+        Ok(Self { source, bits, cpu, indexes, numbers })
+    }
+
+    /// The number of indexes.
+    pub fn len(&self) -> usize {
+        self.indexes.len()
+    }
+
+    /// The byte of the file at which an index starts, if there is one of this number.
+    pub fn offset(&self, number: usize) -> Option<u64> {
+        Some(self.indexes.get(number)?.0 as u64)
+    }
+
+    /// The name of an index, if it exists and has one.
+    pub fn name(&self, number: usize) -> Option<&str> {
+        self.indexes.get(number)?.1.as_deref()
+    }
+
+    /// Describes an index. A sidecar's bits are not needed.
+    pub fn info(&self, number: usize) -> Result<Info> {
+        Info::from_bytes(self.source.bytes().get(self.start(number)?..).unwrap_or_default())
+    }
+
+    /// Opens an index by its number, which counts from 0.
+    pub fn index(&self, number: usize) -> Result<SpiderIndex> {
+        let start = self.start(number)?;
+        SpiderIndex::adopt(&self.source, self.bits.as_ref(), |bytes, bits| {
+            let bytes = bytes.get(start..).unwrap_or_default();
+            IndexView::new(&Directory::parse(bytes)?, bytes, bits, self.cpu)
+        })
+    }
+
+    /// The number of the index of this name. It is an error if there is none, or more than one.
+    pub fn find(&self, name: &str) -> Result<usize> {
+        const LISTED: usize = 5;
+        let quote = |name: &str| format!("{:?}", String::from_iter(name.chars().take(60)));
+        let message = match self.numbers.get(name) {
+            Some(&(number, None)) => return Ok(number),
+            Some((first, Some(second))) => format!(
+                "indexes {first} and {second} are both named {}; pick one by its number",
+                quote(name)
+            ),
+            None if self.numbers.is_empty() => {
+                format!(
+                    "no index is named {}: none has a name; pick one by its number",
+                    quote(name)
+                )
+            }
+            None => {
+                let mut names = self.indexes.iter().filter_map(|(_, name)| name.as_deref());
+                let listed: Vec<String> = names.by_ref().take(LISTED).map(quote).collect();
+                let more = if names.next().is_some() { " and more" } else { "" };
+                format!(
+                    "no index is named {}; the file has {}{more}",
+                    quote(name),
+                    listed.join(", ")
+                )
+            }
+        };
+        Err(self.missing(message))
+    }
+
+    /// Opens the index that [`find`](Self::find) finds.
+    pub fn named(&self, name: &str) -> Result<SpiderIndex> {
+        self.index(self.find(name)?)
+    }
+
+    pub(super) fn all(&self) -> Result<Vec<SpiderIndex>> {
+        (0..self.len()).map(|number| self.index(number)).collect()
+    }
+
+    fn start(&self, number: usize) -> Result<usize> {
+        let last = self.len() - 1;
+        let missing = || self.missing(format!("there is no index {number}; give 0 to {last}"));
+        Ok(self.indexes.get(number).ok_or_else(missing)?.0)
+    }
+
+    fn missing(&self, message: String) -> Error {
+        Error::from(ErrorKind::NoSuchIndex { message }).in_file(self.source.path.as_deref())
+    }
+}
+
+/// The message for a fault in an index that is not the first.
+fn explain(cause: &ErrorKind, number: usize, start: usize) -> String {
+    match cause {
+        ErrorKind::NotAnIndex => format!(
+            "trailing bytes: what follows byte {start} is not another index; copy or build the \
+             file again"
+        ),
+        _ => format!("index {number}: {cause}"),
+    }
+}
+
+impl fmt::Debug for IndexFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let path = &self.source.path;
+        f.debug_struct("IndexFile").field("path", path).field("len", &self.len()).finish()
+    }
+}

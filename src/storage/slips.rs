@@ -1,0 +1,77 @@
+//! Knows an output that was named by mistake, before the file that is there is lost.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::Path;
+
+use super::destination::Destination;
+use super::replace::Replacement;
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::MAGIC;
+
+impl Replacement {
+    /// Refuses to build an index over a file that looks like data: one that is neither empty nor
+    /// an index, if it has the input's ending or the input is an index. Those are the slips
+    /// `build *.bits` and `build OUTPUT INPUT`.
+    ///
+    /// Give the input's path, or for an input in memory its first bytes.
+    ///
+    /// ```
+    /// # use spider_index::Replacement;
+    /// # let folder = tempfile::tempdir()?;
+    /// # let [a, b] = ["a.bits", "b.bits"].map(|name| folder.path().join(name));
+    /// assert!(Replacement::check(&b, Some(&a), &[]).is_ok());
+    /// std::fs::write(&b, "precious")?;
+    /// assert!(Replacement::check(&b, Some(&a), &[]).is_err());
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn check(output: impl AsRef<Path>, input: Option<&Path>, input_head: &[u8]) -> Result<()> {
+        let output = output.as_ref();
+        if replaced_len(output).unwrap_or(0) == 0 || starts_with(output, &MAGIC) {
+            return Ok(());
+        }
+        let ending = |path: &Path| path.extension().map(|ending| ending.to_ascii_lowercase());
+        if input_head.starts_with(&MAGIC) || input.is_some_and(|input| starts_with(input, &MAGIC)) {
+            Err(refusal(output, "the input is an index and this is not, so they may be swapped"))
+        } else if input.is_some_and(|input| ending(input) == ending(output)) {
+            Err(refusal(output, "it is not an index, and has the same ending as the input"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Refuses to put a sidecar in the place of its own `bits`. Only their bytes can tell, since
+/// they may come from a mapping that the caller made.
+pub(crate) fn spare_bits(output: &Path, bits: &[u8]) -> Result<()> {
+    let Some(len) = replaced_len(output).filter(|_| !bits.is_empty()) else { return Ok(()) };
+    // A few bits may agree with the start of an older index by chance.
+    if starts_with(output, bits) && (len == bits.len() as u64 || !starts_with(output, &MAGIC)) {
+        return Err(refusal(output, "it holds the bits of this sidecar, which needs them"));
+    }
+    Ok(())
+}
+
+/// The length of the file that writing to `output` would replace.
+fn replaced_len(output: &Path) -> Option<u64> {
+    match Destination::of(output) {
+        Ok(Destination::File(_, old)) => Some(old?.len()),
+        _ => None,
+    }
+}
+
+fn starts_with(path: &Path, bytes: &[u8]) -> bool {
+    const PIECE: usize = 64 << 10;
+    // Reading a pipe would take the bytes from its reader.
+    let is_file = fs::metadata(path).is_ok_and(|metadata| metadata.is_file());
+    let Some(Ok(mut file)) = is_file.then(|| File::open(path)) else { return false };
+    let mut found = vec![0; bytes.len().min(PIECE)];
+    bytes.chunks(PIECE).all(|piece| {
+        let found = &mut found[..piece.len()];
+        file.read_exact(found).is_ok() && found == piece
+    })
+}
+
+fn refusal(output: &Path, reason: &'static str) -> Error {
+    Error::from(ErrorKind::WouldReplace { reason }).in_file(Some(output))
+}
