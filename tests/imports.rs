@@ -18,8 +18,15 @@ fn modules(folder: &Path, parent: &[String], found: &mut BTreeMap<Module, String
         if path.is_file() {
             let text = fs::read_to_string(&path).unwrap();
             let lines = text.lines().take_while(|&line| line != "mod tests {");
-            let code = lines.filter(|line| !line.trim_start().starts_with("//"));
-            found.insert(module, code.collect::<Vec<_>>().join("\n"));
+            let (mut code, mut is_nested) = (String::new(), false);
+            for line in lines.filter(|line| !line.trim_start().starts_with("//")) {
+                // In a module inside the file, `super` is the file.
+                is_nested =
+                    line.starts_with("mod ") && line.ends_with('{') || is_nested && line != "}";
+                code += &line.replace("super::", if is_nested { "self::" } else { "super::" });
+                code += "\n";
+            }
+            found.insert(module, code);
         } else if stem != "bin" {
             modules(&path, &module, found);
         }

@@ -27,11 +27,13 @@ impl Replacement {
     /// ```
     pub fn check(output: impl AsRef<Path>, input: Option<&Path>, input_head: &[u8]) -> Result<()> {
         let output = output.as_ref();
-        if replaced_len(output).unwrap_or(0) == 0 || starts_with(output, &MAGIC) {
+        if replaced_len(output).unwrap_or(0) == 0 || starts_with(output, &MAGIC)? {
             return Ok(());
         }
         let ending = |path: &Path| path.extension().map(|ending| ending.to_ascii_lowercase());
-        if input_head.starts_with(&MAGIC) || input.is_some_and(|input| starts_with(input, &MAGIC)) {
+        if input_head.starts_with(&MAGIC)
+            || input.map_or(Ok(false), |path| starts_with(path, &MAGIC))?
+        {
             Err(refusal(output, "the input is an index and this is not, so they may be swapped"))
         } else if input.is_some_and(|input| ending(input) == ending(output)) {
             Err(refusal(output, "it is not an index, and has the same ending as the input"))
@@ -46,7 +48,7 @@ impl Replacement {
 pub(crate) fn spare_bits(output: &Path, bits: &[u8]) -> Result<()> {
     let Some(len) = replaced_len(output).filter(|_| !bits.is_empty()) else { return Ok(()) };
     // A few bits may agree with the start of an older index by chance.
-    if starts_with(output, bits) && (len == bits.len() as u64 || !starts_with(output, &MAGIC)) {
+    if starts_with(output, bits)? && (len == bits.len() as u64 || !starts_with(output, &MAGIC)?) {
         return Err(refusal(output, "it holds the bits of this sidecar, which needs them"));
     }
     Ok(())
@@ -60,16 +62,22 @@ fn replaced_len(output: &Path) -> Option<u64> {
     }
 }
 
-fn starts_with(path: &Path, bytes: &[u8]) -> bool {
+/// A file that cannot be opened does not. One that fails midway is an error, not a guess.
+fn starts_with(path: &Path, bytes: &[u8]) -> Result<bool> {
     const PIECE: usize = 64 << 10;
     // Reading a pipe would take the bytes from its reader.
-    let is_file = fs::metadata(path).is_ok_and(|metadata| metadata.is_file());
-    let Some(Ok(mut file)) = is_file.then(|| File::open(path)) else { return false };
+    let holds = |metadata: fs::Metadata| metadata.is_file() && metadata.len() >= bytes.len() as u64;
+    let opened = fs::metadata(path).is_ok_and(holds).then(|| File::open(path));
+    let Some(Ok(mut file)) = opened else { return Ok(false) };
     let mut found = vec![0; bytes.len().min(PIECE)];
-    bytes.chunks(PIECE).all(|piece| {
+    for piece in bytes.chunks(PIECE) {
         let found = &mut found[..piece.len()];
-        file.read_exact(found).is_ok() && found == piece
-    })
+        file.read_exact(found).map_err(|error| Error::io(error, path))?;
+        if found != piece {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 fn refusal(output: &Path, reason: &'static str) -> Error {

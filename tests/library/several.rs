@@ -36,7 +36,7 @@ fn an_attachment_is_aligned_and_borrowed_in_a_sidecar_too() {
         let index = OpenOptions::new().bits([5]).from_bytes(built.into_bytes().unwrap()).unwrap();
         index.verify().unwrap();
         let attachment = index.attachment().unwrap();
-        assert!(attachment == bytes && attachment.as_ptr().addr() % 64 == 0);
+        assert!(attachment == bytes && attachment.as_ptr().addr().is_multiple_of(64));
         assert!(attachment.as_ptr_range().end <= index.as_bytes().as_ptr_range().end);
     }
     assert_eq!(named("a", &[]).attachment(), None);

@@ -5,7 +5,7 @@ use std::fmt;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue};
 
-use crate::input::{self, BitOrder};
+use spider_index::input::{self, BitOrder};
 
 /// Arguments that do not go together. It ends the command with status 2.
 #[derive(Debug)]

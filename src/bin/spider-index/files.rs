@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::args::usage;
-use crate::input::shorten;
+use spider_index::input::shorten;
 
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"

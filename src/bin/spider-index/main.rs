@@ -4,7 +4,6 @@ mod args;
 mod commands;
 mod files;
 mod opened;
-mod replace;
 mod system;
 mod ui;
 
@@ -13,7 +12,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use clap::{CommandFactory, Parser, Subcommand};
-use spider_index::{Kernel, input};
+use spider_index::Kernel;
 
 use crate::args::Usage;
 use crate::commands::{bench, build, completions, export, info, query, verify};

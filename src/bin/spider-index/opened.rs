@@ -8,7 +8,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use spider_index::{ErrorKind, Info, Kernel, OpenOptions, SpiderIndex};
 
 use crate::files::{self, InputFile};
-use crate::input::parse_argument;
+use spider_index::input::parse_argument;
 
 /// A part of a file's bytes, which keeps them all alive.
 #[derive(Clone)]

@@ -11,7 +11,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use spider_index::Info;
 
-use crate::input::{count, escape};
+use spider_index::input::{count, escape};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 

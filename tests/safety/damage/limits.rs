@@ -64,9 +64,9 @@ fn header_fields_are_refused_just_past_their_limits() {
 fn a_section_may_touch_its_neighbours_and_the_end_but_not_pass_them() {
     in_each_variant(SHORT, |base, _| {
         for row in 0..=base.image.parts.len() {
-            let part = Part::optional(10, 0, &[0; 64]);
+            let part = Part::optional(100, 0, &[0; 64]);
             let file = base.image.encode_with(|image| image.parts.insert(row, part));
-            let (offset, own) = (OFFSET.of(row).get(&file), "unknown-10");
+            let (offset, own) = (OFFSET.of(row).get(&file), "unknown-100");
             let next = base.image.parts.get(row).map_or(own, |part| name(part.kind));
             for (field, value, expected) in [
                 (LENGTH, 0, "valid"),

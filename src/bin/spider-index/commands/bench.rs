@@ -11,7 +11,8 @@ use spider_index::{IndexView, Kernel, OpenOptions};
 
 use crate::opened::Choice;
 use crate::ui::{self, Progress};
-use crate::{files, input, system};
+use crate::{files, system};
+use spider_index::input;
 
 const QUERIES: usize = 1 << 16;
 

@@ -8,11 +8,11 @@ use spider_index::{BuildOptions, Builder, Built, Kernel, Layout, Output};
 
 use crate::args::{self, one_of, usage};
 use crate::files::{self, InputFile};
-use crate::input::{
-    self, BitOrder, ByteSet, Compression, Event, Format, Input, count, parse_argument,
-};
 use crate::system::{self, Cleanup};
 use crate::ui::{self, Progress};
+use spider_index::input::{
+    self, BitOrder, ByteSet, Compression, Event, Format, Input, count, parse_argument,
+};
 
 /// Build an index from bits in any of several formats
 #[derive(clap::Args)]

@@ -4,15 +4,14 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use spider_index::{IndexView, Kernel, OpenOptions};
+use spider_index::{IndexView, Kernel, OpenOptions, Replacement};
 
 use crate::args::{self, one_of, usage};
 use crate::files;
-use crate::input::{BitOrder, Format};
 use crate::opened::Choice;
-use crate::replace::Replacement;
 use crate::system::{self, Cleanup};
 use crate::ui::{self, Progress};
+use spider_index::input::{BitOrder, Format};
 
 const FORMATS: [Format; 4] = [Format::Raw, Format::Text, Format::Positions, Format::Npy];
 
@@ -68,12 +67,10 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     progress.restart("exporting", Some(view.len() / 8));
 
     let name = files::output_name(&args.output);
-    let sibling = || Replacement::sibling(&args.output).context(name.clone());
-    let output = match Replacement::stream(&args.output).context(name.clone())? {
-        Some(stream) => stream,
-        None => cleanup.create(sibling, Replacement::temp_path)?,
-    };
-    if let Some(path) = output.temp_path() {
+    let create = || Ok(Replacement::new(&args.output)?);
+    let to_file = !files::is_dash(&args.output);
+    let mut output = to_file.then(|| cleanup.create(create, Replacement::temp_path)).transpose()?;
+    if let Some(path) = output.as_ref().and_then(Replacement::temp_path) {
         let least = match format {
             Format::Raw => view.len().div_ceil(8),
             Format::Positions => view.count_ones() * 2,
@@ -81,9 +78,13 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         };
         system::require_space(&files::folder_of(path), least, &name)?;
     }
-    write(view, format, args.bit_order, output.file(), &progress).context(name.clone())?;
+    match &mut output {
+        Some(output) => write(view, format, args.bit_order, output, &progress),
+        None => write(view, format, args.bit_order, files::unbuffered(io::stdout())?, &progress),
+    }
+    .context(name.clone())?;
     progress.wait("finishing");
-    output.finish().context(name.clone())?;
+    output.map_or(Ok(()), Replacement::finish)?;
     drop(progress);
 
     if !files::is_dash(&args.output) {

@@ -7,9 +7,10 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use spider_index::{Kernel, SpiderIndex};
 
-use crate::input::{count, grouped};
 use crate::opened::{self, BitsFlag, Entry};
-use crate::{input, ui};
+use crate::ui;
+use spider_index::input;
+use spider_index::input::{count, grouped};
 
 /// Show what a file holds and where its space goes
 #[derive(clap::Args)]

@@ -8,9 +8,9 @@ use clap::ValueEnum;
 use spider_index::{IndexView, Kernel, OpenOptions};
 
 use crate::args::usage;
-use crate::input::{self, Queries, count, parse_argument};
 use crate::opened::Choice;
 use crate::{files, ui};
+use spider_index::input::{self, Queries, count, parse_argument};
 
 /// Long enough to fill the pipeline of a batch call, short enough for the L1 cache.
 const BATCH: usize = 2048;

@@ -6,9 +6,9 @@ use anyhow::{Context, Result, bail};
 use serde_json::json;
 use spider_index::Kernel;
 
-use crate::input::escape;
 use crate::opened::{self, BitsFlag, Entry};
 use crate::ui::{self, Progress};
+use spider_index::input::escape;
 
 /// Check every checksum, rank and sample against the bits
 #[derive(clap::Args)]

@@ -254,7 +254,7 @@ fn table(list: &mut List, image: &Image<'_>) {
 }
 
 fn sections(list: &mut List, images: &[Image<'_>; 3]) {
-    for (kind, name) in (1..).zip(NAMES) {
+    for (kind, name) in (BLOCKS..=SELECT0_LOW).map(|kind| (kind, name(kind))) {
         let image =
             images.iter().find(|image| image.parts.iter().any(|part| part.kind == kind)).unwrap();
         let longer = image.encode_with(|image| {
