@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod binary_formats;
+mod build_flags;
 mod cases;
 mod detection;
 mod export;

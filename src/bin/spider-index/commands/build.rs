@@ -3,16 +3,16 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use spider_index::{BuildOptions, Builder, Built, Kernel, Layout, Output};
+use anyhow::{Context, Result, anyhow, ensure};
+use spider_index::input::{
+    self, BitOrder, ByteSet, Compression, Event, Format, Input, count, parse_argument,
+};
+use spider_index::{BuildOptions, Builder, Built, ErrorKind, Kernel, Layout, Output, Replacement};
 
 use crate::args::{self, one_of, usage};
 use crate::files::{self, InputFile};
 use crate::system::{self, Cleanup};
 use crate::ui::{self, Progress};
-use spider_index::input::{
-    self, BitOrder, ByteSet, Compression, Event, Format, Input, count, parse_argument,
-};
 
 /// Build an index from bits in any of several formats
 #[derive(clap::Args)]
@@ -31,6 +31,10 @@ pub struct Args {
 
     /// The index to write, or -. An older file is replaced only once the new one is whole
     output: PathBuf,
+
+    /// Replace the output even if it looks like data, as after `build *.bits`
+    #[arg(long)]
+    force: bool,
 
     #[command(flatten)]
     reading: Reading,
@@ -87,6 +91,10 @@ struct Reading {
 #[derive(clap::Args)]
 #[command(next_help_heading = "The index")]
 struct Variant {
+    /// A name, by which --name finds the index in a file of several
+    #[arg(long, value_parser = |name: &str| Output::memory().name(name).map(|_| name.to_owned()))]
+    name: Option<String>,
+
     /// Counts among the bits, for the fastest rank, or apart from them [default: interleaved]
     #[arg(long, value_parser = one_of(&[Layout::Interleaved, Layout::Plain], Layout::name))]
     layout: Option<Layout>,
@@ -134,6 +142,20 @@ impl Variant {
     }
 }
 
+impl Args {
+    /// Keeps an output that looks like a second input, or like the input of swapped arguments.
+    fn refuse_slip(&self, head: &[u8]) -> Result<()> {
+        if self.force || files::is_dash(&self.output) {
+            return Ok(());
+        }
+        let input = Some(self.input.as_path()).filter(|input| input.extension().is_some());
+        Replacement::check(&self.output, input, head).map_err(|error| match error.kind() {
+            ErrorKind::WouldReplace { .. } => anyhow!("{error}, or add --force"),
+            _ => error.into(),
+        })
+    }
+}
+
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let reading = args.reading.options()?;
     if args.variant.sidecar {
@@ -145,16 +167,20 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     files::require_distinct(&args.input, &args.output)?;
     let to_stdout = files::is_dash(&args.output);
     let create = || Ok(if to_stdout { Output::spool() } else { Output::file(&args.output) }?);
-    let output = cleanup.create(create, Output::temp_path)?;
+    let mut output = cleanup.create(create, Output::temp_path)?;
+    if let Some(name) = &args.variant.name {
+        output = output.name(name)?;
+    }
     let folder = output.temp_path().map_or_else(std::env::temp_dir, files::folder_of);
     let (name, variant) = (input.name.clone(), args.variant.options(kernel));
 
     let (built, how, notes) = if args.variant.sidecar {
-        let (built, notes) = build_sidecar(&mut input, &reading, output, variant, &folder)?;
+        let (built, notes) = build_sidecar(args, &mut input, &reading, output, variant, &folder)?;
         (built, "raw (lsb first), as a sidecar".into(), notes)
     } else {
         let progress = Progress::bytes("building", input.size);
-        let input = Input::from_file(input.file, &name)?.watch(watcher(&progress, &folder));
+        let mut input = Input::from_file(input.file, &name)?.watch(watcher(&progress, &folder));
+        args.refuse_slip(input.head()?)?;
         let (built, summary) = input.build(&reading, output, variant)?;
         (built, summary.reading, summary.notes)
     };
@@ -225,6 +251,7 @@ fn check_sidecar_flags(args: &Args, reading: &input::Options) -> Result<()> {
 }
 
 fn build_sidecar(
+    args: &Args,
     input: &mut InputFile,
     reading: &input::Options,
     output: Output,
@@ -235,6 +262,7 @@ fn build_sidecar(
     ensure!(input.is_regular(), "{name}: --sidecar needs a regular file to leave the bits in");
     let bytes = input.bytes()?;
     let bytes = (*bytes).as_ref();
+    args.refuse_slip(bytes)?;
     let notes = input::check_in_place(reading, &name, bytes).context(name.clone())?;
     let (held, start) = (bytes.len() as u64 * 8, reading.offset.unwrap_or(0));
     let len = reading.len.unwrap_or(held.saturating_sub(start));
