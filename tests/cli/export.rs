@@ -1,5 +1,7 @@
 //! `export` gives back the bits that went in.
 
+use roaring::RoaringBitmap;
+
 use crate::support::*;
 
 #[test]
@@ -49,4 +51,44 @@ fn a_damaged_index_is_exported_only_on_request() {
     folder.write("a", bytes);
     folder.run("export a -").fails("--no-verify");
     assert_eq!(folder.run("export a - --no-verify").ok().stdout, pack(&expected));
+}
+
+/// Stretches that make each kind of Roaring container, and lie on the borders between the kinds.
+fn patchwork() -> Vec<bool> {
+    let spaced = |ones: usize| (0..1 << 16).map(|at| at % 8 == 0 && at / 8 < ones).collect();
+    let long_runs = (0..200_000).map(|at| at % 3000 < 1000).collect();
+    let stretches: [Vec<bool>; 8] = [
+        spaced(4095),
+        spaced(4096),
+        spaced(4097),
+        vec![false; 3 << 20],
+        vec![true; 140_000],
+        long_runs,
+        random_bits(100_001),
+        vec![true],
+    ];
+    stretches.concat()
+}
+
+#[test]
+fn intervals_and_roaring_hold_the_runs() {
+    for expected in [vec![], vec![false; 9], vec![true; 9], patchwork()] {
+        let folder = Folder::with_index("a", &expected);
+        let intervals =
+            lines(runs_of(&expected).iter().map(|(start, end)| format!("{start}\t{end}")));
+        assert!(folder.run("export a - --format intervals").ok().text() == intervals);
+        assert!(
+            folder.run("export a - --format positions").ok().text()
+                == lines(positions(&expected, true))
+        );
+        folder.run("export a out.roaring").ends(0, "as roaring");
+        let bytes = folder.read("out.roaring");
+        let mut rest = &bytes[..];
+        let bitmap = RoaringBitmap::deserialize_from(&mut rest).unwrap();
+        assert!(
+            rest.is_empty() && bitmap.iter().map(|one| one as usize).eq(positions(&expected, true))
+        );
+        // Only the random stretch and the three spaced ones take whole containers.
+        assert!(bytes.len() < 7 * 8192, "{} bytes", bytes.len());
+    }
 }

@@ -117,3 +117,14 @@ fn bench_reports_the_kernel_and_the_wrong_blocks() {
     assert_eq!(report["kernel"], "portable");
     assert!(report["huge_pages"].is_boolean() && report["rank1_batch_ns"].as_f64() > Some(0.0));
 }
+
+#[test]
+fn an_endless_stream_is_refused_at_its_first_wrong_bytes() {
+    let folder = Folder::with_index("a", &[true]);
+    for command in ["info -", "verify -", "query - rank 0", "export - out", "bench -"] {
+        let limited = format!("(ulimit -d 65536; $0 {command})");
+        folder.shell(&format!("yes | {limited}")).fails("standard input: not an index");
+        folder.shell(&format!("(cat a; yes) | {limited}")).fails("trailing bytes");
+    }
+    folder.shell("gzip < a | $0 info -").fails("gzip -d");
+}

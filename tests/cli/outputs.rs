@@ -113,3 +113,54 @@ fn a_signal_removes_the_temporary_file_unless_it_is_ignored() {
         assert_eq!(folder.names(), left);
     }
 }
+
+#[test]
+fn export_takes_the_names_of_standard_output_for_a_dash() {
+    let folder = Folder::with_index("a", &bits("101"));
+    for name in ["-", "/dev/stdout", "/dev/fd/1"] {
+        folder.write("log", "older\n");
+        let run = folder.shell(&format!("$0 export a {name} --format positions >> log")).ok();
+        assert_eq!((&folder.read("log")[..], &run.stderr[..]), (&b"older\n0\n2\n"[..], ""));
+        if cfg!(target_os = "linux") {
+            folder.shell(&format!("$0 export a {name} > /dev/full")).fails("standard output: No");
+        }
+    }
+    folder.shell("$0 export a /dev/fd/3 --format text 3>> log").ok();
+    assert_eq!(folder.read("log"), b"older\n0\n2\n101\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn binary_output_is_kept_off_a_terminal_under_any_name() {
+    let folder = folder();
+    for writer in WRITERS {
+        for name in ["-", "/dev/stdout", "/dev/stderr", "/dev/tty"] {
+            let run = folder.shell(&format!(r#"script -qec "'$0' {writer} {name}" /dev/null"#));
+            assert!(run.ends(2, "").text().contains("the output is binary"), "{writer} {name}");
+        }
+    }
+}
+
+#[test]
+fn export_replaces_an_index_only_by_force() {
+    let folder = Folder::with_index("a.spdr", &bits("101"));
+    let second = index_of(&bits("01"));
+    folder.write("b.spdr", &second);
+    for flags in ["", "--format positions"] {
+        folder.shell(&format!("$0 export *.spdr {flags}")).fails("b.spdr: ").fails("--force");
+        assert_eq!((folder.read("b.spdr"), folder.names().len()), (second.clone(), 2));
+    }
+    // By the second time it is an older export.
+    for flags in ["--force", ""] {
+        folder.shell(&format!("$0 export *.spdr {flags}")).ok();
+        assert_eq!(folder.read("b.spdr"), [0b101]);
+    }
+}
+
+#[test]
+fn an_index_that_shrinks_while_it_is_read_is_an_error() {
+    let folder = folder();
+    // The pipe holds far less than the output, so the command is midway when the file is cut.
+    let script = "($0 export a - --format text; echo status $? >&2) | (head -c 1; : > a; cat)";
+    folder.shell(script).ends(0, "cut short while it was read").ends(0, "status 1");
+}

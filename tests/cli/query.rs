@@ -61,6 +61,49 @@ fn every_variant_and_kernel_gives_the_naive_answers() {
     }
 }
 
+/// The ones in each pair's range, and the nearest one to each pair's start.
+pub fn counts_and_nearest(bits: &[bool], pairs: &[(u64, u64)]) -> [Vec<String>; 2] {
+    let ones: Vec<_> = positions(bits, true).into_iter().map(|one| one as u64).collect();
+    let count =
+        |&(start, end): &(u64, u64)| ones.iter().filter(|one| (start..end).contains(one)).count();
+    let nearest = |&(at, _): &(u64, u64)| ones.iter().min_by_key(|&&one| (one.abs_diff(at), one));
+    [
+        pairs.iter().map(|pair| count(pair).to_string()).collect(),
+        pairs.iter().map(|pair| nearest(pair).map_or("none".into(), u64::to_string)).collect(),
+    ]
+}
+
+#[test]
+fn count_and_nearest_take_any_position() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut pairs: Vec<_> =
+        (0..5000).map(|start| (start / 2, start / 2 + rng.u64(..700))).collect();
+    pairs.extend([(0, u64::MAX), (1 << 48, 1 << 60), (u64::MAX, u64::MAX), (7, 7)]);
+    for bits in [vec![], vec![false; 9], ones_at(&[5, 9, 10, 900, 2000]), random_bits(2000)] {
+        let folder = Folder::with_index("a", &bits);
+        let [counts, nearest] = counts_and_nearest(&bits, &pairs);
+        let asked = lines(pairs.iter().map(|(start, end)| format!("{start} {end}")));
+        assert!(folder.pipe("query a count", asked).ok().text() == lines(counts));
+        let asked = lines(pairs.iter().map(|pair| pair.0));
+        assert!(folder.pipe("query a nearest", asked).ok().text() == lines(nearest));
+    }
+}
+
+#[test]
+fn count_takes_whole_pairs_in_order() {
+    let folder = mirror();
+    assert_eq!(folder.run("query a count 5 10 0 1e9").ok().text(), "5\n2000\n");
+    for text in ["5\t10\n1\t3", "5,10\r\n1,3\r\n", "5 10 1 3", "[[5, 10], [1, 3]]", "5\n10\n1\n3\n"]
+    {
+        assert_eq!(folder.pipe("query a count", text).ok().text(), "5\n2\n");
+    }
+    assert_eq!(
+        folder.pipe("query a count", "5 10\n3 1\n").fails("line 2: the start, 3").text(),
+        "5\n"
+    );
+    assert_eq!(folder.pipe("query a count", "5 10\n3").fails("3 has no end").text(), "5\n");
+}
+
 /// An index whose `rank` gives back the number, so that the parsing shows.
 fn mirror() -> Folder {
     Folder::with_index("a", &[true; 2000])

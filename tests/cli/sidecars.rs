@@ -13,7 +13,14 @@ fn sidecar() -> (Folder, Vec<bool>) {
 fn a_sidecar_starts_at_any_bit_and_holds_none() {
     let (folder, expected) = sidecar();
     assert_eq!(folder.run("export a - --bits bits").ok().stdout, pack(&expected));
-    folder.run("verify a --bits bits").ok();
+    for script in [
+        "$0 verify a --bits bits",
+        "$0 verify a --bits - < bits",
+        "cat bits | $0 verify a --bits -",
+        "cat a | $0 verify - --bits bits",
+    ] {
+        folder.shell(script).ok();
+    }
     let info = &folder.run("info a --json").ok().json()[0];
     assert!(info["layout"] == "plain" && info["sidecar_offset"] == 13);
     assert!(info["overhead_percent"].as_f64().is_some_and(|percent| (3.0..8.0).contains(&percent)));

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-use spider_index::{IndexView, SpiderIndex};
+use spider_index::{BuildOptions, Builder, IndexView, Output as Place, SpiderIndex};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_spider-index");
 
@@ -157,6 +157,24 @@ pub fn case(name: &str) -> Vec<u8> {
 
 pub fn index_of(bits: &[bool]) -> Vec<u8> {
     bits.iter().copied().collect::<SpiderIndex>().as_bytes().to_vec()
+}
+
+/// The index of `bits` under a name.
+pub fn named(name: &str, bits: &[bool]) -> Vec<u8> {
+    let mut builder =
+        Builder::new(Place::memory().name(name).unwrap(), BuildOptions::new()).unwrap();
+    builder.push_bits(&pack(bits), 0..bits.len() as u64).unwrap();
+    builder.finish().unwrap().into_bytes().unwrap().as_ref().to_vec()
+}
+
+/// The start and the end of each run of ones.
+pub fn runs_of(bits: &[bool]) -> Vec<(usize, usize)> {
+    let mut end = 0;
+    let runs = bits.chunk_by(|a, b| a == b).map(|run| {
+        end += run.len();
+        run[0].then_some((end - run.len(), end))
+    });
+    runs.flatten().collect()
 }
 
 pub fn bits(spelled: &str) -> Vec<bool> {

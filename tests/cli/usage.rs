@@ -37,7 +37,9 @@ fn wrong_usage_ends_with_status_2() {
         ("build a b --bit-order msb --column 1", "--column is for text"),
         ("build a b --header --no-header", "--no-header"),
         ("export a b --format text --bit-order msb", "--bit-order"),
-        ("query a count 1", "possible values"),
+        ("query a sum 1", "possible values"),
+        ("query a count 1", "pairs"),
+        ("query a rank 1 --index 0 --name x", "cannot be used with"),
     ] {
         Folder::new().run(args).ends(2, message);
     }

@@ -33,6 +33,11 @@ pub fn one_of<T: Copy + Send + Sync>(
     })
 }
 
+/// The word for `value` on the command line.
+pub fn name_of(value: impl clap::ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
 pub fn bit_order() -> impl TypedValueParser<Value = BitOrder> {
     one_of(&[BitOrder::Lsb, BitOrder::Msb], BitOrder::name)
 }

@@ -5,12 +5,18 @@ use std::io::{self, IsTerminal, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use memmap2::Mmap;
+use spider_index::input::shorten;
 
 use crate::args::usage;
-use spider_index::input::shorten;
 
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// Whether an output is `-`, or one of the system's names for the same.
+pub fn is_stdout(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == Path::new(name))
 }
 
 /// A path as messages name it, with `stream` standing for `-`.
@@ -28,7 +34,14 @@ pub fn input_name(path: &Path) -> String {
 }
 
 pub fn output_name(path: &Path) -> String {
-    name(path, "standard output")
+    name(if is_stdout(path) { Path::new("-") } else { path }, "standard output")
+}
+
+/// The library's message, for a caller that has a better name for the file.
+pub fn without_path(error: &spider_index::Error) -> String {
+    let path = error.path().map(|path| format!("{}: ", path.display())).unwrap_or_default();
+    let message = error.to_string();
+    message.strip_prefix(&path).unwrap_or(&message).to_owned()
 }
 
 /// The folder that holds `path`.
@@ -53,7 +66,23 @@ pub struct InputFile {
     pub file: File,
     /// The bytes left to read, if it is a regular file.
     pub size: Option<u64>,
+    path: PathBuf,
     metadata: Metadata,
+}
+
+/// All the bytes of an [`InputFile`].
+pub enum Bytes {
+    Mapped(Mmap),
+    Read(Vec<u8>),
+}
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Read(bytes) => bytes,
+        }
+    }
 }
 
 impl InputFile {
@@ -69,25 +98,53 @@ impl InputFile {
                 0 => None,
                 len => Some(len.saturating_sub(file.stream_position()?)),
             };
-            Ok(Self { name: name.clone(), file, size, metadata })
+            Ok(Self { name: name.clone(), file, size, path: path.into(), metadata })
         };
         open().with_context(|| name.clone())
     }
 
     /// All of the bytes: mapped if they can be, and else read.
-    pub fn bytes(&mut self) -> Result<Box<dyn AsRef<[u8]> + Send + Sync>> {
-        if self.size == Some(self.metadata.len()) {
-            return Ok(Box::new(crate::system::map(&self.file).context(self.name.clone())?));
+    ///
+    /// # Safety
+    /// Nothing may change the file in place, or cut it short, while the bytes live.
+    pub unsafe fn bytes(&mut self) -> Result<Bytes> {
+        if self.is_whole() {
+            // SAFETY: the caller's promise.
+            return unsafe { Mmap::map(&self.file) }.map(Bytes::Mapped).context(self.name.clone());
         }
+        self.refuse_device()?;
+        let mut bytes = Vec::new();
+        self.file.read_to_end(&mut bytes).context(self.name.clone())?;
+        Ok(Bytes::Read(bytes))
+    }
+
+    /// A path by which to map this very file, though it be standard input or since replaced.
+    pub fn mappable(&self) -> Option<PathBuf> {
         #[cfg(unix)]
+        let paths = {
+            let descriptor = std::os::fd::AsRawFd::as_raw_fd(&self.file);
+            [self.path.clone(), format!("/dev/fd/{descriptor}").into()]
+        };
+        #[cfg(not(unix))]
+        let paths = [self.path.clone()];
+        let is_this = |path: &PathBuf| {
+            let is_same = |other| identity(&other) == identity(&self.metadata);
+            !is_dash(path) && fs::metadata(path).is_ok_and(is_same) && File::open(path).is_ok()
+        };
+        paths.into_iter().filter(|_| self.is_whole()).find(is_this)
+    }
+
+    pub fn refuse_device(&self) -> Result<()> {
         ensure!(
-            !std::os::unix::fs::FileTypeExt::is_char_device(&self.metadata.file_type()),
+            !is_device(&self.metadata),
             "{}: this is a terminal or a device, which may never end; name a file",
             self.name
         );
-        let mut bytes = Vec::new();
-        self.file.read_to_end(&mut bytes).context(self.name.clone())?;
-        Ok(Box::new(bytes))
+        Ok(())
+    }
+
+    fn is_whole(&self) -> bool {
+        self.size == Some(self.metadata.len())
     }
 
     pub fn is_regular(&self) -> bool {
@@ -95,17 +152,35 @@ impl InputFile {
     }
 }
 
+/// What tells a regular file from every other.
+#[cfg(unix)]
+fn identity(metadata: &Metadata) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    metadata.is_file().then(|| (metadata.dev(), metadata.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(metadata: &Metadata) -> Option<std::time::SystemTime> {
+    metadata.modified().ok()
+}
+
+fn is_device(metadata: &Metadata) -> bool {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileTypeExt::is_char_device(&metadata.file_type());
+    #[cfg(not(unix))]
+    false
+}
+
 /// Refuses an output that is the input, under whatever name.
 pub fn require_distinct(input: &Path, output: &Path) -> Result<()> {
     #[cfg(unix)]
     let same = {
-        use std::os::unix::fs::MetadataExt;
-        let identity = |path: &Path, stream: io::Result<File>| {
+        let identify = |path: &Path, stream: io::Result<File>| {
             let metadata = if is_dash(path) { stream.ok()?.metadata() } else { fs::metadata(path) };
-            metadata.ok().filter(Metadata::is_file).map(|file| (file.dev(), file.ino()))
+            identity(&metadata.ok()?)
         };
-        let read = identity(input, unbuffered(io::stdin()));
-        read.is_some() && read == identity(output, unbuffered(io::stdout()))
+        let read = identify(input, unbuffered(io::stdin()));
+        read.is_some() && read == identify(output, unbuffered(io::stdout()))
     };
     #[cfg(not(unix))]
     let same = fs::canonicalize(input)
@@ -119,9 +194,18 @@ pub fn require_distinct(input: &Path, output: &Path) -> Result<()> {
     Ok(())
 }
 
+pub fn is_terminal(output: &Path) -> bool {
+    if is_stdout(output) {
+        return io::stdout().is_terminal();
+    }
+    // Only a device is opened to ask, since opening a pipe waits for its reader.
+    fs::metadata(output).is_ok_and(|metadata| is_device(&metadata))
+        && File::options().write(true).open(output).is_ok_and(|device| device.is_terminal())
+}
+
 /// Keeps binary data off the screen.
 pub fn refuse_terminal(output: &Path) -> Result<()> {
-    if is_dash(output) && io::stdout().is_terminal() {
+    if is_terminal(output) {
         return Err(usage("the output is binary; name a file, or redirect standard output"));
     }
     Ok(())

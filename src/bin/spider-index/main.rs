@@ -75,7 +75,7 @@ fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<()> {
-    system::survive_file_size_limit();
+    system::survive_file_faults();
     let kernel = cli.common.kernel.unwrap_or_else(Kernel::best);
     ensure!(
         kernel.is_available(),

@@ -1,35 +1,13 @@
-//! Finds the indexes in a file, and opens one with its bits.
+//! Opens a file of indexes with its bits, and picks one of them.
 
-use std::ops::Range;
+use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, bail};
-use spider_index::{ErrorKind, Info, Kernel, OpenOptions, SpiderIndex};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use spider_index::input::parse_argument;
+use spider_index::{ErrorKind, IndexFile, OpenOptions, SpiderIndex};
 
 use crate::files::{self, InputFile};
-use spider_index::input::parse_argument;
-
-/// A part of a file's bytes, which keeps them all alive.
-#[derive(Clone)]
-struct Part {
-    bytes: Arc<dyn AsRef<[u8]> + Send + Sync>,
-    range: Range<usize>,
-}
-
-impl Part {
-    fn whole(file: &mut InputFile) -> Result<Self> {
-        let bytes: Arc<dyn AsRef<[u8]> + Send + Sync> = file.bytes()?.into();
-        let range = 0..(*bytes).as_ref().len();
-        Ok(Self { bytes, range })
-    }
-}
-
-impl AsRef<[u8]> for Part {
-    fn as_ref(&self) -> &[u8] {
-        &(*self.bytes).as_ref()[self.range.clone()]
-    }
-}
 
 #[derive(clap::Args)]
 pub struct BitsFlag {
@@ -38,7 +16,7 @@ pub struct BitsFlag {
     pub bits: Option<PathBuf>,
 }
 
-/// The arguments that choose one index.
+/// The arguments that name a file, and may choose one index of it.
 #[derive(clap::Args)]
 pub struct Choice {
     /// The index file
@@ -49,83 +27,185 @@ pub struct Choice {
     #[arg(long, value_name = "N", value_parser = parse_argument)]
     index: Option<u64>,
 
+    /// Which index, by its name
+    #[arg(long, conflicts_with = "index")]
+    name: Option<String>,
+
     #[command(flatten)]
-    pub sidecar: BitsFlag,
+    sidecar: BitsFlag,
 }
 
 impl Choice {
-    pub fn open(&self, options: OpenOptions) -> Result<SpiderIndex> {
-        let entries = entries(&self.path)?;
-        let (name, last) = (files::input_name(&self.path), entries.len() - 1);
-        let entry = match self.index {
-            None if last == 0 => &entries[0],
-            Some(number) if number <= last as u64 => &entries[number as usize],
-            Some(number) if last == 0 => {
-                bail!("{name}: there is no index {number}: the file has only --index 0")
-            }
-            _ => {
-                bail!("{name}: the file has {} indexes; add --index N, from 0 to {last}", last + 1)
-            }
+    pub fn open(&self, options: OpenOptions) -> Result<Opened> {
+        Opened::open(&self.path, self.sidecar.bits.as_deref(), options)
+    }
+
+    /// The index file, and that of the bits if there is one.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.path].into_iter().chain(&self.sidecar.bits)
+    }
+
+    /// The index that the flags pick, or the file's only one.
+    pub fn pick(&self, file: &Opened) -> Result<Option<usize>> {
+        let (name, len) = (&file.name, file.indexes.len());
+        let Some(number) = self.index else {
+            let named = self.name.as_ref().map(|name| file.find(name)).transpose()?;
+            return Ok(named.or((len == 1).then_some(0)));
         };
-        entry.open(options, self.sidecar.bits.as_deref())
+        // Ensembl's chromosomes are named 1, 2, 3, and chromosome 1 is index 0.
+        let digits = number.to_string();
+        let is_namesake =
+            |&other: &usize| other as u64 != number && file.indexes.name(other) == Some(&digits);
+        if let Some(other) = (0..len).find(is_namesake) {
+            bail!(
+                "{name}: --index {number} is unclear, since index {other} is named \"{number}\"; \
+                 pick by name, as in --name {number}"
+            );
+        }
+        if number >= len as u64 {
+            ensure!(len > 1, "{name}: there is no index {number}: the file has only --index 0");
+            return Err(file.unchosen());
+        }
+        Ok(Some(number as usize))
+    }
+
+    /// As [`pick`](Self::pick), for a command that works on exactly one.
+    pub fn pick_one(&self, file: &Opened) -> Result<usize> {
+        self.pick(file)?.ok_or_else(|| file.unchosen())
     }
 }
 
-/// One index of a file, not yet opened.
-pub struct Entry {
-    /// The file's name, and the index's number if it has others.
+/// A file of one index or several.
+pub struct Opened {
+    /// What messages call the file.
     pub name: String,
-    pub number: usize,
-    /// Where it starts in the file.
-    pub offset: usize,
-    pub info: Info,
-    part: Part,
-    /// The path, if the library can map this index as a whole file.
-    whole_file: Option<PathBuf>,
+    pub indexes: IndexFile,
+    input: InputFile,
+    bits: Option<InputFile>,
 }
 
-/// Every index in a file; there is at least one.
-pub fn entries(path: &Path) -> Result<Vec<Entry>> {
-    let mut file = InputFile::open(path)?;
-    let mut rest = Part::whole(&mut file)?;
-    let mut entries = Vec::new();
-    while entries.is_empty() || !rest.range.is_empty() {
-        let (number, offset) = (entries.len(), rest.range.start);
-        let numbered = format!("{}, index {number}", file.name);
-        let info = match Info::from_bytes(rest.as_ref()) {
-            Ok(info) => info,
-            Err(error) if number == 0 => match unpacker(rest.as_ref()) {
-                Some(command) => bail!(
-                    "{}: this is compressed, and an index is read in place; unpack it first, \
-                     with {command}",
-                    file.name
-                ),
-                None => return Err(error).context(file.name),
-            },
-            Err(error) if matches!(error.kind(), ErrorKind::NotAnIndex) => bail!(
-                "{}: trailing bytes: what follows byte {offset} is not another index; copy or \
-                 build the file again",
-                file.name
-            ),
-            Err(error) => return Err(error).context(numbered),
+impl Opened {
+    pub fn open(path: &Path, bits: Option<&Path>, options: OpenOptions) -> Result<Self> {
+        let mut input = InputFile::open(path)?;
+        input.refuse_device()?;
+        let mut bits = bits.map(InputFile::open).transpose()?;
+        let mapped = map(&input, bits.as_ref(), options.clone());
+        let mut head = Vec::new();
+        if !matches!(mapped, Some(Ok(_))) {
+            (&input.file).take(8).read_to_end(&mut head).context(input.name.clone())?;
+        }
+        let indexes = match (mapped, &mut bits) {
+            (Some(mapped), _) => mapped,
+            (None, None) => options.read_file(head.chain(&mut input.file)),
+            (None, Some(bits)) => {
+                // SAFETY: the manual excludes a file that is changed in place while it is read.
+                let options = options.bits(unsafe { bits.bytes() }?);
+                match input.mappable() {
+                    // SAFETY: likewise.
+                    Some(path) => unsafe { options.open_file(path, 0) },
+                    None => options.read_file(head.chain(&mut input.file)),
+                }
+            }
         };
-        let range = offset..offset + info.file_bytes as usize;
-        rest.range.start = range.end;
-        let is_alone = number == 0 && rest.range.is_empty();
-        entries.push(Entry {
-            name: if is_alone { file.name.clone() } else { numbered },
-            number,
-            offset,
-            info,
-            part: Part { range, ..rest.clone() },
-            whole_file: (is_alone && file.is_regular() && !files::is_dash(path))
-                .then(|| path.into()),
-        });
+        let name = input.name.clone();
+        let indexes = indexes.map_err(|error| anyhow!("{name}: {}", explain(&error, &head)))?;
+        Ok(Self { name, indexes, input, bits })
     }
-    Ok(entries)
+
+    /// The same files, mapped anew with other options, if they are mapped.
+    pub fn remap(&self, options: OpenOptions) -> Option<IndexFile> {
+        map(&self.input, self.bits.as_ref(), options)?.ok()
+    }
+
+    /// The size of the file and of its bits.
+    pub fn bytes(&self) -> u64 {
+        [&self.input].into_iter().chain(&self.bits).filter_map(|file| file.size).sum()
+    }
+
+    pub fn numbers(&self) -> std::ops::Range<usize> {
+        0..self.indexes.len()
+    }
+
+    pub fn has_bits(&self) -> bool {
+        self.bits.is_some()
+    }
+
+    pub fn find(&self, name: &str) -> Result<usize> {
+        self.indexes.find(name).map_err(|error| anyhow!("{}: {}", self.name, error.kind()))
+    }
+
+    pub fn index(&self, number: usize) -> Result<SpiderIndex> {
+        self.indexes.index(number).map_err(|error| match error.kind() {
+            ErrorKind::MissingBits => anyhow!(
+                "{}: this is a sidecar and holds no bits; name the file that it was built over \
+                 with --bits FILE",
+                self.label(number)
+            ),
+            cause => anyhow!("{}: {cause}", self.label_with_bits(number)),
+        })
+    }
+
+    /// Checks all of the `index` that has this number.
+    pub fn verify(&self, number: usize, index: &SpiderIndex) -> Result<()> {
+        index.view().verify().with_context(|| self.label_with_bits(number))
+    }
+
+    /// What messages call an index: the file, and the number and name if it has others.
+    pub fn label(&self, number: usize) -> String {
+        match self.indexes.name(number) {
+            _ if self.indexes.len() == 1 => self.name.clone(),
+            Some(name) => format!("{}, index {number} ({name})", self.name),
+            None => format!("{}, index {number}", self.name),
+        }
+    }
+
+    fn label_with_bits(&self, number: usize) -> String {
+        let is_sidecar = self.indexes.info(number).is_ok_and(|info| info.sidecar_offset.is_some());
+        match self.bits.as_ref().filter(|_| is_sidecar) {
+            Some(bits) => format!("{} with --bits {}", self.label(number), bits.name),
+            None => self.label(number),
+        }
+    }
+
+    /// The error for a file of several indexes, of which none was picked.
+    pub fn unchosen(&self) -> anyhow::Error {
+        let name = self.numbers().find_map(|number| self.indexes.name(number));
+        anyhow!(
+            "{}: the file has {} indexes; add {}--index N, from 0 to {}",
+            self.name,
+            self.indexes.len(),
+            name.map(|name| format!("--name NAME, such as {name:?}, or ")).unwrap_or_default(),
+            self.indexes.len() - 1
+        )
+    }
 }
 
-/// The command that unpacks a file which starts with `head`, if it is compressed.
+/// Has the library map both files, so that both get its paging advice. A pipe gives `None`.
+fn map(
+    input: &InputFile,
+    bits: Option<&InputFile>,
+    mut options: OpenOptions,
+) -> Option<spider_index::Result<IndexFile>> {
+    if let Some(bits) = bits {
+        options = options.bits_file(bits.mappable()?);
+    }
+    // SAFETY: the manual excludes a file that is changed in place while a command reads it.
+    Some(unsafe { options.open_file(input.mappable()?, 0) })
+}
+
+/// Why a file that starts with `head` did not open, in the command's own terms.
+fn explain(error: &spider_index::Error, head: &[u8]) -> String {
+    if let Some(command) = unpacker(head) {
+        return format!(
+            "this is compressed, and an index is read in place; unpack it first, with {command}"
+        );
+    }
+    if matches!(error.kind(), ErrorKind::UnexpectedBits) {
+        return "this is not a sidecar and holds its own bits; leave out --bits".into();
+    }
+    files::without_path(error)
+}
+
 fn unpacker(head: &[u8]) -> Option<&'static str> {
     match head {
         [0x1f, 0x8b, 8, ..] => Some("gzip -d"),
@@ -134,54 +214,5 @@ fn unpacker(head: &[u8]) -> Option<&'static str> {
         [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some("bzip2 -d"),
         [b'P', b'K', 3, 4, ..] => Some("unzip"),
         _ => None,
-    }
-}
-
-impl Entry {
-    /// Opens an index among others, to which `bits` may not apply.
-    pub fn open_among(
-        &self,
-        others: &[Self],
-        kernel: Kernel,
-        bits: Option<&Path>,
-    ) -> Result<SpiderIndex> {
-        let is_for_others = !self.is_sidecar() && others.iter().any(Self::is_sidecar);
-        self.open(OpenOptions::new().kernel(kernel), bits.filter(|_| !is_for_others))
-    }
-
-    pub fn is_sidecar(&self) -> bool {
-        self.info.sidecar_offset.is_some()
-    }
-
-    fn open(&self, mut options: OpenOptions, bits: Option<&Path>) -> Result<SpiderIndex> {
-        match (self.is_sidecar(), bits) {
-            (true, None) => bail!(
-                "{}: this is a sidecar and holds no bits; name the file that it was built over \
-                 with --bits FILE",
-                self.name
-            ),
-            (false, Some(_)) => {
-                bail!(
-                    "{}: this is not a sidecar and holds its own bits; leave out --bits",
-                    self.name
-                )
-            }
-            (true, Some(bits)) => options = options.bits(Part::whole(&mut InputFile::open(bits)?)?),
-            (false, None) => {}
-        }
-        let opened = match &self.whole_file {
-            // SAFETY: the manual excludes a file that is changed in place while a command reads it.
-            Some(path) => unsafe { options.open(path) },
-            None => options.from_bytes(self.part.clone()),
-        };
-        opened.map_err(|error| anyhow!("{}: {}", self.name_with(bits), error.kind()))
-    }
-
-    /// The name, and that of the bits if it is a sidecar.
-    pub fn name_with(&self, bits: Option<&Path>) -> String {
-        match bits.filter(|_| self.is_sidecar()) {
-            Some(bits) => format!("{} with --bits {}", self.name, files::input_name(bits)),
-            None => self.name.clone(),
-        }
     }
 }

@@ -1,12 +1,10 @@
-//! What the standard library cannot do: signals, free space and mapping.
+//! What the standard library cannot do: signals, free space and facts about paging.
 
-use std::fs::{self, File};
-use std::io;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
-use memmap2::Mmap;
 
 use crate::ui;
 
@@ -39,6 +37,8 @@ impl Cleanup {
         let mut temporary = temporary();
         let file = create()?;
         *temporary = path(&file).map(Path::to_owned);
+        #[cfg(unix)]
+        unix::remove_on_fault(temporary.as_deref());
         Ok(file)
     }
 }
@@ -50,12 +50,14 @@ impl Drop for Cleanup {
     }
 }
 
-/// Makes a write past `ulimit -f` fail, where by default it kills the process.
-pub fn survive_file_size_limit() {
+/// Makes errors of what by default kills the process: a write past `ulimit -f`, and a read of a
+/// mapped file that has shrunk.
+pub fn survive_file_faults() {
     #[cfg(unix)]
-    // SAFETY: ignoring a signal installs no code.
+    // SAFETY: the one handler makes only calls that are safe in a handler.
     unsafe {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        libc::signal(libc::SIGBUS, unix::on_fault as extern "C" fn(_) as libc::sighandler_t);
     }
 }
 
@@ -75,9 +77,19 @@ pub fn require_space(folder: &Path, bytes: u64, what: &str) -> Result<()> {
     Ok(())
 }
 
-pub fn map(file: &File) -> io::Result<Mmap> {
-    // SAFETY: the manual excludes a file that is changed in place while a command reads it.
-    unsafe { Mmap::map(file) }
+/// The bytes that this process has had read from a disk, as far as the system counts them.
+pub fn bytes_paged_in() -> u64 {
+    #[cfg(unix)]
+    return unix::bytes_paged_in();
+    #[cfg(not(unix))]
+    0
+}
+
+pub fn memory_bytes() -> Option<u64> {
+    #[cfg(unix)]
+    return unix::memory_bytes();
+    #[cfg(not(unix))]
+    None
 }
 
 /// The share of `bytes`' mappings that Linux holds in huge pages.
@@ -107,7 +119,30 @@ mod unix {
     use std::io::{self, IsTerminal};
     use std::os::unix::ffi::OsStrExt;
     use std::path::Path;
+    use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
     use std::{fs, mem, process, ptr, thread};
+
+    /// The temporary file once more, in a form that a handler may read. It is never freed.
+    static FAULT_REMOVES: AtomicPtr<libc::c_char> = AtomicPtr::new(ptr::null_mut());
+
+    pub fn remove_on_fault(path: Option<&Path>) {
+        let path = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
+        FAULT_REMOVES.store(path.map_or(ptr::null_mut(), CString::into_raw), SeqCst);
+    }
+
+    pub extern "C" fn on_fault(_: libc::c_int) {
+        const MESSAGE: &str = "error: an input was cut short while it was read, or its disk \
+                               failed; run this again once nothing writes to it\n";
+        let path = FAULT_REMOVES.load(SeqCst);
+        // SAFETY: the path ends with a NUL and lives for ever, and the write is of the text's length.
+        unsafe {
+            if !path.is_null() {
+                libc::unlink(path);
+            }
+            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+            libc::_exit(1)
+        }
+    }
 
     /// Hands the signals that end a process to a thread, which is free to
     /// take a lock and remove a file, as a handler is not.
@@ -150,6 +185,23 @@ mod unix {
             process::exit(128 + signal)
         };
         thread::Builder::new().stack_size(128 << 10).spawn(watch).map(drop)
+    }
+
+    pub fn bytes_paged_in() -> u64 {
+        // SAFETY: zeros are valid for the C struct, and the pointer is to a live one.
+        let usage = unsafe {
+            let mut usage: libc::rusage = mem::zeroed();
+            libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+            usage
+        };
+        // Some file systems count no blocks, but a fault that waits reads at least a page.
+        (usage.ru_inblock as u64 * 512).max(usage.ru_majflt as u64 * 4096)
+    }
+
+    pub fn memory_bytes() -> Option<u64> {
+        // SAFETY: the call only reads a setting.
+        let setting = |name| u64::try_from(unsafe { libc::sysconf(name) }).ok();
+        setting(libc::_SC_PHYS_PAGES)?.checked_mul(setting(libc::_SC_PAGESIZE)?)
     }
 
     // The fields are narrower on some systems.

@@ -1,6 +1,6 @@
 //! What a person sees on standard error: notes, errors and progress.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
@@ -10,8 +10,7 @@ use std::time::Duration;
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use spider_index::Info;
-
-use spider_index::input::{count, escape};
+use spider_index::input::{count, escape, grouped};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 
@@ -56,6 +55,20 @@ pub fn print(text: impl AsRef<[u8]>) -> anyhow::Result<()> {
     written.map_err(|error| anyhow::Error::new(error).context("standard output"))
 }
 
+/// A line of JSON. What a terminal would obey or hide, or a reader take for a line's end, is
+/// written as an escape.
+pub fn json_line(value: &serde_json::Value) -> String {
+    let mut line = String::new();
+    for c in value.to_string().chars() {
+        if c < '\x7f' || c.escape_debug().len() == 1 {
+            line.push(c);
+        } else {
+            line.extend(c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")));
+        }
+    }
+    line + "\n"
+}
+
 pub fn size(bytes: u64) -> String {
     HumanBytes(bytes).to_string()
 }
@@ -70,6 +83,41 @@ pub fn overhead_percent(info: &Info) -> Option<f64> {
 /// `595 bits, 358 ones`.
 pub fn contents(info: &Info) -> String {
     format!("{}, {}", count(info.len, "bit"), count(info.ones, "one"))
+}
+
+/// The sums over some indexes, which may pass 64 bits.
+#[derive(Default)]
+pub struct Total {
+    pub indexes: u64,
+    pub len: u128,
+    pub ones: u128,
+    pub file_bytes: u64,
+}
+
+impl Total {
+    pub fn add(&mut self, info: &Info) {
+        self.indexes += 1;
+        self.len += u128::from(info.len);
+        self.ones += u128::from(info.ones);
+        self.file_bytes += info.file_bytes;
+    }
+}
+
+/// `2 indexes, 595 bits, 358 ones`, or as [`contents`] for one index.
+impl Display for Total {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.indexes != 1 {
+            write!(f, "{} indexes, ", grouped(self.indexes))?;
+        }
+        let plural = |number| if number == 1 { "" } else { "s" };
+        let [len, ones] = [self.len, self.ones].map(grouped_wide);
+        write!(f, "{len} bit{}, {ones} one{}", plural(self.len), plural(self.ones))
+    }
+}
+
+pub fn grouped_wide(number: u128) -> String {
+    u64::try_from(number)
+        .map_or_else(|_| format!("{},{:03}", grouped_wide(number / 1000), number % 1000), grouped)
 }
 
 /// A progress bar that shows only on a terminal, once the work proves long.

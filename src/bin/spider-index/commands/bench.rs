@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use fastrand::Rng;
 use serde_json::json;
+use spider_index::input::escape;
 use spider_index::{IndexView, Kernel, OpenOptions};
 
 use crate::opened::Choice;
+use crate::system;
 use crate::ui::{self, Progress};
-use crate::{files, system};
-use spider_index::input;
 
 const QUERIES: usize = 1 << 16;
 
@@ -93,12 +93,14 @@ fn each(
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let progress = Progress::spinner("timing");
     let options = OpenOptions::new().kernel(kernel).huge_pages(args.huge_pages).prefault(true);
-    let index = args.index.open(options)?;
+    let file = args.index.open(options)?;
+    let number = args.index.pick_one(&file)?;
+    let index = file.index(number)?;
     let view = index.view();
     let mut rng = Rng::with_seed(1);
     let times = measure(view, &mut rng)?;
     let wrong_blocks = wrong_blocks_per_select(view, &mut rng);
-    let huge_share = system::huge_page_share(index.as_bytes());
+    let huge_share = system::huge_page_share(index.as_bits().unwrap_or(index.as_bytes()));
     let huge_pages = huge_share.is_some_and(|share| share > 0.5);
     drop(progress);
 
@@ -119,7 +121,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let shown = |value: Option<f64>, decimals| {
         value.map_or("-".into(), |value| format!("{value:.decimals$}"))
     };
-    let name = input::escape(&files::input_name(&args.index.path));
+    let name = escape(&file.label(number));
     let mut text = format!("{name}: {}\n", ui::contents(&index.info()));
     writeln!(text, "  kernel                   {}", index.kernel().name())?;
     writeln!(text, "  huge pages               {}", if huge_pages { "yes" } else { "no" })?;

@@ -260,8 +260,9 @@ fn build_sidecar(
 ) -> Result<(Built, Vec<String>)> {
     let name = input.name.clone();
     ensure!(input.is_regular(), "{name}: --sidecar needs a regular file to leave the bits in");
-    let bytes = input.bytes()?;
-    let bytes = (*bytes).as_ref();
+    // SAFETY: the manual excludes a file that is changed in place while a command reads it.
+    let bytes = unsafe { input.bytes() }?;
+    let bytes = bytes.as_ref();
     args.refuse_slip(bytes)?;
     let notes = input::check_in_place(reading, &name, bytes).context(name.clone())?;
     let (held, start) = (bytes.len() as u64 * 8, reading.offset.unwrap_or(0));

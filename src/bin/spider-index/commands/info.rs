@@ -1,61 +1,66 @@
 //! `spider-index info`
 
 use std::fmt::Write;
-use std::path::PathBuf;
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use spider_index::{Kernel, SpiderIndex};
+use spider_index::input::{count, escape, grouped};
+use spider_index::{Info, Kernel, OpenOptions, SpiderIndex};
 
-use crate::opened::{self, BitsFlag, Entry};
-use crate::ui;
-use spider_index::input;
-use spider_index::input::{count, grouped};
+use crate::opened::{Choice, Opened};
+use crate::ui::{self, Total};
+
+/// A longer cell of the table pushes the rest of its own line aside, and widens no other.
+const WIDEST_COLUMN: usize = 40;
 
 /// Show what a file holds and where its space goes
+///
+/// A file of several indexes is shown as a table, unless --name or --index picks one.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   spider-index info bits.spdr
+  spider-index info exons.spdr --name chr1
   spider-index info bits.spdr --json | jq .ones")]
 pub struct Args {
-    /// The index file
-    #[arg(value_name = "INDEX")]
-    path: PathBuf,
+    #[command(flatten)]
+    index: Choice,
 
-    /// Print a line of JSON for each index in the file
+    /// Print a line of JSON for each index
     #[arg(long)]
     json: bool,
-
-    #[command(flatten)]
-    sidecar: BitsFlag,
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
-    let entries = opened::entries(&args.path)?;
-    let bits = args.sidecar.bits.as_deref();
-    for entry in &entries {
-        // A sidecar's header says all but the density.
-        let can_open = bits.is_some() || !entry.is_sidecar();
-        let index = can_open.then(|| entry.open_among(&entries, kernel, bits)).transpose()?;
-        if args.json {
-            ui::print(format!("{}\n", as_json(entry, kernel)))?;
-        } else {
-            let gap = if entry.number > 0 { "\n" } else { "" };
-            ui::print(format!("{gap}{}", as_text(entry, index.as_ref(), kernel)?))?;
+    let file = args.index.open(OpenOptions::new().kernel(kernel))?;
+    match args.index.pick(&file)? {
+        picked if args.json => {
+            let mut numbers = picked.map_or(file.numbers(), |number| number..number + 1);
+            numbers.try_for_each(|number| {
+                let (info, _) = look_at(&file, number)?;
+                ui::print(ui::json_line(&as_json(&file, number, &info, kernel)))
+            })
         }
+        Some(number) => ui::print(as_text(&file, number, kernel)?),
+        None => ui::print(as_table(&file)?),
     }
-    Ok(())
 }
 
-fn as_json(entry: &Entry, kernel: Kernel) -> Value {
-    let info = &entry.info;
+/// A sidecar without its bits is not opened: its header says all but the density.
+fn look_at(file: &Opened, number: usize) -> Result<(Info, Option<SpiderIndex>)> {
+    let info = file.indexes.info(number)?;
+    let can_open = file.has_bits() || info.sidecar_offset.is_none();
+    Ok((info, can_open.then(|| file.index(number)).transpose()?))
+}
+
+fn as_json(file: &Opened, number: usize, info: &Info, kernel: Kernel) -> Value {
     let sections = info.sections.iter().map(
         |section| json!({"name": section.name, "offset": section.offset, "length": section.length}),
     );
     json!({
-        "index": entry.number,
-        "offset": entry.offset,
+        "index": number,
+        "name": info.name,
+        "offset": file.indexes.offset(number),
         "format_version": format!("{}.{}", info.format_version.0, info.format_version.1),
         "layout": info.layout.name(),
         "select_levels": info.select_levels,
@@ -71,9 +76,53 @@ fn as_json(entry: &Entry, kernel: Kernel) -> Value {
     })
 }
 
-fn as_text(entry: &Entry, index: Option<&SpiderIndex>, kernel: Kernel) -> Result<String> {
-    let info = &entry.info;
-    let percent = |part: u64, whole: u64| part as f64 * 100.0 / whole.max(1) as f64;
+fn percent(part: impl Into<u128>, whole: impl Into<u128>) -> f64 {
+    part.into() as f64 * 100.0 / whole.into().max(1) as f64
+}
+
+/// A line for each index, and one for their sum.
+fn as_table(file: &Opened) -> Result<String> {
+    const IS_TEXT: [bool; 7] = [false, true, false, false, false, true, false];
+    let row = |first: String, name: String, sums: &Total, layout: &str| {
+        let [len, ones] = [sums.len, sums.ones].map(ui::grouped_wide);
+        let share = format!("{:.2}%", percent(sums.ones, sums.len));
+        [first, name, len, ones, share, layout.into(), ui::size(sums.file_bytes)]
+    };
+    let heading = ["index", "name", "bits", "ones", "density", "layout", "size"];
+    let (mut rows, mut total) = (vec![heading.map(String::from)], Total::default());
+    for number in file.numbers() {
+        let ((info, _), mut own) = (look_at(file, number)?, Total::default());
+        own.add(&info);
+        total.add(&info);
+        let layout = if info.sidecar_offset.is_some() { "sidecar" } else { info.layout.name() };
+        rows.push(row(
+            number.to_string(),
+            info.name.as_deref().map_or("-".into(), escape),
+            &own,
+            layout,
+        ));
+    }
+    rows.push(row("total".into(), format!("{} indexes", grouped(total.indexes)), &total, ""));
+
+    let widths: [usize; 7] = std::array::from_fn(|column| {
+        let widths = rows.iter().map(|row| row[column].chars().count());
+        widths.filter(|&width| width <= WIDEST_COLUMN).max().unwrap_or(0)
+    });
+    let mut text = String::new();
+    for row in &rows {
+        for (column, (cell, width)) in row.iter().zip(widths).enumerate() {
+            let end = if column + 1 < row.len() { "  " } else { "\n" };
+            match IS_TEXT[column] {
+                true => write!(text, "{cell:<width$}{end}")?,
+                false => write!(text, "{cell:>width$}{end}")?,
+            }
+        }
+    }
+    Ok(text)
+}
+
+fn as_text(file: &Opened, number: usize, kernel: Kernel) -> Result<String> {
+    let (info, index) = &look_at(file, number)?;
     let (major, minor) = info.format_version;
     let mut variant =
         format!("{}, {}", info.layout.name(), count(info.select_levels.into(), "select level"));
@@ -84,11 +133,14 @@ fn as_text(entry: &Entry, index: Option<&SpiderIndex>, kernel: Kernel) -> Result
         write!(variant, ", sidecar from bit {}", grouped(offset))?;
     }
     let overhead = ui::overhead_percent(info).map(|percent| format!(", {percent:.2}% overhead"));
-    let mut text = input::escape(&entry.name) + "\n";
+    let mut text = escape(&file.label(number)) + "\n";
+    if let Some(name) = &info.name {
+        writeln!(text, "  name     {}", escape(name))?;
+    }
     for (label, value) in [
         ("bits", grouped(info.len)),
         ("ones", format!("{} ({:.2}%)", grouped(info.ones), percent(info.ones, info.len))),
-        ("density", index.map_or_else(|| "add --bits FILE to see it".into(), density)),
+        ("density", index.as_ref().map_or_else(|| "add --bits FILE to see it".into(), density)),
         ("layout", variant),
         ("kernel", kernel.name().into()),
         ("format", format!("{major}.{minor}, checksum {:08x}", info.checksum)),

@@ -1,14 +1,19 @@
 //! `spider-index verify`
 
-use std::path::PathBuf;
+use std::mem;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use serde_json::json;
-use spider_index::Kernel;
+use spider_index::input::{escape, grouped};
+use spider_index::{Kernel, OpenOptions};
 
-use crate::opened::{self, BitsFlag, Entry};
+use crate::opened::{BitsFlag, Opened};
 use crate::ui::{self, Progress};
-use spider_index::input::escape;
+
+/// How long lines may wait, so that those of many small indexes are printed together.
+const LINGER: Duration = Duration::from_millis(100);
 
 /// Check every checksum, rank and sample against the bits
 #[derive(clap::Args)]
@@ -30,38 +35,21 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
-    let (mut failures, mut checked) = (Vec::new(), 0);
-    // A reader that leaves early must not turn damage into success, so the checks go on.
-    let mut printed = Ok(());
+    let mut report = Report {
+        json: args.json,
+        text: String::new(),
+        printed: Ok(()),
+        checked: 0,
+        failures: vec![],
+    };
     for path in &args.paths {
-        let mut report = |entry: Option<&Entry>, result: Result<()>| {
-            let error = result.as_ref().err().map(ui::describe);
-            let line = match entry {
-                _ if args.json => {
-                    let (file, index) = (path.to_string_lossy(), entry.map(|entry| entry.number));
-                    format!(
-                        "{}\n",
-                        json!({"file": file, "index": index, "ok": error.is_none(), "error": error})
-                    )
-                }
-                Some(entry) if error.is_none() => {
-                    format!("{}: ok, {}\n", escape(&entry.name), ui::contents(&entry.info))
-                }
-                _ => String::new(),
-            };
-            if printed.is_ok() {
-                printed = ui::print(line);
-            }
-            checked += 1;
-            failures.extend(result.err());
-        };
-        match opened::entries(path) {
-            Ok(entries) => entries
-                .iter()
-                .for_each(|entry| report(Some(entry), verify(entry, &entries, args, kernel))),
-            Err(error) => report(None, Err(error)),
+        match Opened::open(path, args.sidecar.bits.as_deref(), OpenOptions::new().kernel(kernel)) {
+            Ok(file) => verify(path, &file, &mut report),
+            Err(error) => report.add(path, None, Err(error)),
         }
+        report.print();
     }
+    let Report { mut failures, checked, printed, .. } = report;
     if checked == 1
         && let Some(error) = failures.pop()
     {
@@ -69,14 +57,60 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     }
     failures.iter().for_each(ui::error);
     if !failures.is_empty() {
-        bail!("{} of {checked} indexes failed", failures.len());
+        bail!("{} of {} indexes failed", grouped(failures.len() as u64), grouped(checked));
     }
     printed
 }
 
-fn verify(entry: &Entry, entries: &[Entry], args: &Args, kernel: Kernel) -> Result<()> {
-    let index = entry.open_among(entries, kernel, args.sidecar.bits.as_deref())?;
-    let size = ui::size(entry.info.file_bytes);
-    let _progress = Progress::spinner(format!("verifying {} ({size})", escape(&entry.name)));
-    index.view().verify().context(entry.name_with(args.sidecar.bits.as_deref()))
+fn verify(path: &Path, file: &Opened, report: &mut Report) {
+    let size = ui::size(file.bytes());
+    let progress = Progress::spinner(format!("verifying {} ({size})", escape(&file.name)));
+    let mut last_printed = Instant::now();
+    for number in file.numbers() {
+        let verdict = file.index(number).and_then(|index| {
+            file.verify(number, &index)?;
+            Ok(format!("{}: ok, {}\n", escape(&file.label(number)), ui::contents(&index.info())))
+        });
+        report.add(path, Some((number, file.indexes.name(number))), verdict);
+        if last_printed.elapsed() > LINGER {
+            progress.bar.suspend(|| report.print());
+            last_printed = Instant::now();
+        }
+    }
+}
+
+struct Report {
+    json: bool,
+    /// Lines that wait to be printed.
+    text: String,
+    /// A reader that leaves early must not turn damage into success, so the checks go on.
+    printed: Result<()>,
+    checked: u64,
+    failures: Vec<anyhow::Error>,
+}
+
+impl Report {
+    /// Takes an index's number and name, if the file opened, and its line if it is sound.
+    fn add(&mut self, path: &Path, index: Option<(usize, Option<&str>)>, verdict: Result<String>) {
+        if self.json {
+            self.text += &ui::json_line(&json!({
+                "file": path.to_string_lossy(),
+                "index": index.map(|(number, _)| number),
+                "name": index.and_then(|(_, name)| name),
+                "ok": verdict.is_ok(),
+                "error": verdict.as_ref().err().map(ui::describe),
+            }));
+        } else if let Ok(line) = &verdict {
+            self.text += line;
+        }
+        self.checked += 1;
+        self.failures.extend(verdict.err());
+    }
+
+    fn print(&mut self) {
+        let text = mem::take(&mut self.text);
+        if self.printed.is_ok() {
+            self.printed = ui::print(text);
+        }
+    }
 }

@@ -1,0 +1,199 @@
+//! `spider-index export`
+
+mod formats;
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use spider_index::input::{BitOrder, escape, grouped};
+use spider_index::{ErrorKind, Info, Kernel, OpenOptions, Replacement};
+
+use self::formats::{Export, Format};
+use crate::args::{self, usage};
+use crate::files;
+use crate::opened::{Choice, Opened};
+use crate::system::{self, Cleanup};
+use crate::ui::{self, Progress, Total};
+
+/// Give the bits back
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  spider-index export bits.spdr bits.bin
+  spider-index export bits.spdr mask.npy --format npy
+  spider-index export exons.spdr exons.bed
+  spider-index export bits.spdr - --format positions | head")]
+pub struct Args {
+    #[command(flatten)]
+    index: Choice,
+
+    /// The file to write, or - for standard output
+    output: PathBuf,
+
+    /// What to write [default: bed or roaring if the output's name ends so, and else raw]
+    #[arg(long)]
+    format: Option<Format>,
+
+    /// Which bit of a raw byte is first [default: lsb]
+    #[arg(long, value_name = "ORDER", value_parser = args::bit_order())]
+    bit_order: Option<BitOrder>,
+
+    /// Do not verify the index first, to save what can be saved of a damaged one
+    #[arg(long)]
+    no_verify: bool,
+
+    /// Replace the output even if it is an index, as after `export *.spdr`
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
+    let format = args.format.map_or_else(|| unnamed_format(&args.output), Ok)?;
+    let format_name = args::name_of(format);
+    if args.bit_order.is_some() && format != Format::Raw {
+        return Err(usage(format!("--bit-order cannot go with --format {format_name}")));
+    }
+    if format.is_binary() {
+        files::refuse_terminal(&args.output)?;
+    }
+    let cleanup = Cleanup::start()?;
+    let file = args.index.open(OpenOptions::new().kernel(kernel))?;
+    let numbers = match format {
+        Format::Bed => chromosomes(&file, args.index.pick(&file)?)?,
+        _ => vec![args.index.pick_one(&file)?],
+    };
+    args.index.paths().try_for_each(|input| files::require_distinct(input, &args.output))?;
+
+    let name = files::output_name(&args.output);
+    let create = || Ok(Replacement::new(&args.output)?);
+    let to_file = !files::is_stdout(&args.output);
+    let mut output = to_file.then(|| cleanup.create(create, Replacement::temp_path)).transpose()?;
+    let folder = output.as_ref().and_then(Replacement::temp_path).map(files::folder_of);
+    if folder.is_some() && !args.force {
+        spare_index(&args.index.path, &args.output)?;
+    }
+
+    let progress = Progress::spinner("verifying");
+    let (mut total, mut least, mut loses_len) = (Total::default(), 0, false);
+    for &number in &numbers {
+        let index = file.index(number)?;
+        if !args.no_verify {
+            let advise = |error| anyhow!("{}, or add --no-verify", ui::describe(&error));
+            file.verify(number, &index).map_err(advise)?;
+        }
+        total.add(&index.info());
+        least += format.least_bytes(index.view());
+        loses_len |= format.loses_len(index.view());
+    }
+    folder.map_or(Ok(()), |folder| system::require_space(&folder, least, &name))?;
+
+    progress.restart("exporting", u64::try_from(total.len / 8).ok());
+    let out: Box<dyn Write> = match &mut output {
+        Some(output) => Box::new(output),
+        None => Box::new(files::unbuffered(io::stdout())?),
+    };
+    write(args, format, &file, &numbers, out, &progress).context(name.clone())?;
+    progress.wait("finishing");
+    output.map_or(Ok(()), Replacement::finish)?;
+    drop(progress);
+
+    if to_file {
+        if loses_len {
+            let flag = match format {
+                Format::Bed => "--genome".into(),
+                _ => format!("--len {}", total.len),
+            };
+            ui::note(format_args!("this format has no length; to read it back, give {flag}"));
+        }
+        ui::done("exported", format_args!("{name} as {format_name}: {total}"));
+    }
+    Ok(())
+}
+
+fn write(
+    args: &Args,
+    format: Format,
+    file: &Opened,
+    numbers: &[usize],
+    out: impl Write,
+    progress: &Progress,
+) -> Result<()> {
+    let (mut out, mut done) = (BufWriter::with_capacity(1 << 18, out), 0u64);
+    let shown = if files::is_terminal(&args.output) { escape } else { str::to_owned };
+    for &number in numbers {
+        let index = file.index(number)?;
+        let name = shown(index.name().unwrap_or_default());
+        let mut export = Export { view: index.view(), out: &mut out, bar: &progress.bar, done };
+        export.write(format, &name, args.bit_order.unwrap_or(BitOrder::Lsb))?;
+        done = done.saturating_add(index.len() / 8);
+    }
+    Ok(out.flush()?)
+}
+
+/// Raw, unless the name of the output promises something else.
+fn unnamed_format(output: &Path) -> Result<Format> {
+    let ending = output.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let way_out = match &ending[..] {
+        "bed" => return Ok(Format::Bed),
+        "roaring" => return Ok(Format::Roaring),
+        "npy" => "add --format npy, or --format raw for packed bytes",
+        "txt" | "csv" | "tsv" => {
+            "add --format text, positions or intervals, or --format raw for packed bytes"
+        }
+        "gz" | "zst" => "export does not compress, so give --format, export to - and pipe it on",
+        _ => return Ok(Format::Raw),
+    };
+    let name = files::output_name(output);
+    Err(usage(format!("{name}: the name says .{ending}, but this would be raw bytes; {way_out}")))
+}
+
+/// The indexes for a BED file: the one picked, or else all that have a name.
+fn chromosomes(file: &Opened, picked: Option<usize>) -> Result<Vec<usize>> {
+    let all = picked.map_or(file.numbers(), |number| number..number + 1);
+    let mut numbers = Vec::new();
+    for (number, name) in all.clone().filter_map(|at| Some((at, file.indexes.name(at)?))) {
+        if picked.is_none() {
+            // Two of one name would read back as one.
+            file.find(name)?;
+        }
+        ensure!(
+            !name.starts_with('#') && !matches!(name.split(' ').next(), Some("track" | "browser")),
+            "{}: readers of BED skip a line that starts with {name:?}; export this index alone, \
+             with --format intervals",
+            file.label(number)
+        );
+        numbers.push(number);
+    }
+    ensure!(
+        !numbers.is_empty(),
+        "{}: BED needs the name of a chromosome, and there is none; use --format intervals, or \
+         build with --name",
+        picked.map_or(file.name.clone(), |number| file.label(number))
+    );
+    if numbers.len() < all.len() {
+        let [unnamed, all] = [all.len() - numbers.len(), all.len()].map(|n| grouped(n as u64));
+        ui::note(format_args!(
+            "{}: left out for want of a name: {unnamed} of {all} indexes",
+            file.name
+        ));
+    }
+    Ok(numbers)
+}
+
+/// Refuses to replace an index, which is never the result of an earlier export.
+fn spare_index(input: &Path, output: &Path) -> Result<()> {
+    // Two bare names are no pattern's doing, and scripts reuse such names for anything.
+    let has_ending = input.extension().or(output.extension()).is_some();
+    let Some(Ok(file)) = has_ending.then(|| File::open(output)) else { return Ok(()) };
+    let (name, mut head) = (files::output_name(output), Vec::new());
+    file.take(8).read_to_end(&mut head).context(name.clone())?;
+    let is_foreign = |error: spider_index::Error| matches!(error.kind(), ErrorKind::NotAnIndex);
+    ensure!(
+        head.len() < 8 || Info::from_bytes(&head).is_err_and(is_foreign),
+        "{name}: this file would be lost: it is an index, and export writes none; name another \
+         output, or add --force"
+    );
+    Ok(())
+}

@@ -1,0 +1,95 @@
+//! `spider-index query`
+
+mod batch;
+mod paging;
+mod question;
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+
+use anyhow::{Context, Result, anyhow};
+use spider_index::input::{self, Queries, parse_argument};
+use spider_index::{Kernel, OpenOptions};
+
+use self::batch::Batch;
+use self::paging::Paging;
+use self::question::{Op, Question};
+use crate::args::usage;
+use crate::opened::Choice;
+use crate::{files, ui};
+
+/// Answer queries, one answer a line
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  spider-index query bits.spdr rank 1000 2000
+  spider-index query bits.spdr select 0
+  spider-index query bits.spdr rank < positions.txt > ranks.txt
+  spider-index query exons.spdr --name chr1 nearest 1e6")]
+pub struct Args {
+    #[command(flatten)]
+    index: Choice,
+
+    /// The question to ask of each number
+    op: Op,
+
+    /// The numbers; without any, they are read from standard input
+    #[arg(value_name = "N", value_parser = parse_argument, allow_negative_numbers = true)]
+    numbers: Vec<u64>,
+
+    /// Count as the paper does: rank includes position N, and select counts from 1
+    #[arg(long)]
+    paper: bool,
+
+    /// Ask for huge pages: faster for many queries, slower for a few on a file not yet cached
+    #[arg(long)]
+    huge_pages: bool,
+}
+
+pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
+    let (question, from_stdin) =
+        (Question { op: args.op, paper: args.paper }, args.numbers.is_empty());
+    if from_stdin && args.index.paths().any(|path| files::is_dash(path)) {
+        return Err(usage("standard input cannot hold both; give the numbers as arguments"));
+    }
+    if !args.numbers.len().is_multiple_of(question.arity()) {
+        return Err(usage("count takes pairs of START and END, and the last number has no end"));
+    }
+    let options = OpenOptions::new().kernel(kernel).huge_pages(args.huge_pages);
+    let file = args.index.open(options.clone().random_access(!args.huge_pages))?;
+    let paging = (!args.huge_pages).then(|| Paging::new(&file, options));
+    let picked = Some(args.index.pick_one(&file)?);
+    let mut batch = Batch::new(file, picked, question, paging)?;
+
+    let read = |stdin: &mut File, batch: &mut Batch| {
+        input::read_queries(stdin, batch).and(batch.end_pairs())
+    };
+    let asked = if from_stdin {
+        let mut stdin = files::unbuffered(io::stdin())?;
+        match stdin.is_terminal() {
+            true => converse(&mut batch, |batch| read(&mut stdin, batch)),
+            false => read(&mut stdin, &mut batch),
+        }
+        .context("standard input")
+    } else {
+        args.numbers.iter().try_for_each(|&number| batch.query(number))
+    };
+    // The queries before a bad one still get their answers.
+    batch.flush().and(asked)
+}
+
+/// Answers a person at a terminal, whom a slip costs only the rest of its line.
+fn converse(batch: &mut Batch, mut read: impl FnMut(&mut Batch) -> Result<()>) -> Result<()> {
+    ui::note("type numbers, and Ctrl-D to end");
+    while let Err(error) = read(batch) {
+        if error.chain().any(|cause| cause.is::<io::Error>() || cause.is::<spider_index::Error>()) {
+            return Err(error);
+        }
+        batch.flush()?;
+        // Lines are counted anew after each slip, and the one meant is the last typed.
+        let message = format!("{error:#}");
+        let cause = message.strip_prefix("line ").and_then(|rest| rest.split_once(": "));
+        ui::error(&anyhow!("{}", cause.map_or(&message[..], |(_, cause)| cause)));
+    }
+    Ok(())
+}
