@@ -31,6 +31,7 @@
 //!   booleans or call [`SpiderIndex::from_words`].
 //! - [`OpenOptions`] sets paging, the [`Kernel`] and a sidecar's bits.
 //! - [`IndexWriter`] puts many indexes in one file, and [`IndexFile`] finds them by number or name.
+//! - [`WaveletMatrix`] has rank and select on a sequence of numbers, from one such file.
 //!
 //! The default feature, `cli`, builds the command line. A program that needs only the library
 //! turns it off with `default-features = false`.
@@ -48,6 +49,7 @@ mod format;
 pub mod input;
 mod storage;
 mod view;
+mod wavelet;
 
 pub use arch::Kernel;
 pub use build::{BuildOptions, Builder, Built, IndexWriter, Output};
@@ -56,6 +58,7 @@ pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
 pub use storage::Replacement;
 pub use view::{Bits, IndexView, Positions};
+pub use wavelet::WaveletMatrix;
 
 /// Compiles the README's example.
 #[cfg(doctest)]

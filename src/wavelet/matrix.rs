@@ -1,0 +1,150 @@
+//! The matrix itself, and the ways to open one.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::alphabet::{Alphabet, levels_for};
+use super::level;
+use super::starts::Starts;
+use crate::error::{Error, Result, expect_eq};
+use crate::file::{IndexFile, SpiderIndex};
+
+/// A sequence of `u64` values with get, rank, select, count and quantile.
+///
+/// With σ distinct values it has ⌈log₂ σ⌉ levels, each an index of one bit for each position, and
+/// a query costs a cache miss or two at each. [Batches](#batches) overlap those misses. It clones
+/// cheaply, and threads can share it.
+///
+/// Opening reads only the levels' headers. Whatever the rest holds, no query panics or hangs, and
+/// none returns a position or a count past [`len`](Self::len). After [`verify`](Self::verify),
+/// every answer is right.
+///
+/// Rank and select keep 8 bytes of heap for each value that they are asked about, up to 16 MiB.
+///
+/// ```
+/// use spider_index::{Output, WaveletMatrix};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("dna.spdr");
+/// WaveletMatrix::build(b"GATTACA", Output::file(&path)?)?;
+///
+/// // SAFETY: nothing changes the file in place.
+/// let matrix = unsafe { WaveletMatrix::open(&path)? };
+/// matrix.verify()?;
+/// assert_eq!((matrix.len(), matrix.levels().len()), (7, 2));
+/// assert_eq!(matrix.get(2), Some(b'T'.into()));
+/// assert_eq!(matrix.rank(b'A'.into(), 5), 2);
+/// assert_eq!(WaveletMatrix::load(&path)?.select(b'A'.into(), 2), Some(6));
+/// # Ok::<(), spider_index::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct WaveletMatrix {
+    /// From 1 to 64, all of length `len`.
+    pub(super) levels: Arc<[SpiderIndex]>,
+    len: u64,
+    /// Without its table, which the first level holds.
+    alphabet: Alphabet<'static>,
+    /// The code of each value below 256, which spares text a search of the table.
+    byte_codes: [Option<u8>; 256],
+    pub(super) starts: Arc<Starts>,
+    pub(super) path: Option<Arc<Path>>,
+}
+
+impl WaveletMatrix {
+    /// Maps the matrix in a file. [`from_file`](Self::from_file) has more choices.
+    ///
+    /// # Safety
+    /// As for [`SpiderIndex::open`], while the matrix or a clone lives.
+    pub unsafe fn open(path: impl AsRef<Path>) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        Self::at(&unsafe { IndexFile::open(&path) }?, Some(path.as_ref()))
+    }
+
+    /// Reads the matrix in a file into memory, for those who want no `unsafe`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::at(&IndexFile::load(&path)?, Some(path.as_ref()))
+    }
+
+    /// Opens the matrix in the bytes of `owner`, with no copy. [`build`](Self::build) has an
+    /// example.
+    pub fn from_bytes(owner: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
+        Self::from_file(&IndexFile::from_bytes(owner)?)
+    }
+
+    /// Opens the matrix in a file of indexes, which may have others beside it and may have been
+    /// opened with any [`OpenOptions`](crate::OpenOptions). [`write`](Self::write) has an example.
+    pub fn from_file(file: &IndexFile) -> Result<Self> {
+        Self::at(file, None)
+    }
+
+    fn at(file: &IndexFile, path: Option<&Path>) -> Result<Self> {
+        let find = |number| file.named(&level::name(number));
+        let name_file = |error: Error| error.in_file(path);
+        let top = find(0).map_err(|error| {
+            error.reworded(|cause| {
+                format!("not a wavelet matrix, as `spider-index wavelet build` makes: {cause}")
+            })
+        })?;
+        let alphabet = Alphabet::parse(top.attachment().unwrap_or_default()).map_err(name_file)?;
+        let levels = (0..levels_for(alphabet.last_code())).map(|number| {
+            let level = find(number).map_err(|error| {
+                error.reworded(|cause| format!("the wavelet matrix is not whole: {cause}"))
+            })?;
+            expect_eq(&level::name(number), "length", top.len(), level.len()).map(|()| level)
+        });
+        // The table ascends, so these codes are among its first 256, and no more of it is read.
+        let first =
+            Alphabet { table: &alphabet.table[..alphabet.table.len().min(256)], ..alphabet };
+        Ok(Self {
+            levels: levels.collect::<Result<_>>().map_err(name_file)?,
+            len: top.len(),
+            alphabet: alphabet.with_table_of(&[]),
+            byte_codes: std::array::from_fn(|value| Some(first.code(value as u64)? as u8)),
+            starts: Arc::new(Starts::new(alphabet.last_code(), top.len())),
+            path: path.map(Arc::from),
+        })
+    }
+
+    /// The number of values.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether there are no values.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The levels, from the top. There is at least one, and their bytes make the matrix's file.
+    pub fn levels(&self) -> &[SpiderIndex] {
+        &self.levels
+    }
+
+    #[inline(always)]
+    pub(super) fn alphabet(&self) -> Alphabet<'_> {
+        self.alphabet.with_table_of(self.levels[0].attachment().unwrap_or_default())
+    }
+
+    #[inline(always)]
+    pub(super) fn code(&self, value: u64) -> Option<u64> {
+        match u8::try_from(value) {
+            Ok(byte) if self.alphabet.greatest < 256 => {
+                self.byte_codes[usize::from(byte)].map(u64::from)
+            }
+            _ => self.alphabet().code(value),
+        }
+    }
+}
+
+impl fmt::Debug for WaveletMatrix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("WaveletMatrix")
+            .field("path", &self.path)
+            .field("len", &self.len)
+            .field("levels", &self.levels.len())
+            .finish_non_exhaustive()
+    }
+}
