@@ -1,4 +1,3 @@
-//! A wavelet matrix whose levels lie in one mapped file, and an FM-index on top of it.
+//! An FM-index, in one mapped file.
 
 pub mod fm_index;
-pub mod wavelet;

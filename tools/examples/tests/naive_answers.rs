@@ -4,9 +4,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-use spider_index::SpiderIndex;
 use spider_index_examples::fm_index::FmIndex;
-use spider_index_examples::wavelet::WaveletMatrix;
 
 const LINES: &str = env!("CARGO_BIN_EXE_lines");
 const FM_INDEX: &str = env!("CARGO_BIN_EXE_fm-index");
@@ -67,30 +65,6 @@ fn lines_refuses_a_missing_or_stale_index() {
 }
 
 #[test]
-fn the_wavelet_matrix_answers_from_one_mapped_file() {
-    for text in texts() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("levels");
-        WaveletMatrix::write(text.clone(), File::create(&path).unwrap()).unwrap();
-        // SAFETY: the test's own file.
-        let levels = unsafe { SpiderIndex::open_all(&path, 0) }.unwrap();
-        let matrix = WaveletMatrix::new(levels).unwrap();
-
-        let mut seen = [0; 256];
-        for (position, &byte) in (0..).zip(&text) {
-            let (rank, other) = (seen[usize::from(byte)], position as u8);
-            assert_eq!(matrix.get(position), Some(byte));
-            assert_eq!(matrix.rank(byte, position), rank);
-            assert_eq!(matrix.rank(other, position), seen[usize::from(other)]);
-            assert_eq!(matrix.select(byte, rank), Some(position));
-            seen[usize::from(byte)] += 1;
-        }
-        assert_eq!(matrix.get(text.len() as u64), None);
-        assert!((0..=u8::MAX).zip(seen).all(|(byte, all)| matrix.select(byte, all).is_none()));
-    }
-}
-
-#[test]
 fn the_fm_index_counts_as_a_scan_does() {
     let mut random = fastrand::Rng::with_seed(2);
     for text in texts() {
@@ -107,10 +81,15 @@ fn the_fm_index_counts_as_a_scan_does() {
             pattern.extend((round % 4 == 0).then(|| random.u8(..)));
             patterns.push(pattern);
         }
-        for pattern in patterns {
-            let naive = (0..=text.len()).filter(|&at| text[at..].starts_with(&pattern)).count();
-            assert_eq!(index.count(&pattern), naive as u64, "{pattern:?}");
-        }
+        let scan = |pattern: &Vec<u8>| {
+            (0..=text.len()).filter(|&at| text[at..].starts_with(pattern)).count() as u64
+        };
+        let naive: Vec<u64> = patterns.iter().map(scan).collect();
+        assert_eq!(Vec::from_iter(patterns.iter().map(|pattern| index.count(pattern))), naive);
+        assert_eq!(index.count_all(&patterns), naive);
+        // More than go together at once.
+        let many: Vec<&Vec<u8>> = patterns[3..].iter().cycle().take(2500).collect();
+        assert_eq!(index.count_all(&many), naive[3..].repeat(25));
     }
 }
 
@@ -123,4 +102,11 @@ fn the_fm_index_command_counts_and_keeps_its_text() {
     assert!(fm_index("count text ssi").unwrap_err().contains("text: not an FM-index"));
     fm_index("build text fm").unwrap();
     assert_eq!(fm_index("count fm issi i x").unwrap(), b"2\n4\n0\n");
+
+    fs::write(folder.path().join("patterns"), "issi\nppi\n").unwrap();
+    let mut command = Command::new(FM_INDEX);
+    command.stdin(File::open(folder.path().join("patterns")).unwrap());
+    let output = command.current_dir(&folder).args(["count", "fm"]).output().unwrap();
+    assert_eq!(output.stdout, b"2\n1\n");
+    assert!(fm_index("build fm text").unwrap_err().contains("would be lost"));
 }

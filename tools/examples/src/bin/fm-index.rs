@@ -1,38 +1,42 @@
 //! Counts patterns in a text without reading it.
 
+use std::error::Error;
 use std::ffi::OsString;
-use std::fmt::Display;
-use std::io::{self, Write};
+use std::fs;
+use std::io::{self, BufRead, BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use spider_index::Replacement;
 use spider_index_examples::fm_index::FmIndex;
 
 const USAGE: &str = "usage: fm-index build TEXT INDEX
-       fm-index count INDEX PATTERN...";
+       fm-index count INDEX [PATTERN...]    without any, each line of standard input";
 
-fn naming<E: Display>(path: &OsString) -> impl Fn(E) -> String {
-    move |error| format!("{}: {error}", path.display())
-}
-
-fn run(arguments: &[OsString]) -> Result<(), String> {
+fn run(arguments: &[OsString]) -> Result<(), Box<dyn Error>> {
     match arguments {
         [command, text, index] if command == "build" => {
-            if std::fs::canonicalize(index)
-                .is_ok_and(|index| std::fs::canonicalize(text).is_ok_and(|text| text == index))
-            {
-                return Err(naming(index)("is the text too; name another file for the index"));
+            let (name, index) = (Path::new(text), Path::new(index));
+            if index.canonicalize().is_ok_and(|index| name.canonicalize().ok() == Some(index)) {
+                Err(format!(
+                    "{}: is the text too; name another file for the index",
+                    index.display()
+                ))?;
             }
-            let text = std::fs::read(text).map_err(naming(text))?;
-            FmIndex::build(&text, Path::new(index)).map_err(naming(index))
+            let text = fs::read(name).map_err(|error| format!("{}: {error}", name.display()))?;
+            Replacement::check(index, Some(name), &text)?;
+            FmIndex::build(&text, index)
         }
-        [command, index, patterns @ ..] if command == "count" && !patterns.is_empty() => {
+        [command, index, patterns @ ..] if command == "count" => {
             // SAFETY: `build` replaces the file, and never changes it in place.
-            let index = unsafe { FmIndex::open(Path::new(index)) }.map_err(naming(index))?;
-            let print = |pattern: &OsString| {
-                writeln!(io::stdout(), "{}", index.count(pattern.as_encoded_bytes()))
+            let index = unsafe { FmIndex::open(Path::new(index)) }?;
+            let patterns: Vec<Vec<u8>> = match patterns {
+                [] => io::stdin().lock().split(b'\n').collect::<Result<_, _>>()?,
+                _ => patterns.iter().map(|pattern| pattern.as_encoded_bytes().into()).collect(),
             };
-            patterns.iter().try_for_each(print).map_err(|error| error.to_string())
+            let mut out = BufWriter::new(io::stdout());
+            index.count_all(&patterns).iter().try_for_each(|count| writeln!(out, "{count}"))?;
+            Ok(out.flush()?)
         }
         _ => Err(USAGE.into()),
     }
