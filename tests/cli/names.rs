@@ -137,3 +137,20 @@ fn bed_holds_the_named_indexes_and_drops_none_in_silence() {
         folder_of(&[("x", "1"), (comment, "1")]).run("export a out.bed").fails("skip a line");
     }
 }
+
+#[test]
+fn a_wavelet_matrix_is_verified_whole_and_queried_only_by_level() {
+    let folder = Folder::new();
+    for (name, values) in [("flat", &[7, 9, 7][..]), ("deep", &[2, 7, 1, 7, 6, 3])] {
+        let matrix = spider_index::WaveletMatrix::new(values).unwrap();
+        matrix.save(folder.path(name)).unwrap();
+        for command in ["query _ rank 1", "query _ rank", "bench _", "export _ -"] {
+            folder.run(&command.replace('_', name)).fails("wavelet query");
+        }
+        folder.run(&format!("query {name} rank 1 --name wavelet-0")).ok();
+        let verified = folder.run(&format!("verify {name}")).ok();
+        assert_eq!(verified.text().lines().count(), matrix.levels().len());
+        folder.write("top", matrix.levels()[0].as_bytes());
+    }
+    folder.run("verify top").fails("top: the wavelet matrix is not whole");
+}

@@ -69,8 +69,20 @@ impl Choice {
         Ok(Some(number as usize))
     }
 
+    /// Keeps a level of a wavelet matrix from being taken for its values.
+    pub fn refuse_matrix(&self, file: &Opened) -> Result<()> {
+        ensure!(
+            self.index.is_some() || self.name.is_some() || !file.has_matrix(),
+            "{}: this is a wavelet matrix; use `spider-index wavelet query`, or pick one level \
+             with --name",
+            file.name
+        );
+        Ok(())
+    }
+
     /// As [`pick`](Self::pick), for a command that works on exactly one.
     pub fn pick_one(&self, file: &Opened) -> Result<usize> {
+        self.refuse_matrix(file)?;
         self.pick(file)?.ok_or_else(|| file.unchosen())
     }
 }
@@ -124,6 +136,10 @@ impl Opened {
 
     pub fn numbers(&self) -> std::ops::Range<usize> {
         0..self.indexes.len()
+    }
+
+    pub fn has_matrix(&self) -> bool {
+        self.indexes.find("wavelet-0").is_ok()
     }
 
     pub fn has_bits(&self) -> bool {

@@ -1,14 +1,15 @@
 //! `spider-index verify`
 
-use std::mem;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
+use std::{mem, ptr};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use serde_json::json;
 use spider_index::input::{escape, grouped};
-use spider_index::{Kernel, OpenOptions};
+use spider_index::{Kernel, OpenOptions, WaveletMatrix};
 
+use crate::files;
 use crate::opened::{BitsFlag, Opened};
 use crate::ui::{self, Progress};
 
@@ -65,10 +66,16 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
 fn verify(path: &Path, file: &Opened, report: &mut Report) {
     let size = ui::size(file.bytes());
     let progress = Progress::spinner(format!("verifying {} ({size})", escape(&file.name)));
-    let mut last_printed = Instant::now();
+    // A wavelet matrix has more to check than its levels, which it checks too.
+    let check = |matrix: WaveletMatrix| matrix.verify().map(|()| matrix);
+    let matrix = file.has_matrix().then(|| WaveletMatrix::from_file(&file.indexes).and_then(check));
+    let sound = matrix.iter().flatten().next().map_or(&[][..], WaveletMatrix::levels);
+    let (mut last_printed, failed_before) = (Instant::now(), report.failures.len());
     for number in file.numbers() {
         let verdict = file.index(number).and_then(|index| {
-            file.verify(number, &index)?;
+            if !sound.iter().any(|level| ptr::eq(level.as_bytes(), index.as_bytes())) {
+                file.verify(number, &index)?;
+            }
             Ok(format!("{}: ok, {}\n", escape(&file.label(number)), ui::contents(&index.info())))
         });
         report.add(path, Some((number, file.indexes.name(number))), verdict);
@@ -76,6 +83,9 @@ fn verify(path: &Path, file: &Opened, report: &mut Report) {
             progress.bar.suspend(|| report.print());
             last_printed = Instant::now();
         }
+    }
+    if let Some(Err(error)) = matrix.filter(|_| report.failures.len() == failed_before) {
+        report.add(path, None, Err(anyhow!("{}: {}", file.name, files::without_path(&error))));
     }
 }
 
@@ -90,7 +100,7 @@ struct Report {
 }
 
 impl Report {
-    /// Takes an index's number and name, if the file opened, and its line if it is sound.
+    /// Takes an index's number and name, if the verdict is on one, and its line if it is sound.
     fn add(&mut self, path: &Path, index: Option<(usize, Option<&str>)>, verdict: Result<String>) {
         if self.json {
             self.text += &ui::json_line(&json!({
