@@ -6,5 +6,6 @@ mod damage;
 #[cfg(unix)]
 #[path = "../safety/damage/fence.rs"]
 mod fence;
+mod golden;
 mod oracle;
 mod parts;
