@@ -1,40 +1,63 @@
 //! Unpacks gzip and zstd, and refuses the containers that we do not open.
 
-use std::io::{self, Read};
+use std::cell::Cell;
+use std::io::{self, BufRead, Read};
+use std::rc::Rc;
 
 use anyhow::{Result, bail};
+use flate2::bufread::GzDecoder;
 
 use super::options::{Compression, Options};
 use super::source::Source;
+use crate::format::MAGIC;
 
 /// A file that was compressed twice by accident is common; a deeper one is a trap.
 const MOST_LAYERS: usize = 3;
 
-const INDEX_MAGIC: &[u8] = b"\x89SPD\r\n\x1a\n";
+#[derive(Default)]
+pub struct Layers {
+    /// The name of each layer that came off.
+    pub names: Vec<&'static str>,
+    /// Whether the last member of gzip was a block of BGZF, and not the empty one that ends it.
+    lacks_end: Rc<Cell<bool>>,
+}
 
-/// Returns the unpacked input, and the name of each layer that came off.
-pub fn unpack<'a>(
-    mut source: Source<'a>,
-    options: &Options,
-) -> Result<(Source<'a>, Vec<&'static str>)> {
-    let mut layers = Vec::new();
+impl Layers {
+    /// What the end of the input showed.
+    pub fn note(&self) -> Option<String> {
+        let note =
+            "this is BGZF without its end block, so it may be cut short; check it with bgzip -t";
+        self.lacks_end.get().then(|| note.into())
+    }
+}
+
+pub fn unpack<'a>(mut source: Source<'a>, options: &Options) -> Result<(Source<'a>, Layers)> {
+    let mut layers = Layers::default();
     loop {
         let compression = match options.compression {
             Compression::Auto => recognise(source.peek(10)?)?,
-            forced if layers.is_empty() => forced,
+            forced if layers.names.is_empty() => forced,
             _ => Compression::None,
         };
         let from_file = source.left().is_some();
         let decoder: Box<dyn Read> = match compression {
             Compression::Auto | Compression::None => return Ok((source, layers)),
-            Compression::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(source)),
-            Compression::Zstd => Box::new(zstd::Decoder::with_buffer(source)?),
+            Compression::Gzip => {
+                let (member, lacks_end) = (Some(GzDecoder::new(source)), layers.lacks_end.clone());
+                Box::new(Gzip { member, is_empty: true, lacks_end })
+            }
+            Compression::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(source)?;
+                // As `zstd --long=31` needs.
+                decoder.window_log_max(31.min(usize::BITS - 2))?;
+                Box::new(decoder)
+            }
         };
-        if layers.len() == MOST_LAYERS {
+        if layers.names.len() == MOST_LAYERS {
             bail!("this is compressed more than {MOST_LAYERS} times over; unpack it first");
         }
         let name = compression.name();
-        layers.push(name);
+        layers.names.push(name);
         source = Source::new(Explained { name, decoder }, None);
         if from_file {
             source.measure()?;
@@ -60,12 +83,45 @@ fn recognise(head: &[u8]) -> Result<Compression> {
             "a zip archive, as .npz and .xlsx files are",
             "unzip the one file that you want, or save the sheet as CSV",
         ),
-        _ if head.starts_with(INDEX_MAGIC) => {
+        _ if head.starts_with(&MAGIC) => {
             ("already an index", "get its bits with spider-index export")
         }
         _ => return Ok(Compression::None),
     };
     bail!("this is {what}; {remedy}. To read its bytes as they are, add --compression none")
+}
+
+/// Every member of a gzip file. Zeros may follow them, as on tape and from `dd conv=sync`.
+struct Gzip<'a> {
+    member: Option<GzDecoder<Source<'a>>>,
+    is_empty: bool,
+    lacks_end: Rc<Cell<bool>>,
+}
+
+impl Read for Gzip<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = self.member.as_mut().filter(|_| !out.is_empty()) {
+            if let read @ 1.. = member.read(out)? {
+                self.is_empty = false;
+                return Ok(read);
+            }
+            let extra = member.header().and_then(|header| header.extra());
+            self.lacks_end
+                .set(!self.is_empty && extra.is_some_and(|extra| extra.starts_with(b"BC")));
+            let rest = member.get_mut();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.advance(zeros);
+            }
+            let has_more = !rest.buffered().is_empty();
+            self.member = self
+                .member
+                .take()
+                .filter(|_| has_more)
+                .map(|member| GzDecoder::new(member.into_inner()));
+            self.is_empty = true;
+        }
+        Ok(0)
+    }
 }
 
 /// Says which layer an error is from, and how to do without that layer.

@@ -5,31 +5,41 @@ use std::ops::Range;
 
 use anyhow::{Result, bail};
 
+use super::census::census;
 use super::ending::Ending;
 use super::options::{Format, Options};
 use super::sink::{Bits, Sink};
 use super::source::{HEAD, Source};
-use super::tokenizer::{self, BadRow, Decoder, Unclosed};
-use super::{npy_header, positions, roaring, sdsl, simple_sds, text};
+use super::tokenizer::{Decoder, Fault};
+use super::{bed, fasta, positions, roaring, sdsl, simple_sds, text};
 
 const OR_RAW: &str = "to read its bytes as packed bits, add --format raw";
 
+/// Whether `head` has none of the control characters that text lacks. UTF-16 has them.
+pub fn is_text(head: &[u8]) -> bool {
+    !head.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
+}
+
 pub fn format(
     source: &mut Source,
-    ending: Ending,
+    ending: &Ending,
     options: &Options,
     notes: &mut Vec<String>,
 ) -> Result<Format> {
     let size = source.left();
     let head = source.peek(HEAD)?;
-    match ending {
-        _ if head.starts_with(npy_header::MAGIC) => return Ok(Format::Npy),
-        Ending::Npy => bail!(
+    match ending.as_str() {
+        "npy" => bail!(
             "this is named .npy, but does not start as a NumPy file does; save it again with \
              numpy.save, or, {OR_RAW}"
         ),
-        Ending::Sdsl => return Ok(Format::Sdsl),
-        Ending::Roaring => return Ok(Format::Roaring),
+        "parquet" => bail!(
+            "this is named .parquet, but does not start as Parquet does; save it again, or, {OR_RAW}"
+        ),
+        "sdsl" => return Ok(Format::Sdsl),
+        "roaring" => return Ok(Format::Roaring),
+        "bed" if is_text(&Sample::new(head, ending, options)?.text) => return Ok(Format::Bed),
+        _ if options.nulls.is_some() && head.is_empty() => return Ok(Format::Text),
         _ if head.is_empty() => return Ok(Format::Raw),
         _ => {}
     }
@@ -48,7 +58,11 @@ pub fn format(
         );
     }
     let sample = Sample::new(head, ending, options)?;
-    if sample.is_bits()? {
+    let is_bits = sample.is_bits();
+    if !matches!(is_bits, Ok(true)) && !ending.is_sheet() && bed::fits(&sample.text) {
+        bail!("this looks like BED; add --format bed, or for one column, --column, or, {OR_RAW}");
+    }
+    if is_bits? || (options.nulls.is_some() && is_text(&sample.text)) {
         return Ok(Format::Text);
     }
     if head.len() > 1 && head.contains(&1) && head.iter().all(|&byte| byte <= 1) {
@@ -60,7 +74,13 @@ pub fn format(
     } else if sample.is_answers() {
         notes.push(
             "t and f, y and n, and yes and no are not read as bits, so this was read as packed \
-             bits, eight a byte; write them as 1 and 0, or as true and false"
+             bits, eight a byte; write them as 1 and 0, or for t and f, add --column 1"
+                .into(),
+        );
+    } else if fasta::fits(head) {
+        notes.push(
+            "this looks like FASTA, and was read as packed bits; for a bit a base, add --format \
+             fasta --ones SET"
                 .into(),
         );
     } else if sample.is_readable() {
@@ -83,12 +103,12 @@ pub fn format(
 struct Sample<'a> {
     text: Vec<u8>,
     is_cut: bool,
-    ending: Ending,
+    ending: &'a Ending,
     options: &'a Options,
 }
 
 impl<'a> Sample<'a> {
-    fn new(head: &[u8], ending: Ending, options: &'a Options) -> Result<Self> {
+    fn new(head: &[u8], ending: &'a Ending, options: &'a Options) -> Result<Self> {
         let mut text = Vec::new();
         Decoder::new(&mut Source::new(head, None)).read_to_end(&mut text)?;
         let is_cut = head.len() == HEAD;
@@ -110,17 +130,17 @@ impl<'a> Sample<'a> {
     /// Whether this is text that holds only bits. Text that holds other data
     /// is an error that asks for the format.
     fn is_bits(&self) -> Result<bool> {
-        let named = matches!(self.ending, Ending::Sheet | Ending::Json);
+        let named = self.ending.is_sheet() || self.ending.as_str() == "json";
         let named = named || self.options.header.is_some();
-        let census = tokenizer::census(&self.text);
-        let is_text = !self.has_control_characters();
+        let census = census(&self.text);
+        let is_text = is_text(&self.text);
         let is_data =
             census.value_bytes > census.other_bytes || (is_text && census.values > census.others);
         if !(is_text || is_data || named) {
             return Ok(false);
         }
         let error = match self.attempt(text::read) {
-            Ok(false) => return Ok(named || (self.ending == Ending::Txt && census.others == 0)),
+            Ok(false) => return Ok(named || (self.ending.as_str() == "txt" && census.others == 0)),
             Ok(_) if !self.is_cut && census.rising >= 2 => bail!(
                 "this could be bits, or a rising list of the positions of the ones; add --format \
                  text or --format positions"
@@ -129,14 +149,15 @@ impl<'a> Sample<'a> {
             Err(error) => error,
         };
         // In a short column, the header and one bad row may outweigh the values.
-        let is_column = error.is::<BadRow>() && census.others <= census.values + 2;
+        let is_column = matches!(error.downcast_ref(), Some(Fault::BadRow(..)))
+            && census.others <= census.values + 2;
         if !(is_data || is_column || named) {
             return Ok(false);
         }
         if self.attempt(positions::read).is_ok() && census.bits * 2 <= census.values {
             bail!(
                 "this is a list of numbers; if they are the positions of the ones, add --format \
-                 positions, or, {OR_RAW}"
+                 positions, or for pairs of start and end, --format intervals, or, {OR_RAW}"
             );
         }
         let mut message = format!("{error:#}");
@@ -144,7 +165,7 @@ impl<'a> Sample<'a> {
             message += ". For the positions of the ones, add --format positions";
         }
         let has_columns =
-            self.ending != Ending::Json && self.text.iter().any(|byte| b",;\t ".contains(byte));
+            self.ending.as_str() != "json" && self.text.iter().any(|byte| b",;\t ".contains(byte));
         if has_columns && (named || census.bits < census.values) && !message.contains("--column") {
             message += ". For one column of a table, add --column";
         }
@@ -154,13 +175,14 @@ impl<'a> Sample<'a> {
     /// Runs a reader on the sample, and says whether it found bits.
     fn attempt(
         &self,
-        read: fn(&mut Source, Ending, &Options, &mut Bits) -> Result<()>,
+        read: fn(&mut Source, bool, &Options, &mut Bits) -> Result<()>,
     ) -> Result<bool> {
         let mut tally = Tally(0);
         let options = Options { len: None, ..self.options.clone() };
         let mut source = Source::new(&self.text[..], None);
-        match read(&mut source, self.ending, &options, &mut Bits::new(&mut tally, None)?) {
-            Err(error) if self.is_cut && error.is::<Unclosed>() => {
+        match read(&mut source, self.ending.is_sheet(), &options, &mut Bits::new(&mut tally, None)?)
+        {
+            Err(error) if self.is_cut && matches!(error.downcast_ref(), Some(Fault::Unclosed)) => {
                 Ok(self.text.iter().any(u8::is_ascii_alphanumeric))
             }
             result => result.map(|()| tally.0 > 0),
@@ -180,14 +202,10 @@ impl<'a> Sample<'a> {
         words.peek().is_some() && words.all(is_answer)
     }
 
-    fn has_control_characters(&self) -> bool {
-        self.text.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
-    }
-
     fn is_readable(&self) -> bool {
         // Allows for accents in a one-byte encoding, and for a cut character.
         let invalid: usize = self.text.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
-        !self.has_control_characters() && invalid * 10 < self.text.len()
+        is_text(&self.text) && invalid * 10 < self.text.len()
     }
 }
 
@@ -195,7 +213,11 @@ impl<'a> Sample<'a> {
 struct Tally(u64);
 
 impl Sink for Tally {
-    fn expect(&mut self, _len: u64) -> Result<()> {
+    fn expect(&mut self, _len: u64, _ones: u64) -> Result<()> {
+        Ok(())
+    }
+
+    fn report(&mut self) -> Result<()> {
         Ok(())
     }
 
@@ -204,7 +226,7 @@ impl Sink for Tally {
         Ok(())
     }
 
-    fn zeros(&mut self, _count: u64) -> Result<()> {
+    fn run(&mut self, _bit: bool, _count: u64) -> Result<()> {
         Ok(())
     }
 

@@ -3,16 +3,16 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
-use super::formats;
+use super::formats::{Reading, Report};
 use super::options::Options;
-use super::sink::Sink;
-use super::source::Source;
+use super::source::{Seekable, Source};
+use super::target::{Feed, Named, Totals};
 use super::watch::{Event, Watch};
-use crate::build::{BuildOptions, Builder, Built, Output};
+use crate::build::{BuildOptions, Builder, Built, IndexWriter, Output};
 use crate::error::{Error, Result};
 
 /// A file or a stream to build from. The [module](super) has an example.
@@ -21,6 +21,8 @@ use crate::error::{Error, Result};
 pub struct Input<'a> {
     name: PathBuf,
     source: Source<'a>,
+    /// The same bytes, if they lie in a regular file.
+    file: Option<Seekable>,
     watch: Rc<Watch<'a>>,
 }
 
@@ -32,6 +34,15 @@ pub struct Summary {
     pub reading: String,
     /// What the user should know of guesses, skipped lines and padding.
     pub notes: Vec<String>,
+    /// The number of indexes that were built. This and the sums below are 0 after
+    /// [`Input::read_into`], which finishes none.
+    pub indexes: u64,
+    /// The bits of them all.
+    pub len: u64,
+    /// The ones of them all.
+    pub ones: u64,
+    /// The bytes of them all, which is the size of the output.
+    pub file_bytes: u64,
 }
 
 impl<'a> Input<'a> {
@@ -56,10 +67,15 @@ impl<'a> Input<'a> {
             }
             // The files of /proc say 0 whatever they hold.
             metadata if !metadata.is_file() || metadata.len() == 0 => Ok(None),
-            metadata => Ok(Some(metadata.len().saturating_sub(file.stream_position()?))),
+            metadata => Ok(Some(file.stream_position()?.min(metadata.len())..metadata.len())),
         };
-        let size = measure().map_err(|error| Error::io(error, name.as_ref()))?;
-        Ok(Self::from_reader(file, name, size))
+        let Some(place) = measure().map_err(|error| Error::io(error, name.as_ref()))? else {
+            return Ok(Self::from_reader(file, name, None));
+        };
+        let file = Arc::new(file);
+        let steady = Steady { file: file.clone(), len: place.end };
+        let input = Self::from_reader(steady, name, Some(place.end - place.start));
+        Ok(Self { file: Some((Box::new(file), place)), ..input })
     }
 
     /// Reads any stream. `size` is the number of bytes in it, if that is known.
@@ -68,7 +84,7 @@ impl<'a> Input<'a> {
     pub fn from_reader(reader: impl Read + 'a, name: impl AsRef<Path>, size: Option<u64>) -> Self {
         let watch = Rc::<Watch>::default();
         let source = Source::new(Counted { reader, bytes: 0, watch: watch.clone() }, size);
-        Self { name: name.as_ref().to_owned(), source, watch }
+        Self { name: name.as_ref().to_owned(), source, file: None, watch }
     }
 
     /// Calls `watcher` as the work goes on. Its error stops the work, and is the result.
@@ -102,6 +118,9 @@ impl<'a> Input<'a> {
     }
 
     /// Builds all that the input holds, and finishes `output`.
+    ///
+    /// BED and FASTA give a file of named indexes, which [`IndexFile`](crate::IndexFile) opens.
+    /// The [`Built`] then describes the last of them, and the [`Summary`] all.
     pub fn build(
         self,
         options: &Options,
@@ -110,9 +129,23 @@ impl<'a> Input<'a> {
     ) -> Result<(Built, Summary)> {
         let beside = output.temp_path().and_then(Path::parent).map(Path::to_owned);
         let options = Options { scratch: options.scratch.clone().or(beside), ..options.clone() };
-        let mut builder = Builder::new(output, variant)?;
-        let summary = self.feed(&options, &mut builder, variant)?;
-        Ok((builder.finish()?, summary))
+        let mut totals = Totals::default();
+        let (built, report) = self.read(&options, |reading, watch| {
+            if reading.has_names() {
+                let writer = IndexWriter::new(output);
+                let mut named = Named { writer, variant, watch, totals: &mut totals };
+                let report = reading.read_named(&mut named)?;
+                watch.tell(Event::Finishing)?;
+                return Ok((named.writer.finish()?, report));
+            }
+            let mut builder = Builder::new(output, variant)?;
+            let report = reading.read_one(&mut Feed::new(&mut builder, variant, watch))?;
+            watch.tell(Event::Finishing)?;
+            let built = builder.finish()?;
+            totals.add(&built);
+            Ok((built, report))
+        })?;
+        Ok((built, Summary::new(report, totals)))
     }
 
     /// Appends the bits of an input that holds one index to those that `builder` has.
@@ -130,22 +163,29 @@ impl<'a> Input<'a> {
     /// # Ok::<(), spider_index::Error>(())
     /// ```
     pub fn read_into(self, options: &Options, builder: &mut Builder) -> Result<Summary> {
-        self.feed(options, builder, BuildOptions::new())
+        let report = self.read(options, |reading, watch| {
+            reading.read_one(&mut Feed::new(builder, BuildOptions::new(), watch))
+        })?;
+        Ok(Summary::new(report, Totals::default()))
     }
 
-    fn feed(
+    fn read<T>(
         self,
         options: &Options,
-        builder: &mut Builder,
-        variant: BuildOptions,
-    ) -> Result<Summary> {
+        read: impl FnOnce(Reading, &Watch) -> anyhow::Result<T>,
+    ) -> Result<T> {
         options.check()?;
-        let Self { name, source, watch } = self;
-        let mut feed = Feed { start: builder.len(), builder, variant, watch: &watch };
-        let (reading, notes) = formats::read(source, &name.to_string_lossy(), options, &mut feed)
-            .and_then(|read| Ok(watch.tell(Event::Finishing).map(|()| read)?))
-            .map_err(|error| blame(error, &name, &watch))?;
-        Ok(Summary { reading, notes })
+        let Self { name, source, file, watch } = self;
+        Reading::start(source, file, &name.to_string_lossy(), options)
+            .and_then(|reading| read(reading, &watch))
+            .map_err(|error| blame(error, &name, &watch))
+    }
+}
+
+impl Summary {
+    fn new((reading, notes): Report, totals: Totals) -> Self {
+        let Totals { indexes, len, ones, file_bytes } = totals;
+        Self { reading, notes, indexes, len, ones, file_bytes }
     }
 }
 
@@ -186,42 +226,20 @@ impl<R: Read> Read for Counted<'_, R> {
     }
 }
 
-/// The builder as the formats see it.
-struct Feed<'a, 'w> {
-    builder: &'a mut Builder,
-    /// The bits that it had before.
-    start: u64,
-    variant: BuildOptions,
-    watch: &'a Watch<'w>,
+/// A regular file, whose end must not have come nearer when it is reached.
+struct Steady {
+    file: Arc<File>,
+    len: u64,
 }
 
-impl Sink for Feed<'_, '_> {
-    fn expect(&mut self, len: u64) -> anyhow::Result<()> {
-        Ok(self.watch.tell(Event::Expect { len, bytes: self.variant.max_file_bytes(len) })?)
-    }
-
-    fn bits(&mut self, bytes: &[u8], range: Range<u64>) -> anyhow::Result<()> {
-        Ok(self.builder.push_bits(bytes, range)?)
-    }
-
-    fn zeros(&mut self, mut count: u64) -> anyhow::Result<()> {
-        while count > 0 {
-            self.watch.tell(Event::Written { len: self.builder.len() })?;
-            let step = count.min(1 << 28);
-            self.builder.push_run(false, step)?;
-            count -= step;
+impl Read for Steady {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let read = self.file.read(out)?;
+        if read == 0 && !out.is_empty() && self.file.metadata()?.len() < self.len {
+            return Err(io::Error::other(
+                "the file shrank while it was read; build again once it is whole",
+            ));
         }
-        Ok(())
-    }
-
-    fn ones_at(&mut self, positions: &[u64]) -> anyhow::Result<()> {
-        self.watch.tell(Event::Written { len: self.builder.len() })?;
-        Ok(match self.start {
-            0 => self.builder.push_positions(positions),
-            start => {
-                let moved: Vec<_> = positions.iter().map(|position| position + start).collect();
-                self.builder.push_positions(&moved)
-            }
-        }?)
+        Ok(read)
     }
 }

@@ -1,30 +1,21 @@
-//! The endings of file names that say something of their contents.
+//! The ending of a file's name, which says something of its contents.
 
-/// What the end of a file's name says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    /// `.csv` or `.tsv`.
-    Sheet,
-    Json,
-    Txt,
-    Npy,
-    Sdsl,
-    Roaring,
-    Other,
-}
+/// It is in lower case, and comes before any ending of compression.
+#[derive(Clone, Debug)]
+pub struct Ending(String);
 
 impl Ending {
     pub fn of(name: &str) -> Self {
         let name = name.to_ascii_lowercase();
-        let inner = name.trim_end_matches(".gz").trim_end_matches(".zst");
-        match inner.rsplit_once('.').map(|(_, ending)| ending) {
-            Some("csv" | "tsv") => Self::Sheet,
-            Some("json") => Self::Json,
-            Some("txt") => Self::Txt,
-            Some("npy") => Self::Npy,
-            Some("sdsl") => Self::Sdsl,
-            Some("roaring") => Self::Roaring,
-            _ => Self::Other,
-        }
+        let inner = name.trim_end_matches(".gz").trim_end_matches(".zst").trim_end_matches(".bgz");
+        Self(inner.rsplit_once('.').map_or("", |(_, ending)| ending).into())
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn is_sheet(&self) -> bool {
+        matches!(self.as_str(), "csv" | "tsv")
     }
 }

@@ -20,25 +20,38 @@
 //! # Ok::<(), spider_index::Error>(())
 //! ```
 
+mod bed;
 mod byte_set;
 mod bytes;
+mod census;
 mod compression;
 mod detect;
 mod door;
 mod ending;
+mod fasta;
+mod foreign;
 mod formats;
+mod intervals;
+mod names;
 mod npy;
 mod npy_header;
 mod options;
 mod pack;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod positions;
+mod queries;
 mod raw;
+mod records;
 mod roaring;
+mod runs;
+mod scratch;
 mod sdsl;
 mod show;
 mod simple_sds;
 mod sink;
 mod source;
+mod target;
 mod text;
 mod tokenizer;
 mod watch;
@@ -53,6 +66,7 @@ pub use self::watch::Event;
 #[doc(hidden)]
 pub use self::{
     formats::check_in_place,
+    queries::{Queries, QueryLines, read_queries, read_query_lines},
     show::{count, escape, grouped, shorten},
-    tokenizer::{Queries, parse_argument, read_queries},
+    tokenizer::number::parse_argument,
 };

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::intervals::Intervals;
 use super::npy_header::Header;
 use super::options::Options;
 use super::pack::pack;
@@ -126,29 +127,60 @@ pub fn read_packed(source: &mut Source, options: &Options, bits: &mut Bits) -> R
 /// Integers as the positions of the ones.
 pub fn read_positions(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<()> {
     let header = Header::read(source)?;
+    let way_out = match header.shape[..] {
+        [_, 2] => "for pairs of start and end, use --format intervals, or else save",
+        _ => "save",
+    };
+    ensure!(
+        header.is_vector(),
+        "positions in a NumPy array must be one row or one column; {way_out} numpy.flatnonzero(bits)"
+    );
+    let mut positions = Positions::new(options, bits);
+    read_numbers(source, &header, |number, _| positions.add(number))?;
+    positions.finish()
+}
+
+/// Rows of a start and an end.
+pub fn read_intervals(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<()> {
+    let header = Header::read(source)?;
+    ensure!(
+        matches!(header.shape[..], [_, 2] | [0]),
+        "intervals in a NumPy array must have the shape (n, 2); save numpy.column_stack([starts, ends])"
+    );
+    let (mut intervals, mut start) = (Intervals::new(options), 0);
+    read_numbers(source, &header, |number, at| match at % 2 {
+        0 => {
+            start = number;
+            Ok(())
+        }
+        _ => intervals.add([start, number], 0),
+    })?;
+    intervals.finish(bits)
+}
+
+/// Gives `take` each element as a whole number, and its place.
+fn read_numbers(
+    source: &mut Source,
+    header: &Header,
+    mut take: impl FnMut(u64, u64) -> Result<()>,
+) -> Result<()> {
     ensure!(
         matches!((header.kind, header.size), (b'i' | b'u', _) | (b'f', 8)),
         "positions in a NumPy array must be integers, not {}; for one element a bit, use just \
          --format npy",
         quote(&header.descr)
     );
-    ensure!(
-        header.is_vector,
-        "positions in a NumPy array must be one row or one column; save numpy.flatnonzero(bits)"
-    );
-    let mut positions = Positions::new(options, bits);
     let mut at = 0u64;
     source.for_each_chunk(header.bytes(), header.size, |chunk| {
         for element in chunk.chunks_exact(header.size) {
-            whole_number(element, &header)
-                .and_then(|number| positions.add(number))
+            whole_number(element, header)
+                .and_then(|number| take(number, at))
                 .with_context(|| format!("element {at}"))?;
             at += 1;
         }
         Ok(())
     })?;
-    source.expect_end(WHAT)?;
-    positions.finish()
+    source.expect_end(WHAT)
 }
 
 #[inline]

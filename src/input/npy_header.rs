@@ -19,8 +19,7 @@ pub struct Header {
     pub size: usize,
     pub big_endian: bool,
     pub elements: u64,
-    /// Whether at most one dimension is longer than 1.
-    pub is_vector: bool,
+    pub shape: Vec<u64>,
 }
 
 impl Header {
@@ -48,6 +47,11 @@ impl Header {
         self.elements.saturating_mul(self.size as u64)
     }
 
+    /// Whether at most one dimension is longer than 1.
+    pub fn is_vector(&self) -> bool {
+        self.shape.iter().filter(|&&len| len > 1).count() <= 1
+    }
+
     fn parse(text: &str) -> Result<Self> {
         let damaged = || format!("the NumPy header is damaged: {}", quote(text));
         let descr = value_of(text, "descr").with_context(damaged)?;
@@ -60,18 +64,18 @@ impl Header {
             _ => bail!("the array's type is {}; save it with .astype(bool)", quote(descr)),
         };
         let shape = value_of(text, "shape").and_then(parse_shape).with_context(damaged)?;
-        let is_vector = shape.iter().filter(|&&len| len > 1).count() <= 1;
+        let elements = shape.iter().fold(1, |product: u64, &len| product.saturating_mul(len));
+        let big_endian = descr.starts_with('>');
+        let header = Self { descr: descr.to_owned(), kind, size, big_endian, elements, shape };
         match value_of(text, "fortran_order").with_context(damaged)? {
             order if order.starts_with("False") => {}
             order if order.starts_with("True") => ensure!(
-                is_vector,
+                header.is_vector(),
                 "the array is in Fortran order; save numpy.ascontiguousarray(array) instead"
             ),
             _ => bail!(damaged()),
         }
-        let elements = shape.iter().fold(1, |product: u64, &len| product.saturating_mul(len));
-        let big_endian = descr.starts_with('>');
-        Ok(Self { descr: descr.to_owned(), kind, size, big_endian, elements, is_vector })
+        Ok(header)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::byte_set::ByteSet;
 use crate::error::{Error, by_name};
@@ -33,8 +33,16 @@ pub enum Format {
     Sdsl,
     /// A `RawVector` or `BitVector` of simple-sds.
     SimpleSds,
-    /// A Roaring bitmap in its portable form.
+    /// A Roaring bitmap in its portable form, of 32 or 64 bits.
     Roaring,
+    /// Pairs of start and end, in any order.
+    Intervals,
+    /// The first three columns of BED. It gives a named index for each chromosome.
+    Bed,
+    /// A bit for each base, by [`Options::ones`]. It gives a named index for each record.
+    Fasta,
+    /// One column of a Parquet file. Reading it needs the feature `parquet`.
+    Parquet,
 }
 
 impl Format {
@@ -48,6 +56,10 @@ impl Format {
         Self::Sdsl,
         Self::SimpleSds,
         Self::Roaring,
+        Self::Intervals,
+        Self::Bed,
+        Self::Fasta,
+        Self::Parquet,
     ];
 
     /// The value of `--format`, which `parse` reads.
@@ -61,6 +73,10 @@ impl Format {
             Self::Sdsl => "sdsl",
             Self::SimpleSds => "simple-sds",
             Self::Roaring => "roaring",
+            Self::Intervals => "intervals",
+            Self::Bed => "bed",
+            Self::Fasta => "fasta",
+            Self::Parquet => "parquet",
         }
     }
 }
@@ -152,25 +168,6 @@ impl FromStr for Compression {
     }
 }
 
-/// One column of a table.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Column {
-    Name(String),
-    /// Counted from 0, though the flag counts from 1.
-    Index(usize),
-}
-
-impl Column {
-    /// Columns count from 1, which leaves `0` free to be the name that pandas
-    /// gives to a column that has none.
-    pub fn parse(flag: &str) -> Self {
-        match flag.parse::<u32>() {
-            Ok(number @ 1..) => Self::Index(number as usize - 1),
-            _ => Self::Name(flag.trim().to_owned()),
-        }
-    }
-}
-
 /// How to read an input. Each field but the last is the flag of `spider-index build` that has
 /// its name, and messages call it by that flag.
 ///
@@ -192,7 +189,7 @@ pub struct Options {
     pub bit_order: Option<BitOrder>,
     /// The bytes that are ones.
     pub ones: Option<ByteSet>,
-    /// Whether positions count from 1.
+    /// Whether positions count from 1, and an interval includes its end.
     pub one_based: bool,
     /// The length in bits, which cuts the input or pads it with zeros.
     pub len: Option<u64>,
@@ -202,6 +199,10 @@ pub struct Options {
     pub column: Option<String>,
     /// Whether the first row is a header, if that is not to be guessed.
     pub header: Option<bool>,
+    /// The bit that a missing value stands for. Without it, one is an error or gets a note.
+    pub nulls: Option<bool>,
+    /// A `chrom.sizes` or `.fai` file, which gives the order and the lengths of BED's chromosomes.
+    pub genome: Option<PathBuf>,
     /// How the input is compressed.
     pub compression: Compression,
     /// The folder for nameless scratch files. The default is the output's, or else the system's.
@@ -214,39 +215,50 @@ impl Options {
         self.implied_format().map(drop).map_err(|error| Error::invalid(error.to_string()))
     }
 
+    /// Each flag that is given and is not for every format: its name, the formats that take it,
+    /// and whether it implies the first of them.
+    fn flags(&self) -> impl Iterator<Item = (&'static str, &'static [Format], bool)> {
+        use Format::{Bed, Bytes, Fasta, Intervals, Parquet, Positions, Raw, Text};
+        const TABLES: &[Format] = &[Text, Positions, Intervals, Bed];
+        let flags: [(_, (_, &[_], _)); _] = [
+            (self.ones.is_some(), ("--ones", &[Bytes, Fasta], true)),
+            (self.bit_order.is_some(), ("--bit-order", &[Raw], true)),
+            (self.offset.is_some(), ("--offset", &[Raw], true)),
+            (self.one_based, ("--one-based", &[Positions, Intervals], true)),
+            (self.genome.is_some(), ("--genome", &[Bed], true)),
+            (self.column.is_some(), ("--column", &[Text, Positions, Parquet], false)),
+            (self.nulls.is_some(), ("--nulls", &[Text, Parquet], false)),
+            (self.header == Some(true), ("--header", TABLES, false)),
+            (self.header == Some(false), ("--no-header", TABLES, false)),
+        ];
+        flags.into_iter().filter(|(is_given, _)| *is_given).map(|(_, flag)| flag)
+    }
+
     /// The format that the flags name or imply. Flags that disagree are an error.
     pub(super) fn implied_format(&self) -> Result<Option<Format>> {
-        let mut chosen = self.format.map(|format| (format!("--format {}", format.name()), format));
-        for (given, flag, format) in [
-            (self.ones.is_some(), "--ones", Format::Bytes),
-            (self.bit_order.is_some(), "--bit-order", Format::Raw),
-            (self.offset.is_some(), "--offset", Format::Raw),
-            (self.one_based, "--one-based", Format::Positions),
-        ] {
-            if given {
-                let (other, first) = chosen.get_or_insert((flag.to_owned(), format));
-                let name = format.name();
-                ensure!(*first == format, "{flag} is for {name} input; it cannot go with {other}");
-            }
-        }
-        let Some((other, format)) = chosen else {
-            return Ok(self.column.as_ref().map(|_| Format::Text));
-        };
-        for (given, flag) in [
-            (self.column.is_some(), "--column"),
-            (self.header == Some(true), "--header"),
-            (self.header == Some(false), "--no-header"),
-        ] {
-            ensure!(
-                !given || matches!(format, Format::Text | Format::Positions),
-                "{flag} is for text and positions; it cannot go with {other}"
-            );
+        let named = self.format.map(|format| (format!("--format {}", format.name()), format));
+        let implied =
+            || self.flags().find(|flag| flag.2).map(|(flag, formats, _)| (flag.into(), formats[0]));
+        let Some((cause, format)) = named.or_else(implied) else { return Ok(None) };
+        self.check_against(format, &cause)?;
+        Ok(Some(format))
+    }
+
+    /// Refuses flags that mean nothing to `format`, which `cause` has chosen.
+    pub(super) fn check_against(&self, format: Format, cause: &str) -> Result<()> {
+        if let Some((flag, formats, _)) = self.flags().find(|flag| !flag.1.contains(&format)) {
+            let names: Vec<_> = formats.iter().map(|format| format.name()).collect();
+            bail!("{flag} is for {} input; it cannot go with {cause}", names.join(" or "));
         }
         ensure!(
-            format != Format::Bytes || self.ones.is_some(),
-            "--format bytes must know which bytes are ones; add --ones SET"
+            self.len.is_none() || !matches!(format, Format::Bed | Format::Fasta),
+            "--len is for one index, so it cannot go with {cause}; for BED, give --genome FILE"
         );
-        Ok(Some(format))
+        ensure!(
+            self.ones.is_some() || !matches!(format, Format::Bytes | Format::Fasta),
+            "{cause} must know which bytes are ones; add --ones SET"
+        );
+        Ok(())
     }
 
     /// A scratch file that stays in memory while it is small.

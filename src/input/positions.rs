@@ -1,24 +1,27 @@
 //! The positions of the ones, in any order.
 
-use std::io::{BufRead, BufWriter, Seek, Write};
+use anyhow::{Context, Result, ensure};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use tempfile::SpooledTempFile;
-
-use super::ending::Ending;
 use super::options::Options;
+use super::scratch::{Scratch, hold};
 use super::sink::Bits;
 use super::source::Source;
-use super::tokenizer::{self, Kind, Numbers, Values};
+use super::tokenizer::number::Numbers;
+use super::tokenizer::rows::Rows;
+use super::tokenizer::{self, Kind, Values};
 
-const SCRATCH: &str = "cannot keep the positions in a scratch file";
-
-pub fn read(source: &mut Source, ending: Ending, options: &Options, bits: &mut Bits) -> Result<()> {
+pub fn read(source: &mut Source, is_sheet: bool, options: &Options, bits: &mut Bits) -> Result<()> {
     let mut list = List::new(Positions::new(options, bits));
-    let note = tokenizer::read(source, ending, options, &mut list)?;
-    let rounded = list.numbers.note();
+    let mut notes = tokenizer::read(Rows::new(source), is_sheet, options, &mut list)?;
+    notes.extend(list.numbers.note());
+    if list.rows > 1 && (list.narrowest, list.widest) == (2, 2) {
+        notes.push(
+            "each row has two numbers; if they are a start and an end, use --format intervals"
+                .into(),
+        );
+    }
     list.positions.finish()?;
-    bits.notes.extend(note.into_iter().chain(rounded));
+    bits.notes.extend(notes);
     Ok(())
 }
 
@@ -32,14 +35,17 @@ pub struct Positions<'a, 'b> {
     first: u64,
     /// One past the largest position.
     len: u64,
-    gaps: BufWriter<SpooledTempFile>,
+    /// The numbers that were given, and those of them that wait as gaps.
+    count: u64,
+    rising: u64,
+    gaps: Scratch,
     late: Vec<u64>,
 }
 
 impl<'a, 'b> Positions<'a, 'b> {
     pub fn new(options: &Options, bits: &'a mut Bits<'b>) -> Self {
-        let gaps = BufWriter::with_capacity(1 << 16, options.scratch_file());
-        Self { bits, first: options.one_based.into(), len: 0, gaps, late: Vec::new() }
+        let (first, gaps) = (options.one_based.into(), Scratch::new(options));
+        Self { bits, first, len: 0, count: 0, rising: 0, gaps, late: Vec::new() }
     }
 
     #[inline]
@@ -48,52 +54,37 @@ impl<'a, 'b> Positions<'a, 'b> {
             .checked_sub(self.first)
             .context("there is no position 0 when they count from 1; leave out --one-based")?;
         self.bits.check_position(position)?;
+        self.count += 1;
         if position >= self.len {
-            let mut gap = position - self.len;
-            self.len = position + 1;
-            // Seven bits a byte; a set top bit says that more follow.
-            while gap >= 0x80 {
-                self.gaps.write_all(&[gap as u8 | 0x80]).context(SCRATCH)?;
-                gap >>= 7;
-            }
-            self.gaps.write_all(&[gap as u8]).context(SCRATCH)?;
+            self.gaps.push(position - self.len)?;
+            (self.len, self.rising) = (position + 1, self.rising + 1);
         } else if position + 1 < self.len {
-            self.late.try_reserve(1).map_err(|_| {
-                anyhow!("out of memory for positions that are not in order; sort them first")
-            })?;
-            self.late.push(position);
+            hold(&mut self.late, position)?;
         }
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<()> {
-        self.bits.expect(self.len)?;
-        let mut gaps =
-            self.gaps.into_inner().map_err(|error| error.into_error()).context(SCRATCH)?;
-        gaps.rewind().context(SCRATCH)?;
-        let mut gaps = Source::new(gaps, None);
+        if self.count > 2 && self.len + self.first <= 2 {
+            let note = "every position is 0 or 1, as in a mask; if these are the bits themselves, \
+                        use --format text, npy or parquet in place of positions";
+            self.bits.notes.push(note.into());
+        }
+        self.bits.expect_ones(self.len, self.rising)?;
         self.late.sort_unstable();
-        let mut late = self.late.into_iter().peekable();
-        let (mut next, mut gap, mut shift) = (0, 0, 0);
-        let mut rising = Vec::new();
-        while !gaps.fill_buf().context(SCRATCH)?.is_empty() {
-            for &byte in gaps.buffered() {
-                gap |= u64::from(byte & 0x7f) << shift;
-                shift += 7;
-                if byte < 0x80 {
-                    rising.push(next + gap);
-                    (next, gap, shift) = (next + gap + 1, 0, 0);
-                }
-            }
-            gaps.advance(gaps.buffered().len());
-            let mut rising = rising.drain(..).peekable();
+        let (mut late, mut next) = (self.late.into_iter().peekable(), 0);
+        self.gaps.read(0..self.gaps.end(), |gaps| {
+            let rising = gaps.iter().map(|&[gap]| {
+                next += gap + 1;
+                next - 1
+            });
+            let mut rising = rising.peekable();
             // The largest position is a rising one, so no late one is left over.
             self.bits.push_positions(std::iter::from_fn(|| {
                 let bound = *rising.peek()?;
                 late.next_if(|&position| position < bound).or_else(|| rising.next())
-            }))?;
-        }
-        Ok(())
+            }))
+        })
     }
 }
 
@@ -104,13 +95,22 @@ struct List<'a, 'b> {
     previous: Option<u64>,
     rises: bool,
     rows: u64,
+    narrowest: u64,
     widest: u64,
 }
 
 impl<'a, 'b> List<'a, 'b> {
     fn new(positions: Positions<'a, 'b>) -> Self {
         let numbers = Numbers::default();
-        Self { positions, numbers, previous: None, rises: true, rows: 0, widest: 0 }
+        Self {
+            positions,
+            numbers,
+            previous: None,
+            rises: true,
+            rows: 0,
+            narrowest: u64::MAX,
+            widest: 0,
+        }
     }
 }
 
@@ -128,11 +128,12 @@ impl Values for List<'_, '_> {
     #[inline]
     fn end_row(&mut self, width: u64) -> Result<()> {
         self.rows += 1;
-        self.widest = self.widest.max(width);
+        (self.narrowest, self.widest) = (self.narrowest.min(width), self.widest.max(width));
         ensure!(
             self.rises || self.rows == 1 || self.widest == 1,
             "these numbers are in several rows and columns and do not rise throughout, so they \
-             look like a table; choose one column with --column N"
+             look like a table; choose one column with --column N, or for pairs of start and end, \
+             use --format intervals"
         );
         Ok(())
     }

@@ -9,16 +9,23 @@ use crate::format::MAX_LEN;
 
 /// Takes the bits of an input, in order. An error ends the reading.
 pub trait Sink {
-    /// Gives the final length ahead of the bits, where it is known. It is
-    /// always known before a call of `zeros` or `ones_at`.
-    fn expect(&mut self, len: u64) -> Result<()>;
+    /// Gives the final length ahead of the bits, where it is known, and a number of ones that will
+    /// be reached. It is always known before a call of `run` or `ones_at`.
+    fn expect(&mut self, len: u64, ones: u64) -> Result<()>;
+    /// Reports progress that the bytes read do not show.
+    fn report(&mut self) -> Result<()>;
     /// Appends a range of the bits of `bytes`, lowest bit first.
     fn bits(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()>;
-    /// Appends zeros.
-    fn zeros(&mut self, count: u64) -> Result<()>;
+    /// Appends copies of a bit.
+    fn run(&mut self, bit: bool, count: u64) -> Result<()>;
     /// Appends ones at strictly ascending positions, none of them before the
     /// present length, with zeros between.
     fn ones_at(&mut self, positions: &[u64]) -> Result<()>;
+}
+
+/// Takes named indexes, one after another.
+pub trait Indexes {
+    fn add(&mut self, name: &str, fill: &mut dyn FnMut(&mut Bits) -> Result<()>) -> Result<()>;
 }
 
 /// A sink as the formats see it: `--len` is applied here, once for all of them.
@@ -33,18 +40,26 @@ impl<'a> Bits<'a> {
     pub fn new(sink: &'a mut dyn Sink, wanted: Option<u64>) -> Result<Self> {
         if let Some(len) = wanted {
             check_len(len)?;
-            sink.expect(len)?;
+            sink.expect(len, 0)?;
         }
         Ok(Self { sink, wanted, len: 0, notes: Vec::new() })
     }
 
     /// Announces how many bits the input holds.
     pub fn expect(&mut self, len: u64) -> Result<()> {
-        if self.wanted.is_some() {
-            return Ok(());
-        }
+        self.expect_ones(len, 0)
+    }
+
+    /// The same, for an input that is known to have at least so many ones.
+    pub fn expect_ones(&mut self, len: u64, ones: u64) -> Result<()> {
+        let len = self.wanted.unwrap_or(len);
         check_len(len)?;
-        self.sink.expect(len)
+        self.sink.expect(len, ones)
+    }
+
+    #[cfg(feature = "parquet")]
+    pub fn report(&mut self) -> Result<()> {
+        self.sink.report()
     }
 
     /// How many more bits `--len` lets in.
@@ -76,7 +91,7 @@ impl<'a> Bits<'a> {
     /// Appends ones at ascending positions that passed [`Self::check_position`].
     pub fn push_positions(&mut self, positions: impl Iterator<Item = u64>) -> Result<()> {
         const BATCH: usize = 4096;
-        let mut batch = Vec::with_capacity(BATCH);
+        let mut batch = Vec::new();
         for position in positions {
             if position < self.len {
                 continue; // A repeat.
@@ -88,13 +103,22 @@ impl<'a> Bits<'a> {
                 batch.clear();
             }
         }
-        self.sink.ones_at(&batch)
+        if batch.is_empty() { Ok(()) } else { self.sink.ones_at(&batch) }
+    }
+
+    /// Appends zeros up to `run`, and then what is new of it. Runs must come in order of start.
+    #[inline]
+    pub fn push_ones(&mut self, run: Range<u64>) -> Result<()> {
+        let (start, end) = (run.start.max(self.len), run.end.max(self.len));
+        self.sink.run(false, start - self.len)?;
+        self.len = end;
+        self.sink.run(true, end - start)
     }
 
     /// Pads to `--len`, and returns the notes.
     pub fn finish(mut self) -> Result<Vec<String>> {
         if self.wanted.is_some() && self.room() > 0 {
-            self.sink.zeros(self.room())?;
+            self.sink.run(false, self.room())?;
             self.notes.push(format!(
                 "the input ends after {}; padded with {} to reach --len",
                 count(self.len, "bit"),
@@ -105,7 +129,7 @@ impl<'a> Bits<'a> {
     }
 }
 
-fn check_len(len: u64) -> Result<()> {
+pub fn check_len(len: u64) -> Result<()> {
     ensure!(
         len <= MAX_LEN,
         "a length of {} bits is past the limit of 2^48 ({})",

@@ -1,6 +1,7 @@
 //! A buffered reader that can look ahead, and that knows its size if it has one.
 
-use std::io::{self, BufRead, ErrorKind, Read};
+use std::io::{self, BufRead, ErrorKind, Read, Seek};
+use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
@@ -11,6 +12,13 @@ pub const CAPACITY: usize = 256 << 10;
 
 /// How far detection and the checks on a line look ahead.
 pub const HEAD: usize = 64 << 10;
+
+pub trait ReadAndSeek: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> ReadAndSeek for T {}
+
+/// A file, and where in it an input lies.
+pub type Seekable = (Box<dyn ReadAndSeek>, Range<u64>);
 
 pub struct Source<'a> {
     reader: Box<dyn Read + 'a>,

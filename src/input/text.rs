@@ -2,26 +2,29 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::ending::Ending;
 use super::options::Options;
 use super::pack::pack;
 use super::show::quote;
 use super::sink::Bits;
 use super::source::Source;
-use super::tokenizer::{self, Kind, Values, parse_number, take_truth};
+use super::tokenizer::number::parse_number;
+use super::tokenizer::rows::Rows;
+use super::tokenizer::words::{is_letter, is_null, take_truth};
+use super::tokenizer::{self, Kind, Values};
 
-pub fn read(source: &mut Source, ending: Ending, options: &Options, bits: &mut Bits) -> Result<()> {
+pub fn read(source: &mut Source, is_sheet: bool, options: &Options, bits: &mut Bits) -> Result<()> {
     let mut text = Text {
         bits,
         pending: Vec::new(),
         packed: Vec::new(),
-        is_sheet: ending == Ending::Sheet,
+        is_sheet,
         one_a_cell: options.column.is_some().then_some(true),
         mid_word: false,
+        letters: options.column.is_none().then_some(false),
     };
-    let note = tokenizer::read(source, ending, options, &mut text)?;
+    let notes = tokenizer::read(Rows::new(source), is_sheet, options, &mut text)?;
     text.flush()?;
-    bits.notes.extend(note);
+    bits.notes.extend(notes);
     Ok(())
 }
 
@@ -35,6 +38,8 @@ struct Text<'a, 'b> {
     one_a_cell: Option<bool>,
     /// Whether the word in hand is the rest of a very long one.
     mid_word: bool,
+    /// Whether the bits are `t` and `f`. Among others, such a letter may be a repeated header.
+    letters: Option<bool>,
 }
 
 impl Text<'_, '_> {
@@ -71,6 +76,10 @@ impl Text<'_, '_> {
                 "{} is not a bit; if these are the positions of the ones, add --format positions",
                 quote(word)
             ),
+            _ if is_null(word) => bail!(
+                "{} is a missing value; say which bit that is with --nulls 0 or --nulls 1",
+                quote(word)
+            ),
             _ => Err(not_bits(word)),
         }
     }
@@ -91,7 +100,9 @@ impl Values for Text<'_, '_> {
     #[inline]
     fn value(&mut self, word: &[u8]) -> Result<()> {
         let before = self.pending.len();
-        if let [bit @ (b'0' | b'1')] = word {
+        if *self.letters.get_or_insert_with(|| is_letter(word)) && is_letter(word) {
+            self.pending.push(word.eq_ignore_ascii_case(b"t").into());
+        } else if let [bit @ (b'0' | b'1')] = word {
             self.pending.push(*bit);
         } else if !self.take_run(word).is_empty() {
             self.pending.truncate(before);
@@ -105,6 +116,11 @@ impl Values for Text<'_, '_> {
             quote(word)
         );
         self.mid_word = false;
+        self.flush_if_due()
+    }
+
+    fn missing(&mut self, bit: bool) -> Result<()> {
+        self.pending.push(bit.into());
         self.flush_if_due()
     }
 

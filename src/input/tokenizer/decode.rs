@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::super::source::Source;
+use crate::input::source::Source;
 
 #[derive(Clone, Copy)]
 struct Encoding {

@@ -1,78 +1,52 @@
-//! Text as people save it: the one reader under `text`, `positions` and `query`.
+//! Text as people save it. One reader, [`Rows`], cuts it into lines and cells and guesses nothing.
 //!
-//! `decode` makes UTF-8 with `\n` line ends, and `preamble` passes over titles.
-//! Then `list` hands over every value, or `table` those of one column.
+//! The rules of `spec/INPUT.md` stand above it: `preamble` passes over the titles, and `header`
+//! learns the shape below them. Then `list` hands over every value, or `table` those of one column.
 
-mod cells;
 mod decode;
+mod header;
 mod list;
-mod names;
-mod number;
+pub mod number;
 mod preamble;
+pub mod rows;
 mod table;
-mod titles;
 mod values;
-mod words;
-
-use std::io::Read;
+pub mod words;
 
 use anyhow::Result;
 
 pub use self::decode::Decoder;
-pub use self::list::Unclosed;
-pub use self::number::{Numbers, parse_argument, parse_number};
-pub use self::titles::BadRow;
-pub use self::values::{Kind, Values};
-pub use self::words::{census, take_truth};
+pub use self::preamble::MOST_TITLES;
+pub use self::values::{Fault, Values};
+pub use self::words::Kind;
 
-use super::ending::Ending;
+use self::rows::Rows;
 use super::options::Options;
-use super::source::Source;
 
-/// Reads the values of a file, and returns a note on the lines skipped above them.
+/// Reads the values below any titles, and returns the notes. A sheet is a `.csv` or `.tsv`.
 pub fn read<V: Values>(
-    source: &mut Source,
-    ending: Ending,
+    mut rows: Rows,
+    is_sheet: bool,
     options: &Options,
     values: &mut V,
-) -> Result<Option<String>> {
-    let mut text = Source::new(Decoder::new(source), None);
-    let is_sheet = ending == Ending::Sheet;
-    let start = preamble::skip(&mut text, V::KIND, is_sheet, options)?;
-    match start.table {
-        Some(table) => table.read(&mut text, start.line, values)?,
-        None => list::List::new(values, start.line, is_sheet, start.semicolons).read(&mut text)?,
+) -> Result<Vec<String>> {
+    let mut feed = values::Feed::new(values, is_sheet, options.nulls);
+    let mut top = preamble::Preamble::new(&mut rows, V::KIND, is_sheet, options);
+    if let Some(column) = &options.column {
+        if let Some(table) = top.find_column(column)? {
+            top.finish(table.shape.width == 1, 1, &mut feed)?;
+            table.read(&mut rows, &mut feed)?;
+        }
+    } else {
+        let (is_column, width) = top.find_list()?;
+        let semicolons = top.titles.iter().any(|title| words::trim(&title.text) == b"sep=;");
+        top.finish(is_column, width, &mut feed)?;
+        list::List::new(&mut feed, is_column, semicolons).read(&mut rows)?;
     }
-    Ok(start.note)
+    Ok(feed.notes.into_values().collect())
 }
 
-/// Takes the numbers that `query` reads.
-pub trait Queries {
-    /// Takes the next number.
-    fn query(&mut self, number: u64) -> Result<()>;
-
-    /// Called before a read that may have to wait: the time to answer.
-    fn before_wait(&mut self) -> Result<()>;
-}
-
-/// Reads numbers to the end of `reader`. No line is skipped as a title.
-pub fn read_queries(reader: &mut dyn Read, queries: &mut impl Queries) -> Result<()> {
-    struct Parsed<'a, Q>(Numbers, &'a mut Q);
-
-    impl<Q: Queries> Values for Parsed<'_, Q> {
-        const KIND: Kind = Kind::Queries;
-
-        #[inline]
-        fn value(&mut self, word: &[u8]) -> Result<()> {
-            self.1.query(self.0.parse(word)?)
-        }
-
-        fn before_wait(&mut self) -> Result<()> {
-            self.1.before_wait()
-        }
-    }
-
-    let mut source = Source::new(reader, None);
-    let mut text = Source::new(Decoder::new(&mut source), None);
-    list::List::new(&mut Parsed(Numbers::default(), queries), 1, false, false).read(&mut text)
+/// Reads values with no line skipped as a title.
+pub fn read_list(mut rows: Rows, values: &mut impl Values) -> Result<()> {
+    list::List::new(&mut values::Feed::new(values, false, None), false, false).read(&mut rows)
 }

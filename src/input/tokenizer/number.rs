@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow, bail};
 
-use super::super::show::quote;
+use crate::input::show::quote;
 
 /// Marks between thousands that cannot be taken for anything else.
 const GROUP_MARKS: [&str; 6] = ["_", "'", "\u{2019}", "\u{a0}", "\u{2009}", "\u{202f}"];
@@ -109,7 +109,7 @@ fn may_be_rounded(word: &[u8], number: u64) -> bool {
 
 /// Digits alone, too few to overflow.
 #[inline]
-fn plain(word: &[u8]) -> Option<u64> {
+pub fn plain(word: &[u8]) -> Option<u64> {
     if word.is_empty() || word.len() > 19 {
         return None;
     }

@@ -1,181 +1,162 @@
-//! The values in one column of a table.
-
-use std::io::BufRead;
+//! The rules for the rows of a table, of which one column is wanted.
 
 use anyhow::{Context, Result, bail, ensure};
-use csv_core::{ReadFieldResult, Reader};
 
-use super::super::show::{count, quote};
-use super::super::source::Source;
-use super::number::{digits, is_grouped};
-use super::values::{Kind, Values, empty_cell};
-use super::{cells, words};
-
-/// No value needs more, and other cells are not kept.
-const LONGEST_CELL: usize = 512;
+use super::number::is_grouped;
+use super::rows::{Rows, Shape, Split, State};
+use super::values::{Feed, Values};
+use super::words;
+use crate::input::show::{count, quote};
 
 pub struct Table {
-    pub delimiter: u8,
-    /// The chosen column, from 0.
-    pub column: usize,
-    /// The number of columns.
-    pub width: usize,
-    /// Whether a blank line is an empty cell.
-    pub blank_is_cell: bool,
+    pub shape: Shape,
+    /// Whether the first row starts with a number, so that a lone `#` there is no cell.
+    pub is_numbered: bool,
+    /// The first chromosome, if the labels are chromosomes and no other has come.
+    pub chromosome: Option<Vec<u8>>,
 }
 
-#[derive(Default)]
-struct Row {
-    cell: Vec<u8>,
-    /// The number of cells up to the last that holds something.
-    filled: usize,
-    lines: u64,
-    /// Whether its first cell says that it holds sums.
-    is_total: bool,
+/// Whether `line` is as wide as the table and has a value, or a missing one, in its place.
+pub fn fits(line: &[u8], shape: &Shape, may_be_empty: bool) -> bool {
+    let cells = Split::Plain(shape.delimiter).cells(line);
+    let is_value = |cell: &[u8]| words::is_cell_data(cell) || (may_be_empty && cell.is_empty());
+    shape.width > 1 && cells.len() == shape.width && is_value(cells[shape.column])
 }
 
 impl Table {
-    pub fn read<V: Values>(&self, text: &mut Source, mut line: u64, values: &mut V) -> Result<()> {
-        let mut reader = cells::reader(self.delimiter);
-        let mut row = Row::default();
-        // Empty rows are harmless at the end, and an error before more bits.
-        let mut empty_row = None;
-        let mut total_row = None;
-        loop {
-            if empty_row.is_none() && total_row.is_none() {
-                let mut rest = text.buffered();
-                while !values.is_full()
-                    && let Some(cell) = self.take_plain_row(&mut rest)
-                {
-                    values.value(cell).with_context(|| format!("line {line}"))?;
-                    line += 1;
-                }
-                text.advance(text.buffered().len() - rest.len());
+    pub fn read<V: Values>(mut self, rows: &mut Rows, feed: &mut Feed<V>) -> Result<()> {
+        let (shape, mut wanted, mut total) = (self.shape, [Vec::new(), Vec::new()], None);
+        while !feed.values.is_full() {
+            rows.plain_rows(&shape, |[label, value], line| {
+                total = self.is_total(label, line, feed).then_some(line);
+                feed.value(value, line).map(|()| !feed.values.is_full())
+            })?;
+            let line = rows.line;
+            if feed.values.is_full() {
+                break;
             }
-            if values.is_full() {
-                return Ok(());
-            }
-            let Some(next) = text.peek_line()? else { break };
-            let next = next.trim_ascii();
-            if next.is_empty() || words::is_comment(next, true) {
-                if next.is_empty() && self.blank_is_cell {
-                    empty_row.get_or_insert(line);
-                }
-                text.skip_until(b'\n')?;
-                line += 1;
+            let Some(text) = rows.text.peek_line()? else {
+                let Some(line) = total else { break };
+                bail!("line {line}: the last row holds totals, not data; remove it");
+            };
+            if !self.is_row(text, line, feed)? {
+                rows.skip_line()?;
                 continue;
             }
-            let is_quoted_gap = next == b"\"\"";
-            self.read_row(&mut reader, text, &mut row).with_context(|| format!("line {line}"))?;
-            let cell = words::trim(words::before_comment(&row.cell));
-            if row.filled == 0 && !is_quoted_gap {
-                empty_row.get_or_insert(line);
-            } else if V::KIND == Kind::Bits && (cell.is_empty() || empty_row.is_some()) {
-                return Err(empty_cell(empty_row.unwrap_or(line)));
-            } else {
-                self.take(cell, row.filled, values).with_context(|| format!("line {line}"))?;
-                total_row = (row.is_total && !cell.is_empty()).then_some(line);
+            let is_quoted_gap = text.trim_ascii() == b"\"\"";
+            let split = self.split(rows, feed)?;
+            let filled =
+                rows.row(&shape, split, &mut wanted).with_context(|| format!("line {line}"))?;
+            if filled == 0 && !is_quoted_gap {
+                feed.blank(line, 1, true)?;
+                continue;
             }
-            line += row.lines;
-        }
-        match total_row {
-            Some(line) => {
-                bail!("line {line}: the last row holds totals, not data; remove it")
+            let value = words::trim(words::before_comment(&wanted[1]));
+            if !value.is_empty() {
+                self.check(value, filled).with_context(|| format!("line {line}"))?;
+            } else if filled > 0 {
+                self.check(value, filled.max(shape.width))
+                    .with_context(|| format!("line {line}"))?;
             }
-            None => Ok(()),
+            total = (self.is_total(&wanted[0], line, feed) && !value.is_empty()).then_some(line);
+            feed.value(value, line)?;
         }
+        Ok(())
     }
 
-    /// The usual row has no quotes and digits in the chosen cell, and needs no
-    /// CSV reader. Takes such a row off the front of `text`, and returns that cell.
-    #[inline]
-    fn take_plain_row<'t>(&self, text: &mut &'t [u8]) -> Option<&'t [u8]> {
-        let (mut rest, mut chosen) = (*text, None);
-        for at in 0..self.width {
-            let (number, tail) = digits(rest);
-            let more = tail
-                .iter()
-                .position(|&byte| byte == self.delimiter || matches!(byte, b'\n' | b'"' | b'#'))?;
-            let cell = &rest[..number.len() + more];
-            let end = if at + 1 == self.width { b'\n' } else { self.delimiter };
-            let is_odd = cell.is_empty()
-                || cell.len() > 64
-                || (more > 0
-                    && (at == self.column
-                        || self.delimiter == b' '
-                        || (at == 0 && words::is_total(cell))));
-            if is_odd || tail[more] != end {
-                return None;
+    /// Tells rows from blank lines, comments and the footer.
+    fn is_row(&self, text: &[u8], line: u64, feed: &mut Feed<impl Values>) -> Result<bool> {
+        let Shape { delimiter, width, .. } = self.shape;
+        let trimmed = text.trim_ascii();
+        if trimmed.is_empty() {
+            if width == 1 || (delimiter == b'\t' && text.contains(&delimiter)) {
+                feed.blank(line, 1, feed.is_sheet && width == 1)?;
             }
-            if at == self.column {
-                chosen = Some(cell);
-            }
-            rest = &tail[more + 1..];
+        } else if words::is_footer(trimmed) {
+            feed.footer = Some(line);
+        } else if !words::is_comment(trimmed, true) {
+            return Ok(true);
+        } else if width > 1 && Split::Quoted(delimiter).cells(text).len() == width {
+            let value = Split::Quoted(delimiter).cells(text)[self.shape.column];
+            let has_value =
+                words::is_cell_data(value) || (value.is_empty() && feed.nulls.is_some());
+            let is_row = has_value && !(delimiter == b' ' && self.is_numbered);
+            let what = if is_row { "a row" } else { "a comment" };
+            feed.note(
+                what,
+                line,
+                &format!("starts with '#' and is as wide as a row; read it as {what}"),
+            );
+            return Ok(is_row);
         }
-        *text = rest;
-        chosen
+        Ok(false)
     }
 
-    fn take(&self, cell: &[u8], filled: usize, values: &mut impl Values) -> Result<()> {
-        // Spaces do not show which cell is missing, so there any change of
-        // width may have moved the column.
-        let moved = match self.delimiter {
-            b' ' => filled != self.width && (self.column > 0 || self.width == 1),
-            _ => filled > self.width,
+    /// Decides whether the quotes of the row in hand enclose cells, or are characters like any other.
+    fn split(&self, rows: &mut Rows, feed: &mut Feed<impl Values>) -> Result<Split> {
+        let Shape { delimiter, width, .. } = self.shape;
+        let (quoted, line) = (Split::Quoted(delimiter), rows.line);
+        let text = rows.text.peek_line()?.filter(|text| text.contains(&b'"')).unwrap_or_default();
+        let Some((last, (_, state))) = quoted.raw_cells(text).enumerate().last() else {
+            return Ok(quoted);
+        };
+        let is_open = state == State::InQuotes;
+        if (last + 1 == width && !is_open) || !fits(text, &self.shape, true) {
+            return Ok(quoted);
+        }
+        if is_open && rows.next_line()?.is_some_and(|next| !fits(next, &self.shape, true)) {
+            return Ok(quoted);
+        }
+        // What writes commas or semicolons between cells also puts quotes round them.
+        if b",;".contains(&delimiter) {
+            feed.note(
+                "quote",
+                line,
+                "has a quote that joins what look like cells or rows of their own",
+            );
+            return Ok(quoted);
+        }
+        feed.note(
+            "quote",
+            line,
+            "has a quote that would join cells or rows; read it as a character",
+        );
+        Ok(Split::Plain(delimiter))
+    }
+
+    fn check(&self, value: &[u8], filled: usize) -> Result<()> {
+        let Shape { delimiter, width, column, .. } = self.shape;
+        // Spaces do not show which cell is missing, so there any change of width may have moved the column.
+        let moved = match delimiter {
+            b' ' => filled != width && (column > 0 || width == 1),
+            _ => filled > width,
         };
         ensure!(
             !moved,
-            "this row has {} where the table has {}, so its columns do not line up; mend it, or \
-             if the header lacks a name, count the column with --column N",
-            count(filled as u64, "cell"),
-            self.width
+            "this row has {} where the table has {width}, so its columns do not line up; mend it, \
+             or if the header lacks a name, count the column with --column N",
+            count(filled as u64, "cell")
         );
         ensure!(
-            self.delimiter == b';' || !is_grouped(cell, b','),
+            delimiter == b';' || !is_grouped(value, b','),
             "{} has decimals or a thousands separator; write it with neither",
-            quote(cell)
+            quote(value)
         );
-        if cell.is_empty() { Ok(()) } else { values.value(cell) }
+        Ok(())
     }
 
-    fn read_row(&self, reader: &mut Reader, text: &mut Source, row: &mut Row) -> Result<()> {
-        row.cell.clear();
-        row.filled = 0;
-        let first_line = reader.line();
-        let mut piece = [0; 128];
-        let (mut at, mut has_text, mut in_comment) = (0, false, false);
-        loop {
-            let input = text.fill_buf()?;
-            if input.is_empty() {
-                bail!("a quote that opens here is never closed");
-            }
-            let (result, read, written) = reader.read_field(input, &mut piece);
-            text.advance(read);
-            let piece = &piece[..written];
-            let is_whole = matches!(result, ReadFieldResult::Field { .. });
-            in_comment |= self.delimiter == b' ' && is_whole && !has_text && piece == b"#";
-            if at == 0 {
-                row.is_total = !has_text && words::is_total(piece);
-            }
-            has_text |= !in_comment && !piece.trim_ascii().is_empty();
-            if at == self.column && !in_comment {
-                row.cell.extend_from_slice(piece);
-                ensure!(
-                    row.cell.len() <= LONGEST_CELL,
-                    "{} is too long for a value",
-                    quote(&row.cell)
-                );
-            }
-            if let ReadFieldResult::Field { record_end } = result {
-                at += usize::from(has_text || self.delimiter != b' ');
-                if std::mem::take(&mut has_text) {
-                    row.filled = at;
-                }
-                if record_end {
-                    row.lines = reader.line() - first_line;
-                    return Ok(());
-                }
-            }
+    /// Looks at a row's label: notes a second chromosome, and says whether the row holds sums.
+    #[inline]
+    fn is_total(&mut self, label: &[u8], line: u64, feed: &mut Feed<impl Values>) -> bool {
+        if let Some(first) = self.chromosome.take_if(|first| first != words::trim(label)) {
+            let note = format!(
+                "is on {} and the first row on {}, but all went into one index; for one a \
+                 chromosome, convert the table to BED and use --format bed",
+                quote(words::trim(label)),
+                quote(first)
+            );
+            feed.note("chromosome", line, &note);
         }
+        !label.first().is_none_or(u8::is_ascii_digit) && words::is_total(label)
     }
 }

@@ -1,16 +1,12 @@
-//! What takes the values of a text.
+//! What takes the values of a text, and the rules for values that are missing.
 
-use anyhow::{Result, bail};
+use std::collections::BTreeMap;
+use std::fmt;
 
+use anyhow::{Context, Result, anyhow, bail};
+
+use super::words::{self, Kind};
 use crate::input::show::quote;
-
-/// What the values are, which decides what is ambiguous and what is missing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Bits,
-    Positions,
-    Queries,
-}
 
 /// Takes the values of a text. The tokenizer adds the line number to an error.
 pub trait Values {
@@ -18,6 +14,11 @@ pub trait Values {
 
     /// Takes a word, without its quotes. A comma in it is a decimal one.
     fn value(&mut self, word: &[u8]) -> Result<()>;
+
+    /// Takes the bit that `--nulls` gives to a missing value.
+    fn missing(&mut self, _bit: bool) -> Result<()> {
+        Ok(())
+    }
 
     /// Takes some of a word too long to hold, and returns how many bytes.
     fn start_of_long_word(&mut self, start: &[u8]) -> Result<usize> {
@@ -29,20 +30,92 @@ pub trait Values {
         Ok(())
     }
 
-    /// Called before a read that may have to wait.
-    fn before_wait(&mut self) -> Result<()> {
-        Ok(())
-    }
-
     /// Whether the rest of the text is not wanted.
     fn is_full(&self) -> bool {
         false
     }
 }
 
-/// The error for a bit that is not there.
-pub fn empty_cell(line: u64) -> anyhow::Error {
-    anyhow::anyhow!(
-        "line {line}: an empty cell would shift the values after it; fill it in or remove it"
-    )
+/// The errors that detection tells from the others.
+#[derive(Debug)]
+pub enum Fault {
+    /// The text ends inside brackets, as a mere sample of one may.
+    Unclosed,
+    /// The first row, with this line and text, has a word for its value.
+    BadRow(u64, String),
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self::BadRow(line, text) = self else {
+            return f.write_str("the text ends inside brackets, so it seems to be cut short");
+        };
+        write!(
+            f,
+            "line {line}: {text} stands where the data starts, but lacks a value; mend or remove \
+             it. If it is the header, choose a name from it with --column NAME"
+        )
+    }
+}
+
+impl std::error::Error for Fault {}
+
+pub struct Feed<'a, V> {
+    pub values: &'a mut V,
+    pub is_sheet: bool,
+    pub nulls: Option<bool>,
+    /// The first note of each kind.
+    pub notes: BTreeMap<&'static str, String>,
+    /// An empty row, which is harmless at the end and an error before more bits.
+    empty_row: Option<u64>,
+    /// A line such as `(25 rows)`, which ends the data.
+    pub footer: Option<u64>,
+}
+
+impl<'a, V: Values> Feed<'a, V> {
+    pub fn new(values: &'a mut V, is_sheet: bool, nulls: Option<bool>) -> Self {
+        Self { values, is_sheet, nulls, notes: BTreeMap::new(), empty_row: None, footer: None }
+    }
+
+    pub fn note(&mut self, kind: &'static str, line: u64, note: &str) {
+        self.notes.entry(kind).or_insert_with(|| format!("line {line} {note}"));
+    }
+
+    /// Takes a word, or the nothing of an empty cell.
+    #[inline]
+    pub fn value(&mut self, word: &[u8], line: u64) -> Result<()> {
+        if let Some(footer) = self.footer {
+            bail!("line {footer}: more follows the count of the rows; keep one table in a file");
+        }
+        match (self.empty_row, self.nulls) {
+            (Some(line), _) => Err(self.empty_cell(line)),
+            (_, Some(bit)) if words::is_null(word) => self.values.missing(bit),
+            _ if !word.is_empty() => {
+                self.values.value(word).with_context(|| format!("line {line}"))
+            }
+            _ if V::KIND == Kind::Positions => Ok(()),
+            _ => Err(self.empty_cell(line)),
+        }
+    }
+
+    /// Takes a row with nothing in it where `width` bits could stand. If it `is_cell`, as in a
+    /// sheet, no bits may follow it without `--nulls`.
+    pub fn blank(&mut self, line: u64, width: u64, is_cell: bool) -> Result<()> {
+        if V::KIND != Kind::Bits || self.footer.is_some() {
+            return Ok(());
+        } else if self.nulls.is_some() {
+            return (0..width).try_for_each(|_| self.value(b"", line));
+        }
+        self.empty_row = self.empty_row.or(is_cell.then_some(line));
+        let note = "is empty, and such lines were skipped; if they are missing values, add \
+                    --nulls 0 or --nulls 1";
+        self.note("nulls", line, note);
+        Ok(())
+    }
+
+    pub fn empty_cell(&self, line: u64) -> anyhow::Error {
+        let may_fill = V::KIND == Kind::Bits && self.nulls.is_none();
+        let or = if may_fill { "add --nulls 0 or --nulls 1" } else { "remove it" };
+        anyhow!("line {line}: an empty cell would shift the values after it; fill it in or {or}")
+    }
 }

@@ -1,36 +1,18 @@
 //! Tells data from titles by how the words look.
 
 use super::number::{Problem, digits, parse_number};
-use super::values::Kind;
 
-/// What programs write for a value that they do not have, in lower case.
-const MISSING: [&str; 25] = [
-    "na",
-    "n/a",
-    "n.a.",
-    "<na>",
-    "nan",
-    "-nan",
-    "nat",
-    "null",
-    "\\n",
-    "none",
-    "nil",
-    "undefined",
-    "inf",
-    "-inf",
-    "infinity",
-    "-infinity",
-    "-",
-    "?",
-    ".",
-    "#n/a",
-    "#na",
-    "#name?",
-    "#div/0!",
-    "#value!",
-    "#ref!",
-];
+/// What the values are, which decides what is ambiguous and what is missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Bits,
+    Positions,
+    Queries,
+}
+
+/// What programs write for a value that they do not have.
+const MISSING: &str = "na n/a n.a. <na> nan -nan nat null \\n none nil undefined - ? . #n/a #na \
+                       #name? #div/0! #value! #ref!";
 
 /// Spaces that are not ASCII, and the byte-order mark that joining files leaves inside.
 const ODD_SPACES: [&str; 4] = ["\u{a0}", "\u{202f}", "\u{200b}", "\u{feff}"];
@@ -57,11 +39,43 @@ pub fn is_truth(mut word: &[u8]) -> bool {
     found && word.is_empty()
 }
 
-/// A word for a missing value, or a spreadsheet's error such as `#NUM!`.
-pub fn is_missing(word: &[u8]) -> bool {
-    let in_capitals = |name: &[u8]| !name.is_empty() && name.iter().all(u8::is_ascii_uppercase);
-    MISSING.iter().any(|missing| word.eq_ignore_ascii_case(missing.as_bytes()))
-        || word.strip_prefix(b"#").and_then(|name| name.strip_suffix(b"!")).is_some_and(in_capitals)
+/// Whether `word` is in `list`, in any case. A `+` there stands for a space.
+pub fn is_one_of(word: &[u8], list: &str) -> bool {
+    let same = |(&a, b): (&u8, u8)| a.to_ascii_lowercase() == if b == b'+' { b' ' } else { b };
+    list.split(' ').any(|one| one.len() == word.len() && word.iter().zip(one.bytes()).all(same))
+}
+
+/// Nothing, a word for a missing value, or a spreadsheet's error such as `#NUM!`.
+#[inline]
+pub fn is_null(word: &[u8]) -> bool {
+    match word {
+        [] => true,
+        [b'0'..=b'9' | b't' | b'T' | b'f' | b'F', ..] => false,
+        [b'#', name @ .., b'!'] if !name.is_empty() && name.iter().all(u8::is_ascii_uppercase) => {
+            true
+        }
+        _ => is_one_of(word, MISSING),
+    }
+}
+
+/// `t` or `f`, which are bits only in a chosen column.
+pub fn is_letter(word: &[u8]) -> bool {
+    matches!(word, b"t" | b"f" | b"T" | b"F")
+}
+
+/// A word that fills a cell and does not head a column.
+pub fn is_answer(word: &[u8]) -> bool {
+    is_one_of(word, "yes no unknown missing error maybe wahr falsch")
+}
+
+/// What may stand under a column's name, to say what it holds.
+pub fn is_unit(cell: &[u8]) -> bool {
+    matches!(cell, [b'(', .., b')'] | [b'[', .., b']'] | [b'<', .., b'>'])
+        || is_one_of(cell, "bool boolean bit bits byte bytes int integer bp s ms ns")
+}
+
+pub fn names_chromosomes(cell: &[u8]) -> bool {
+    is_one_of(cell, "chr chrom #chrom chromosome contig scaffold seqid seqname seqnames")
 }
 
 pub fn is_value(word: &[u8]) -> bool {
@@ -71,7 +85,59 @@ pub fn is_value(word: &[u8]) -> bool {
 /// A value, or a word that stands for one.
 pub fn is_data(word: &[u8]) -> bool {
     let in_other_digits = str::from_utf8(word).is_ok_and(|word| word.chars().all(char::is_numeric));
-    is_value(word) || is_missing(word) || (in_other_digits && !word.is_empty())
+    let is_endless = is_one_of(word, "inf -inf infinity -infinity");
+    !word.is_empty() && (is_value(word) || is_null(word) || is_endless || in_other_digits)
+}
+
+pub fn is_cell_data(cell: &[u8]) -> bool {
+    is_data(cell) || is_letter(cell)
+}
+
+pub fn has_data(line: &[u8]) -> bool {
+    split(line).any(is_data)
+}
+
+pub fn has_pause(line: &[u8]) -> bool {
+    line.windows(2).any(|pair| pair == b", ")
+}
+
+pub fn has_brackets(line: &[u8]) -> bool {
+    memchr::memchr3(b'[', b'(', b'{', line).is_some()
+}
+
+/// The line with which databases and Markdown rule off a header.
+pub fn is_rule(line: &[u8]) -> bool {
+    line.len() >= 3 && line.iter().all(|byte| b"-=+|: ".contains(byte))
+}
+
+/// Whether a title is more than a rule or Excel's `sep=;`.
+pub fn is_heading(title: &[u8]) -> bool {
+    !title.starts_with(b"sep=") && !is_rule(title)
+}
+
+/// `(25 rows)`, with which a database ends a table.
+pub fn is_footer(line: &[u8]) -> bool {
+    let [b'(', inner @ ..] = line.trim_ascii() else { return false };
+    matches!(digits(inner), ([_, ..], b" row)" | b" rows)" | b" rows affected)"))
+}
+
+/// Whether a header and a row are as R or pandas prints them with labels that have no name.
+pub fn marks_row_labels(header: &[u8], row: &[u8]) -> bool {
+    row.starts_with(b"\"") || header.starts_with(b"  ")
+}
+
+/// A cell of a header as text. What is not UTF-8 is taken for Windows-1252.
+pub fn name(cell: &[u8]) -> String {
+    const FROM_128: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+    let old =
+        |&byte: &u8| FROM_128.chars().nth(byte.wrapping_sub(128).into()).unwrap_or(byte.into());
+    let text = String::from_utf8(cell.to_vec()).unwrap_or_else(|_| cell.iter().map(old).collect());
+    text.replace("\"\"", "\"")
+}
+
+/// Columns count from 1, which leaves `0` free to be the name that pandas gives to an unnamed one.
+pub fn column_number(flag: &str) -> Option<usize> {
+    flag.parse::<u32>().ok().filter(|&number| number > 0).map(|number| number as usize)
 }
 
 /// Takes spaces and quotes off both ends.
@@ -100,14 +166,18 @@ fn trim_odd_space(word: &[u8]) -> Option<&[u8]> {
 /// The words of some text, roughly: good for a census, not for reading values.
 pub fn split(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     let is_break = |byte: &u8| byte.is_ascii_whitespace() || b",;|[](){}".contains(byte);
-    text.split(is_break).map(trim).filter(|word| !word.is_empty() && !is_numpy_type(word))
+    let words = text.split_inclusive(is_break).map(move |piece| {
+        piece.split_at(piece.len() - usize::from(piece.last().is_some_and(is_break)))
+    });
+    let words = words.filter(|(word, after)| !is_wrapper(word, after));
+    words.map(|(word, _)| trim(word)).filter(|word| !word.is_empty())
 }
 
 /// Whether `rest`, which starts with `#`, is a comment.
 pub fn is_comment(rest: &[u8], data_has_begun: bool) -> bool {
     match rest {
         [b'#'] | [b'#', b' ' | b'\t' | b'\n', ..] => true,
-        [b'#', ..] => !data_has_begun && !split(rest).next().is_some_and(is_missing),
+        [b'#', ..] => !data_has_begun && !split(rest).next().is_some_and(is_null),
         _ => false,
     }
 }
@@ -131,17 +201,21 @@ pub fn is_list_key(word: &[u8], after: &[u8]) -> bool {
     matches!(word, [b'"', .., b'"', b':']) && matches!(after, [b'[', ..] | [b' ', b'[', ..])
 }
 
-/// The wrapper in `np.int64(5)`, which is how Python prints a list of NumPy's numbers.
-pub fn is_numpy_type(word: &[u8]) -> bool {
-    word.strip_prefix(b"np.").is_some_and(|name| name.last().is_some_and(u8::is_ascii_digit))
+/// What Python prints round NumPy's values: `np.int64(`, `array(` and `dtype=uint8)`.
+#[inline]
+pub fn is_wrapper(word: &[u8], after: &[u8]) -> bool {
+    match after.first() {
+        Some(b'(') => matches!(word, [b'n', b'p', b'.', .., b'0'..=b'9'] | b"array" | b"tensor"),
+        end => end == Some(&b')') && word.starts_with(b"dtype="),
+    }
 }
 
 /// Whether a cell is the label of a row of sums.
+#[inline]
 pub fn is_total(cell: &[u8]) -> bool {
     let cell = trim(cell);
-    let cell = cell.strip_suffix(b":").unwrap_or(cell);
-    let labels = ["total", "totals", "grand total", "sum"];
-    labels.iter().any(|label| cell.eq_ignore_ascii_case(label.as_bytes()))
+    matches!(cell, [b't' | b'T' | b's' | b'S' | b'g' | b'G', ..])
+        && is_one_of(cell.strip_suffix(b":").unwrap_or(cell), "total totals grand+total sum")
 }
 
 /// Whether a line above the data is a title, and not data with a mistake in it.
@@ -176,51 +250,4 @@ pub fn is_title(line: &[u8], kind: Kind) -> bool {
         && data <= others
         && data_bytes * 2 + usize::from(starts_as_data) <= bytes
         && !opens_list
-}
-
-/// What the words of a text are, outside its comments.
-#[derive(Default)]
-pub struct Census {
-    pub values: usize,
-    pub value_bytes: usize,
-    /// The values that are bits.
-    pub bits: usize,
-    pub others: usize,
-    pub other_bytes: usize,
-    /// How many values follow the titles, if they are a rising list of positions.
-    pub rising: usize,
-}
-
-pub fn census(text: &[u8]) -> Census {
-    let mut census = Census::default();
-    let (mut previous, mut rises) = (None, true);
-    for line in text.split(|&byte| byte == b'\n') {
-        if is_comment(line.trim_ascii_start(), census.values > 0) {
-            continue;
-        }
-        let line = before_comment(&line[label_len(line).unwrap_or(0)..]);
-        let is_heading = census.rising == 0 && rises && is_title(line, Kind::Bits);
-        for word in split(line) {
-            if !is_value(word) {
-                census.others += 1;
-                // A slip in a long run of bits leaves the rest looking like data.
-                let bits = word.iter().filter(|&byte| byte | 1 == b'1').count();
-                let bits = if word.len() > 3 { bits } else { 0 };
-                census.value_bytes += bits;
-                census.other_bytes += word.len() - bits;
-                continue;
-            }
-            census.values += 1;
-            census.value_bytes += word.len();
-            let number = parse_number(word).ok();
-            let is_run = word.iter().all(|byte| byte | 1 == b'1');
-            census.bits += usize::from(is_run || is_truth(word) || matches!(number, Some(0 | 1)));
-            if !is_heading {
-                rises &= previous < number && number < Some(crate::format::MAX_LEN);
-                previous = number;
-                census.rising = if rises { census.rising + 1 } else { 0 };
-            }
-        }
-    }
-    census
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use spider_index::input::{
-    self, BitOrder, ByteSet, Compression, Event, Format, Input, count, parse_argument,
+    self, BitOrder, ByteSet, Compression, Event, Format, Input, count, grouped, parse_argument,
 };
 use spider_index::{BuildOptions, Builder, Built, ErrorKind, Kernel, Layout, Output, Replacement};
 
@@ -22,6 +22,9 @@ Examples:
   spider-index build book.txt lines.spdr --ones '\\n'
   spider-index build packed.bin out.spdr --bit-order msb --len 8e9
   spider-index build hits.csv hits.spdr --format positions --column pos
+  spider-index build exons.bed.gz exons.spdr --genome hg19.sizes
+  spider-index build genome.fa.gz gaps.spdr --format fasta --ones Nn
+  spider-index build flags.parquet flag.spdr --column flag --nulls 0
   seq 0 7 1000 | spider-index build - sevens.spdr --format positions
 
 Numbers may be written 8000000, 8_000_000, 8,000,000 or 8e6.")]
@@ -54,7 +57,7 @@ struct Reading {
     #[arg(long, value_name = "N", value_parser = parse_argument, allow_negative_numbers = true)]
     len: Option<u64>,
 
-    /// Make a bit of each byte: 1 if it is in SET, written as for tr
+    /// Make a bit of each byte, or of each base of fasta: 1 if it is in SET, written as for tr
     #[arg(long, value_name = "SET")]
     ones: Option<ByteSet>,
 
@@ -66,7 +69,7 @@ struct Reading {
     #[arg(long, value_name = "N", value_parser = parse_argument, allow_negative_numbers = true)]
     offset: Option<u64>,
 
-    /// Read positions that count from 1
+    /// Read positions that count from 1, or such intervals with their ends included
     #[arg(long)]
     one_based: bool,
 
@@ -81,6 +84,15 @@ struct Reading {
     /// The first row is data
     #[arg(long)]
     no_header: bool,
+
+    /// The bit for a missing value: a null, an empty cell, NA, or a blank line in a column
+    #[arg(long, value_name = "BIT")]
+    #[arg(value_parser = one_of(&[false, true], |bit| if bit { "1" } else { "0" }))]
+    nulls: Option<bool>,
+
+    /// The order and lengths of the chromosomes of bed: a chrom.sizes or .fai file
+    #[arg(long, value_name = "FILE")]
+    genome: Option<PathBuf>,
 
     /// How the input is compressed
     #[arg(long, value_name = "KIND", default_value = "auto")]
@@ -124,6 +136,8 @@ impl Reading {
         options.offset = self.offset;
         options.column = self.column.clone();
         options.header = (self.header || self.no_header).then_some(self.header);
+        options.nulls = self.nulls;
+        options.genome = self.genome.clone();
         options.compression = self.compression;
         options.check().map_err(usage)?;
         Ok(options)
@@ -165,6 +179,9 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let cleanup = Cleanup::start()?;
     let mut input = InputFile::open(&args.input)?;
     files::require_distinct(&args.input, &args.output)?;
+    if let Some(genome) = &reading.genome {
+        files::require_distinct(genome, &args.output)?;
+    }
     let to_stdout = files::is_dash(&args.output);
     let create = || Ok(if to_stdout { Output::spool() } else { Output::file(&args.output) }?);
     let mut output = cleanup.create(create, Output::temp_path)?;
@@ -174,33 +191,42 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let folder = output.temp_path().map_or_else(std::env::temp_dir, files::folder_of);
     let (name, variant) = (input.name.clone(), args.variant.options(kernel));
 
-    let (built, how, notes) = if args.variant.sidecar {
+    let (built, how, notes, all) = if args.variant.sidecar {
         let (built, notes) = build_sidecar(args, &mut input, &reading, output, variant, &folder)?;
-        (built, "raw (lsb first), as a sidecar".into(), notes)
+        (built, "raw (lsb first), as a sidecar".into(), notes, None)
     } else {
         let progress = Progress::bytes("building", input.size);
         let mut input = Input::from_file(input.file, &name)?.watch(watcher(&progress, &folder));
         args.refuse_slip(input.head()?)?;
         let (built, summary) = input.build(&reading, output, variant)?;
-        (built, summary.reading, summary.notes)
+        (built, summary.reading.clone(), summary.notes.clone(), Some(summary))
     };
     let info = built.info().clone();
     if to_stdout {
         built.write_to(files::unbuffered(io::stdout())?).context("standard output")?;
     }
     notes.iter().for_each(|note| ui::note(format_args!("{name}: {note}")));
-    let overhead = ui::overhead_percent(&info).map(|percent| format!(", {percent:.2}% overhead"));
-    ui::done(
-        "built",
-        format_args!(
-            "{} from {}: {}, {}{}",
-            files::output_name(&args.output),
-            how,
-            ui::contents(&info),
-            ui::size(info.file_bytes),
-            overhead.unwrap_or_default()
-        ),
-    );
+    let held = match all.filter(|all| all.indexes > 1) {
+        Some(all) => {
+            let (bits, ones) = (count(all.len, "bit"), count(all.ones, "one"));
+            format!(
+                "{} indexes, {bits}, {ones}, {}",
+                grouped(all.indexes),
+                ui::size(all.file_bytes)
+            )
+        }
+        None => {
+            let overhead =
+                ui::overhead_percent(&info).map(|share| format!(", {share:.2}% overhead"));
+            format!(
+                "{}, {}{}",
+                ui::contents(&info),
+                ui::size(info.file_bytes),
+                overhead.unwrap_or_default()
+            )
+        }
+    };
+    ui::done("built", format_args!("{} from {how}: {held}", files::output_name(&args.output)));
     Ok(())
 }
 
