@@ -11,6 +11,7 @@ mod inspect;
 mod intervals;
 mod kinds;
 mod limits;
+mod named_lines;
 mod names;
 mod numpy;
 mod outputs;

@@ -7,7 +7,7 @@ use spider_index::Kernel;
 use crate::support::*;
 
 /// Each operation, its valid numbers and their answers.
-fn oracle(bits: &[bool]) -> Vec<(&'static str, usize, Vec<String>)> {
+pub fn oracle(bits: &[bool]) -> Vec<(&'static str, usize, Vec<String>)> {
     let (ones, zeros) = (positions(bits, true), positions(bits, false));
     let each = |end: usize, answer: &dyn Fn(usize) -> Option<usize>| -> Vec<String> {
         (0..end).map(|n| answer(n).map_or("none".into(), |found| found.to_string())).collect()
@@ -102,6 +102,7 @@ fn count_takes_whole_pairs_in_order() {
         "5\n"
     );
     assert_eq!(folder.pipe("query a count", "5 10\n3").fails("3 has no end").text(), "5\n");
+    folder.pipe("query a count", "1 100 200\n2 300 400\n").fails("line 1: 200 has no end");
 }
 
 /// An index whose `rank` gives back the number, so that the parsing shows.

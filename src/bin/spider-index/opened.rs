@@ -124,9 +124,11 @@ impl Opened {
         Ok(Self { name, indexes, input, bits })
     }
 
-    /// The same files, mapped anew with other options, if they are mapped.
-    pub fn remap(&self, options: OpenOptions) -> Option<IndexFile> {
-        map(&self.input, self.bits.as_ref(), options)?.ok()
+    /// Maps the same files anew with other options, if they are mapped.
+    pub fn remap(&mut self, options: OpenOptions) {
+        if let Some(Ok(indexes)) = map(&self.input, self.bits.as_ref(), options) {
+            self.indexes = indexes;
+        }
     }
 
     /// The size of the file and of its bits.
@@ -136,6 +138,10 @@ impl Opened {
 
     pub fn numbers(&self) -> std::ops::Range<usize> {
         0..self.indexes.len()
+    }
+
+    pub fn has_names(&self) -> bool {
+        self.numbers().any(|number| self.indexes.name(number).is_some())
     }
 
     pub fn has_matrix(&self) -> bool {

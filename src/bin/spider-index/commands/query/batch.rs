@@ -1,10 +1,11 @@
 //! Queries that wait to be answered together, whichever indexes they are for.
 
+use std::mem;
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use spider_index::SpiderIndex;
-use spider_index::input::Queries;
+use spider_index::input::{Queries, QueryLines, shorten};
 
 use super::paging::Paging;
 use super::question::{NONE, Question};
@@ -28,8 +29,12 @@ pub struct Batch {
     picked: Option<usize>,
     /// By their numbers. Each is opened when it is first asked.
     targets: Vec<Option<Box<Target>>>,
+    /// The index of the last name, which the next line is likely to have too.
+    last_named: Option<usize>,
     /// The start of a pair whose end is still to come.
     start: Option<u64>,
+    /// Whether the line in hand has ended a pair.
+    has_pair: bool,
     /// Each waiting query's index and its place among them, and all of their numbers.
     waiting: Vec<(usize, usize)>,
     numbers: Vec<u64>,
@@ -50,7 +55,9 @@ impl Batch {
             paging,
             question,
             picked,
+            last_named: None,
             start: None,
+            has_pair: false,
             waiting: Vec::new(),
             numbers: Vec::new(),
             text: Vec::new(),
@@ -62,6 +69,7 @@ impl Batch {
 
     /// Refuses a start that has no end.
     pub fn end_pairs(&mut self) -> Result<()> {
+        self.has_pair = false;
         match self.start.take() {
             Some(start) => bail!("{start} has no end; count takes pairs of START and END"),
             None => Ok(()),
@@ -88,6 +96,23 @@ impl Batch {
         })
     }
 
+    fn find(&mut self, name: &[u8]) -> Result<usize> {
+        let has_name =
+            |&last: &usize| self.file.indexes.name(last).map(str::as_bytes) == Some(name);
+        if let Some(last) = self.last_named.filter(has_name) {
+            return Ok(last);
+        }
+        let text = str::from_utf8(name)
+            .map_err(|_| anyhow!("the name '{}' is not UTF-8", shorten(name)))?;
+        let found = self.file.find(text).map_err(|error| match self.picked {
+            Some(_) => {
+                anyhow!("{error}; give one query a line, since a longer one starts with a name")
+            }
+            None => error,
+        });
+        Ok(*self.last_named.insert(found?))
+    }
+
     /// Takes a query of one number, or of a start and an end.
     #[inline]
     fn push(&mut self, number: usize, first: u64, end: Option<u64>) -> Result<()> {
@@ -105,7 +130,7 @@ impl Batch {
     }
 
     fn answer(&mut self) -> Result<()> {
-        let (arity, mut waiting) = (self.question.arity(), std::mem::take(&mut self.waiting));
+        let (arity, mut waiting) = (self.question.arity(), mem::take(&mut self.waiting));
         let (mut answers, mut asked, mut found) = (vec![0; waiting.len()], Vec::new(), Vec::new());
         waiting.sort_by_key(|&(number, _)| number);
         for group in waiting.chunk_by(|a, b| a.0 == b.0) {
@@ -131,9 +156,8 @@ impl Batch {
             self.text.extend_from_slice(text.as_bytes());
             self.text.push(b'\n');
         }
-        if let Some(paging) = &mut self.paging
-            && paging.adapt((answers.len() * arity) as u64, &mut self.file)
-        {
+        if let Some(paging) = self.paging.take_if(|paging| paging.is_due()) {
+            paging.end(&mut self.file);
             self.targets.fill_with(|| None);
         }
         Ok(())
@@ -147,6 +171,7 @@ impl Queries for Batch {
         if self.question.arity() == 1 {
             return self.push(index, number, None);
         }
+        self.has_pair |= self.start.is_some();
         match self.start.take() {
             Some(start) => self.push(index, start, Some(number)),
             None => {
@@ -156,7 +181,29 @@ impl Queries for Batch {
         }
     }
 
+    /// Numbers may stand one to a line. But three on a line are more likely a name and a pair.
+    #[inline]
+    fn end_row(&mut self) -> Result<()> {
+        if mem::take(&mut self.has_pair) { self.end_pairs() } else { Ok(()) }
+    }
+
     /// This comes before each read, which also bounds the text that waits.
+    fn before_wait(&mut self) -> Result<()> {
+        self.flush()
+    }
+}
+
+impl QueryLines for Batch {
+    #[inline]
+    fn line(&mut self, name: Option<&[u8]>, [first, end]: [u64; 2]) -> Result<()> {
+        let index = match (name, self.picked) {
+            (Some(name), _) => self.find(name)?,
+            (None, Some(picked)) => picked,
+            (None, None) => bail!("{}, or start each line with a name", self.file.unchosen()),
+        };
+        self.push(index, first, (self.question.arity() == 2).then_some(end))
+    }
+
     fn before_wait(&mut self) -> Result<()> {
         self.flush()
     }

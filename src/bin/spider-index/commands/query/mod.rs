@@ -19,13 +19,18 @@ use crate::opened::Choice;
 use crate::{files, ui};
 
 /// Answer queries, one answer a line
+///
+/// On a file of named indexes, standard input holds one query a line. A line with more fields than
+/// the query needs starts with the name of its index, as in BED, and further columns are ignored.
+/// --name picks the index for the other lines.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   spider-index query bits.spdr rank 1000 2000
   spider-index query bits.spdr select 0
   spider-index query bits.spdr rank < positions.txt > ranks.txt
-  spider-index query exons.spdr --name chr1 nearest 1e6")]
+  spider-index query exons.spdr --name chr1 nearest 1e6
+  spider-index query exons.spdr count < windows.bed")]
 pub struct Args {
     #[command(flatten)]
     index: Choice,
@@ -57,12 +62,15 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     }
     let options = OpenOptions::new().kernel(kernel).huge_pages(args.huge_pages);
     let file = args.index.open(options.clone().random_access(!args.huge_pages))?;
-    let paging = (!args.huge_pages).then(|| Paging::new(&file, options));
-    let picked = Some(args.index.pick_one(&file)?);
+    let paging = Paging::new(&file, options).filter(|_| !args.huge_pages);
+    args.index.refuse_matrix(&file)?;
+    let by_lines = from_stdin && file.has_names();
+    let picked = if by_lines { args.index.pick(&file)? } else { Some(args.index.pick_one(&file)?) };
     let mut batch = Batch::new(file, picked, question, paging)?;
 
-    let read = |stdin: &mut File, batch: &mut Batch| {
-        input::read_queries(stdin, batch).and(batch.end_pairs())
+    let read = |stdin: &mut File, batch: &mut Batch| match by_lines {
+        true => input::read_query_lines(stdin, question.arity(), batch),
+        false => input::read_queries(stdin, batch).and(batch.end_pairs()),
     };
     let asked = if from_stdin {
         let mut stdin = files::unbuffered(io::stdin())?;
