@@ -117,6 +117,12 @@ pub enum ErrorKind {
         /// What is wrong, and the way out.
         message: String,
     },
+    /// An input is not what its format says.
+    #[non_exhaustive]
+    BadInput {
+        /// What is wrong and where, and the way out.
+        message: String,
+    },
     /// A build would replace a file that looks like data, and not like an older index.
     #[non_exhaustive]
     WouldReplace {
@@ -285,9 +291,9 @@ impl fmt::Display for ErrorKind {
             Self::KernelUnavailable { name } => {
                 write!(f, "this CPU cannot run the {name} kernel; `portable` runs on any")
             }
-            Self::InvalidArgument { message } | Self::NoSuchIndex { message } => {
-                f.write_str(message)
-            }
+            Self::InvalidArgument { message }
+            | Self::BadInput { message }
+            | Self::NoSuchIndex { message } => f.write_str(message),
             Self::WouldReplace { reason } => {
                 write!(f, "this file would be lost: {reason}; name another output")
             }

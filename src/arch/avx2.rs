@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use super::line::{ABSENT, Line, word};
 use super::ops::{Job, Ops};
 use super::scalar::select_in_word;
+use crate::format::Layout;
 
 /// `PDEP` says whether to use that instruction.
 #[derive(Clone, Copy, Debug)]
@@ -52,61 +53,59 @@ impl<const PDEP: bool> Ops for Avx2<PDEP> {
 
     #[inline(always)]
     fn rank(self, line: &Line, skip: u32, count: u64) -> u64 {
-        // SAFETY: `self` proves the features, and the two loads cover exactly `line`.
+        let row = usize::from(TABLES.rows[count.wrapping_add(skip.into()).min(512) as usize]);
+        // SAFETY: `self` proves the features. Each load is of 32 bytes of `line` or of a table, in
+        // which a row is followed by at least 64.
         unsafe {
-            let low = _mm256_loadu_si256(line.as_ptr().cast());
-            let high = _mm256_loadu_si256(line.as_ptr().add(32).cast());
-            let low = _mm256_and_si256(low, _mm256_setr_epi64x(-1 << skip, -1, -1, -1));
-            // Each word is shifted up until only its bits below `count` are left.
-            let (count, first) = (_mm256_set1_epi64x(count as i64), 64 - i64::from(skip));
-            let low_ends = _mm256_setr_epi64x(first, first + 64, first + 128, first + 192);
-            let high_ends = _mm256_add_epi64(low_ends, _mm256_set1_epi64x(256));
-            let low = _mm256_sllv_epi64(low, _mm256_subs_epu16(low_ends, count));
-            let high = _mm256_sllv_epi64(high, _mm256_subs_epu16(high_ends, count));
-            let bytes = _mm256_add_epi8(count_bytes(low), count_bytes(high));
-            let half = _mm256_extracti128_si256::<1>(bytes);
-            let bytes = _mm_add_epi8(_mm256_castsi256_si128(bytes), half);
-            let bytes = _mm_add_epi8(bytes, _mm_unpackhi_epi64(bytes, bytes));
-            _mm_cvtsi128_si64(_mm_sad_epu8(bytes, _mm_setzero_si128())) as u64
+            let mut sum = _mm256_setzero_si256();
+            for half in [0, 32] {
+                let mut bytes = load(line.as_ptr().add(half));
+                if skip > 0 && half == 0 {
+                    bytes = _mm256_and_si256(bytes, load(TABLES.data.as_ptr()));
+                }
+                let nibbles = [bytes, _mm256_srli_epi16::<4>(bytes)];
+                for (nibbles, masks) in nibbles.into_iter().zip(&TABLES.masks) {
+                    let kept = _mm256_and_si256(nibbles, load(masks.as_ptr().add(row + half)));
+                    sum =
+                        _mm256_add_epi8(sum, _mm256_shuffle_epi8(load(TABLES.ones.as_ptr()), kept));
+                }
+            }
+            let sum = _mm_add_epi8(_mm256_castsi256_si128(sum), _mm256_extracti128_si256::<1>(sum));
+            let sum = _mm_add_epi8(sum, _mm_unpackhi_epi64(sum, sum));
+            _mm_cvtsi128_si64(_mm_sad_epu8(sum, _mm_setzero_si128())) as u64
         }
     }
 
     #[inline(always)]
     fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> u64 {
-        if rank >= 512 {
+        if rank >= 512 - u64::from(skip) {
             return ABSENT;
         }
-        // SAFETY: `self` proves the features, and the four loads cover exactly `line`.
+        // Counting the skipped bits as data spares a mask.
+        let flip = if bit { 0 } else { u64::MAX };
+        let rank = rank as u32 + ((word(line, 0) ^ flip) & !(u64::MAX << skip)).count_ones();
+        // SAFETY: `self` proves the features, and each load is inside `line` or a table.
         let nearest = unsafe {
-            let quarter = |index: usize| line.as_ptr().add(16 * index).cast();
-            // Packing works within halves of a register, so this order comes out as words 0 to 7.
-            let first = _mm256_loadu2_m128i(quarter(2), quarter(0));
-            let second = _mm256_loadu2_m128i(quarter(3), quarter(1));
-            let flip = _mm256_set1_epi8(if bit { 0 } else { -1 });
-            let data = _mm256_setr_epi64x(-1 << skip, -1, -1, -1);
-            let first = count_bytes(_mm256_and_si256(_mm256_xor_si256(first, flip), data));
-            let second = count_bytes(_mm256_xor_si256(second, flip));
-            let zero = _mm256_setzero_si256();
             let counts =
-                _mm256_packus_epi32(_mm256_sad_epu8(first, zero), _mm256_sad_epu8(second, zero));
-            let counts = _mm_packus_epi32(
-                _mm256_castsi256_si128(counts),
-                _mm256_extracti128_si256::<1>(counts),
-            );
-            let running = _mm_add_epi16(counts, _mm_slli_si128::<2>(counts));
-            let running = _mm_add_epi16(running, _mm_slli_si128::<4>(running));
-            let running = _mm_add_epi16(running, _mm_slli_si128::<8>(running));
-            // The first word whose running count is past the rank, and by how many more than one.
-            let past = _mm_add_epi16(running, _mm_set1_epi16(!rank as i16));
-            _mm_cvtsi128_si32(_mm_minpos_epu16(past)) as u32
+                _mm256_packus_epi32(count_words(line.as_ptr()), count_words(line.as_ptr().add(32)));
+            let (low, high) =
+                (_mm256_castsi256_si128(counts), _mm256_extracti128_si256::<1>(counts));
+            let order = _mm_loadu_si128(TABLES.order.as_ptr().cast());
+            let before = _mm_shuffle_epi8(_mm_packus_epi32(low, high), order);
+            let before = _mm_add_epi16(before, _mm_srli_si128::<2>(before));
+            let before = _mm_add_epi16(before, _mm_srli_si128::<4>(before));
+            let before = _mm_add_epi16(before, _mm_srli_si128::<8>(before));
+            let starts = _mm_loadu_si128(TABLES.starts.as_ptr().cast());
+            let before = if bit { before } else { _mm_sub_epi16(starts, before) };
+            // The last word with at most `rank` before it, and the rank that remains.
+            _mm_cvtsi128_si32(_mm_minpos_epu16(_mm_sub_epi16(_mm_set1_epi16(rank as i16), before)))
+                as u32
         };
-        let (index, after) = (nearest >> 16, nearest & 0xffff);
-        if after >= 64 {
+        let (index, rank) = (7 - (nearest >> 16), nearest & 0xffff);
+        let found = word(line, index as usize) ^ flip;
+        if rank >= found.count_ones() {
             return ABSENT;
         }
-        // Counted from the top of the word, the skipped bits do not matter.
-        let found = word(line, index as usize) ^ if bit { 0 } else { u64::MAX };
-        let rank = found.count_ones() - 1 - after;
         let place = match PDEP {
             // SAFETY: `self` proves BMI2.
             true => unsafe { _pdep_u64(1 << rank, found) }.trailing_zeros().into(),
@@ -116,13 +115,103 @@ impl<const PDEP: bool> Ops for Avx2<PDEP> {
     }
 }
 
-/// The ones in each byte, by looking up its two halves.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn count_bytes(bytes: __m256i) -> __m256i {
-    let table = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
-    let (table, nibble) = (_mm256_broadcastsi128_si256(table), _mm256_set1_epi8(0x0f));
-    let low = _mm256_and_si256(bytes, nibble);
-    let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble);
-    _mm256_add_epi8(_mm256_shuffle_epi8(table, low), _mm256_shuffle_epi8(table, high))
+/// # Safety
+/// The CPU must have AVX2, and `bytes` must point to 32 of them.
+#[inline(always)]
+unsafe fn load(bytes: *const u8) -> __m256i {
+    // SAFETY: the caller's promise.
+    unsafe { _mm256_loadu_si256(bytes.cast()) }
 }
+
+/// The ones in each of four words.
+///
+/// # Safety
+/// As for [`load`].
+#[inline(always)]
+unsafe fn count_words(words: *const u8) -> __m256i {
+    // SAFETY: the caller's promise, and the tables have 32 bytes each.
+    unsafe {
+        let (bytes, nibble) = (load(words), load(TABLES.nibble.as_ptr()));
+        let low = _mm256_and_si256(bytes, nibble);
+        let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble);
+        let low = _mm256_shuffle_epi8(load(TABLES.four_plus.as_ptr()), low);
+        _mm256_sad_epu8(low, _mm256_shuffle_epi8(load(TABLES.four_minus.as_ptr()), high))
+    }
+}
+
+pub(crate) const MASK_BYTES: usize = 8 * 128;
+
+/// Every constant of the kernel, together so that one register addresses them all.
+#[repr(C, align(64))]
+pub(crate) struct Tables {
+    /// The bits of an interleaved line's first half that are data.
+    pub data: [u8; 32],
+    /// The ones in a nibble; four plus that, and four minus it. The difference of the last two
+    /// is a sum, so one instruction adds the nibbles and the bytes.
+    pub ones: [u8; 32],
+    pub four_plus: [u8; 32],
+    pub four_minus: [u8; 32],
+    pub nibble: [u8; 32],
+    /// From the order in which packing leaves the words' counts, to that of words 6 down to 0.
+    pub order: [u8; 16],
+    /// The bits before words 7 down to 0.
+    pub starts: [u16; 8],
+    /// 2⁶⁴ over the bits of an interleaved block, and of a superblock.
+    pub per_block: u64,
+    pub per_superblock: u64,
+    pub zeros: [u8; 48],
+    /// For the low and for the high nibbles: eight steps from kept to dropped, one for each bit
+    /// of a byte. The mask for any count is 64 bytes across a step, which takes a fifteenth of the
+    /// cache that a mask for each count would.
+    pub masks: [[u8; MASK_BYTES]; 2],
+    /// Where the mask that keeps so many bits starts.
+    pub rows: [u16; 513],
+    /// The same for an interleaved block, by the top nine bits of the fraction that multiplying a
+    /// position by `per_block` leaves. Below 2⁴⁸ that is too large by less than 1/128 of their
+    /// last place, and an offset is at least 1/31 of it from the next index.
+    pub rows_by_fraction: [u16; 512],
+}
+
+pub(crate) static TABLES: Tables = {
+    const BLOCK_BITS: usize = Layout::Interleaved.block_bits() as usize;
+    let mut all = Tables {
+        data: [0xff; 32],
+        ones: [0; 32],
+        four_plus: [0; 32],
+        four_minus: [0; 32],
+        nibble: [0x0f; 32],
+        order: [12, 13, 6, 7, 4, 5, 10, 11, 8, 9, 2, 3, 0, 1, 0x80, 0x80],
+        starts: [448, 384, 320, 256, 192, 128, 64, 0],
+        per_block: u64::MAX / BLOCK_BITS as u64 + 1,
+        per_superblock: u64::MAX / Layout::Interleaved.superblock_bits() + 1,
+        zeros: [0; 48],
+        masks: [[0; MASK_BYTES]; 2],
+        rows: [0; 513],
+        rows_by_fraction: [0; 512],
+    };
+    (all.data[0], all.data[1]) = (0, 0);
+    let mut at = 0;
+    while at < MASK_BYTES {
+        let kept = if at % 128 < 64 {
+            8
+        } else if at % 128 == 64 {
+            at / 128
+        } else {
+            0
+        };
+        let mask = ((1u32 << kept) - 1) as u8;
+        (all.masks[0][at], all.masks[1][at]) = (mask & 0x0f, mask >> 4);
+        if at <= 512 {
+            all.rows[at] = (at % 8 * 128 + 64 - at / 8) as u16;
+        }
+        if at >= 16 && at < 512 {
+            all.rows_by_fraction[(at - 16) * 512 / BLOCK_BITS] = all.rows[at];
+        }
+        if at < 32 {
+            let ones = (at % 16).count_ones() as u8;
+            (all.ones[at], all.four_plus[at], all.four_minus[at]) = (ones, 4 + ones, 4 - ones);
+        }
+        at += 1;
+    }
+    all
+};

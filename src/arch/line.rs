@@ -20,9 +20,24 @@ pub(crate) fn word(line: &Line, index: usize) -> u64 {
     u64::from_le_bytes(line.as_chunks().0[index % 8])
 }
 
-/// Asks for the cache line of `slice[index]`. The index may be out of bounds.
+/// A way to ask for memory before it is read.
+pub(crate) trait Hint {
+    /// Asks for `slice[index]`. The index may be out of bounds.
+    fn ask<T>(&mut self, slice: &[T], index: u64);
+}
+
+/// Asks the CPU for a cache line.
+pub(crate) struct Prefetch;
+
+impl Hint for Prefetch {
+    #[inline(always)]
+    fn ask<T>(&mut self, slice: &[T], index: u64) {
+        prefetch(slice, index);
+    }
+}
+
 #[inline(always)]
-pub(crate) fn prefetch<T>(slice: &[T], index: u64) {
+fn prefetch<T>(slice: &[T], index: u64) {
     let address = slice.as_ptr().wrapping_add(index as usize);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults and changes nothing, and x86-64 always has SSE.

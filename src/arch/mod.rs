@@ -4,15 +4,15 @@
 //! are compiled for each kernel, with that kernel's CPU features.
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
 mod cpu;
 mod line;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-mod neon;
+pub(crate) mod neon;
 mod ops;
-mod portable;
+pub(crate) mod portable;
 mod scalar;
 #[cfg(test)]
 mod tests;
@@ -21,5 +21,5 @@ pub use cpu::Kernel;
 pub(crate) use cpu::{Cpu, cpu_for};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use line::ABSENT;
-pub(crate) use line::{Line, Places, Window, prefetch, word};
+pub(crate) use line::{Hint, Line, Places, Prefetch, Window, word};
 pub(crate) use ops::{Job, Ops};

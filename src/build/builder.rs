@@ -12,6 +12,7 @@ use super::options::BuildOptions;
 use super::output::Output;
 use super::pack::{CountOnes, Packer};
 use super::pipeline::Pipeline;
+use super::tally::Tally;
 use crate::dense::census::CHUNK_LINES;
 use crate::dense::splice;
 use crate::error::{Error, ErrorKind, Result};
@@ -54,7 +55,7 @@ impl Builder {
     pub fn new(output: Output, options: BuildOptions) -> Result<Self> {
         let (variant, path) = (options.settle(&output, None)?, output.path.clone());
         let mut pipeline = Pipeline::new(output);
-        let empty = variant.shape(0, 0).lay_out();
+        let empty = variant.shape(&Tally::default()).lay_out();
         pipeline.pad_to(empty.entries[empty.first_of_bits()].offset)?;
         Ok(Self { packer: Packer::new(variant), pipeline: Some(pipeline), path })
     }
@@ -83,16 +84,19 @@ impl Builder {
         let (variant, path) = (options.settle(&output, Some(range.start))?, output.path.clone());
         splice::check_range(bits, &range)?;
         output.spare(bits)?;
-        let (len, mut ones) = (range.end - range.start, 0);
+        let (len, mut tally) = (range.end - range.start, Tally::default());
         if len > MAX_LEN {
             return Err(ErrorKind::TooLong.into());
         }
         let crc = splice::for_each_chunk(bits, range.clone(), CHUNK_LINES, |lines| {
-            ones += variant.cpu.run(CountOnes(lines));
+            tally.add(
+                (len - tally.len).min(lines.len() as u64 * 512),
+                variant.cpu.run(CountOnes(lines)),
+            );
             Ok(())
         })?;
         let finish = || {
-            let shape = variant.shape(len, ones);
+            let shape = variant.shape(&tally);
             let mut finisher = Finisher::new(Pipeline::new(output), variant.cpu, shape, crc)?;
             splice::for_each_chunk(bits, range, CHUNK_LINES, |lines| finisher.feed(lines))?;
             finisher.commit()
@@ -103,7 +107,7 @@ impl Builder {
     /// The number of bits so far.
     #[inline]
     pub fn len(&self) -> u64 {
-        self.packer.packed + self.packer.staged as u64
+        self.packer.tally.len + self.packer.staged as u64
     }
 
     /// Whether there are no bits so far.
@@ -177,10 +181,10 @@ impl Builder {
     /// Completes the index and, if the output is a file, puts it in place.
     pub fn finish(mut self) -> Result<Built> {
         self.flush()?;
-        let Self { packer: Packer { variant, packed, ones, crc, .. }, pipeline, path } = self;
+        let Self { packer: Packer { variant, tally, crc, .. }, pipeline, path } = self;
         let finish = || {
             let (pipeline, shape) =
-                (pipeline.ok_or_else(Error::failed_earlier)?, variant.shape(packed, ones));
+                (pipeline.ok_or_else(Error::failed_earlier)?, variant.shape(&tally));
             let mut finisher = Finisher::new(pipeline, variant.cpu, shape, crc.finalize())?;
             finisher.read_back()?;
             finisher.commit()

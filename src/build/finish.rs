@@ -52,7 +52,7 @@ impl Finisher {
     pub(super) fn feed(&mut self, lines: &[Line]) -> Result<()> {
         self.census.feed(lines);
         if self.directory.shape.layout == Layout::Interleaved {
-            self.census.found(Kind::LocalRanks).clear();
+            self.census.found(Kind::LocalRanks).bytes.clear();
         }
         self.write_sections(WRITE_SIZE)
     }
@@ -64,9 +64,9 @@ impl Finisher {
         }
         let [name, attachment] = std::mem::take(&mut self.output.labels);
         self.directory.name = name.as_deref().map(|name| String::from_utf8_lossy(name).into());
-        *self.census.found(Kind::Name) = name.unwrap_or_default();
-        *self.census.found(Kind::Attachment) = attachment.unwrap_or_default();
-        self.write_sections(1)?;
+        self.census.found(Kind::Name).bytes = name.unwrap_or_default();
+        self.census.found(Kind::Attachment).bytes = attachment.unwrap_or_default();
+        self.write_sections(0)?;
         self.output.store.write_at(0, &self.directory.encode_head())?;
         self.syncer.finish()?;
         let path = self.output.path.clone();
@@ -76,13 +76,14 @@ impl Finisher {
     fn write_sections(&mut self, at_least: usize) -> Result<()> {
         for (entry, written) in self.directory.entries.iter_mut().zip(&mut self.written) {
             let found = entry.kind().map(|kind| self.census.found(kind));
-            let Some(found) = found.filter(|found| found.len() >= at_least) else { continue };
-            self.output.store.write_at(entry.offset + *written, found)?;
-            let mut crc = crc32fast::Hasher::new_with_initial(entry.crc);
-            crc.update(found);
-            entry.crc = crc.finalize();
-            *written += found.len() as u64;
-            found.clear();
+            let Some(found) = found.filter(|found| found.bytes.len() >= at_least) else { continue };
+            found.drain(|piece| {
+                self.output.store.write_at(entry.offset + *written, piece)?;
+                let mut crc = crc32fast::Hasher::new_with_initial(entry.crc);
+                crc.update(piece);
+                (entry.crc, *written) = (crc.finalize(), *written + piece.len() as u64);
+                Ok::<_, io::Error>(())
+            })?;
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ mod pack;
 mod pipeline;
 mod shortcuts;
 mod store;
+mod tally;
 mod writer;
 
 pub use builder::Builder;

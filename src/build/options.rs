@@ -1,6 +1,7 @@
 //! Which variant to build, and the policy that sets its sampling.
 
 use super::output::Output;
+use super::tally::Tally;
 use crate::arch::{Cpu, Kernel, cpu_for};
 use crate::error::{Error, Result};
 use crate::format::{Layout, MAX_LEN, Sampling, Shape};
@@ -37,7 +38,7 @@ const LOW_SLACK: u128 = 990;
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct BuildOptions {
-    layout: Option<Layout>,
+    pub(crate) layout: Option<Layout>,
     select_levels: Option<u8>,
     select0: bool,
     kernel: Option<Kernel>,
@@ -122,21 +123,32 @@ pub(super) struct Variant {
 }
 
 impl Variant {
-    pub(super) fn shape(&self, len: u64, ones: u64) -> Shape {
+    pub(super) fn shape(&self, tally: &Tally) -> Shape {
+        let Tally { len, ones, .. } = *tally;
         debug_assert!(ones <= len && len <= MAX_LEN);
         // log₂ of the least power of two that is at least `span · slack‰ · count / len`.
         let log = |span: u64, slack: u128, count: u64| {
             let wanted = u128::from(span) * slack * u128::from(count);
             wanted.div_ceil(1000 * u128::from(len.max(1))).next_power_of_two().ilog2()
         };
+        // So few fit in the samples' share of the space whole, and select becomes one read.
+        let is_few = |count| count <= len / ONE_LEVEL_SPAN;
+        let is_uneven = tally.is_uneven(true) || self.select0 && tally.is_uneven(false);
+        // Span samples take the place of the low ones one for one, since the table's size is
+        // fixed before any bit is seen.
+        let spans = is_uneven && !is_few(ones) && !(self.select0 && is_few(len - ones));
         let sampling = |count| match self.two_levels {
-            // So few fit in the samples' share of the space whole, and select becomes one read.
-            true if count <= len / ONE_LEVEL_SPAN => Sampling { high: 0, low: Some(0) },
+            true if is_few(count) => Sampling { high: 0, low: Some(0), spans: false },
             true => Sampling {
                 high: log(self.layout.superblock_bits(), 1000, count),
-                low: Some(log(LOW_SPAN, LOW_SLACK, count)),
+                low: (!spans).then(|| log(LOW_SPAN, LOW_SLACK, count)),
+                spans,
             },
-            false => Sampling { high: log(ONE_LEVEL_SPAN, ONE_LEVEL_SLACK, count), low: None },
+            false => Sampling {
+                high: log(ONE_LEVEL_SPAN, ONE_LEVEL_SLACK, count),
+                low: None,
+                spans: false,
+            },
         };
         let sampling = [self.select0.then(|| sampling(len - ones)), Some(sampling(ones))];
         Shape {

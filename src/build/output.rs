@@ -96,17 +96,19 @@ impl Output {
         self.replacement.as_ref()?.temp_path()
     }
 
-    pub(super) fn label_lengths(&self) -> [Option<u64>; 2] {
+    /// Of the name and of the attachment.
+    pub(crate) fn label_lengths(&self) -> [Option<u64>; 2] {
         self.labels.each_ref().map(|label| Some(label.as_ref()?.len() as u64))
+    }
+
+    /// The folder for scratch files, unless all is to stay in memory.
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        self.temp_path().map_or(self.path.as_deref(), Path::parent)
     }
 
     /// Room for work on the way to this output: memory while it is small, and then the same disk.
     pub(super) fn scratch(&self) -> Self {
-        let spill = match (self.temp_path(), &self.store) {
-            (Some(temporary), _) => temporary.parent().map(Path::to_owned),
-            (None, Store::File(_)) => self.path.clone(),
-            (None, Store::Memory(_)) => self.spill.clone(),
-        };
+        let spill = self.folder().map(Path::to_owned);
         Self { path: spill.clone(), spill, ..Self::memory() }
     }
 

@@ -4,6 +4,7 @@ use std::io;
 
 use super::options::Variant;
 use super::pipeline::Pipeline;
+use super::tally::Tally;
 use crate::arch::{Job, Line, Ops};
 use crate::dense::census::CHUNK_LINES;
 use crate::format::{BLOCKS_PER_SUPERBLOCK, Layout};
@@ -20,9 +21,8 @@ pub(super) struct Packer {
     /// The bits that the stage holds when full: whole superblocks.
     capacity: usize,
     lines: Vec<Line>,
-    /// The bits and the ones that have left the stage.
-    pub packed: u64,
-    pub ones: u64,
+    /// Of the bits that have left the stage.
+    pub tally: Tally,
     pub crc: crc32fast::Hasher,
 }
 
@@ -30,7 +30,15 @@ impl Packer {
     pub(super) fn new(variant: Variant) -> Self {
         let capacity = CHUNK_LINES * variant.layout.block_bits() as usize;
         let (stage, crc) = (vec![0; LEAD + capacity / 8], crc32fast::Hasher::new());
-        Self { variant, stage, staged: 0, capacity, lines: Vec::new(), packed: 0, ones: 0, crc }
+        Self {
+            variant,
+            stage,
+            staged: 0,
+            capacity,
+            lines: Vec::new(),
+            tally: Tally::default(),
+            crc,
+        }
     }
 
     #[inline]
@@ -49,22 +57,23 @@ impl Packer {
         let layout = self.variant.layout;
         let blocks = self.staged.div_ceil(layout.block_bits() as usize);
         let used = LEAD + blocks * layout.block_bits() as usize / 8;
+        let ones;
         let lines = match layout {
             Layout::Interleaved => {
                 self.lines.resize(blocks, [0; 64]);
-                self.ones += self.variant.cpu.run(Interleave(&self.stage, &mut self.lines));
+                ones = self.variant.cpu.run(Interleave(&self.stage, &mut self.lines));
                 &self.lines[..]
             }
             Layout::Plain => {
                 let lines = self.stage[LEAD..used].as_chunks().0;
-                self.ones += self.variant.cpu.run(CountOnes(lines));
+                ones = self.variant.cpu.run(CountOnes(lines));
                 lines
             }
         };
         self.crc.update(lines.as_flattened());
         pipeline.append(lines.as_flattened())?;
         self.stage[..used].fill(0);
-        self.packed += std::mem::take(&mut self.staged) as u64;
+        self.tally.add(std::mem::take(&mut self.staged) as u64, ones);
         Ok(())
     }
 }

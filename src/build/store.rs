@@ -13,6 +13,7 @@ pub(super) enum Store {
 impl Store {
     pub(super) fn write_at(&mut self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         match self {
+            _ if bytes.is_empty() => Ok(()),
             Self::Memory(memory) => {
                 memory.grow(offset + bytes.len() as u64)?;
                 memory.as_mut()[offset as usize..][..bytes.len()].copy_from_slice(bytes);

@@ -7,9 +7,8 @@ use super::packing::Packing;
 use super::search::search;
 use super::sections::Dense;
 use super::select::look_up;
-use super::{get, rank};
-use crate::arch::{Job, Ops};
-use crate::error::{Error, ErrorKind, Result};
+use super::{get, rank, superblock};
+use crate::arch::{Hint, Job, Ops, Prefetch};
 
 /// Queries between a prefetch and its use: enough to cover a miss to memory.
 const AHEAD: usize = 64;
@@ -25,93 +24,175 @@ pub(crate) struct Batch<'s, Query, Answer, P> {
     dense: &'s Dense<'s>,
     queries: &'s [u64],
     answers: &'s mut [Answer],
-    kind: PhantomData<(Query, P)>,
+    query: Query,
+    packing: PhantomData<P>,
 }
 
 pub(crate) struct Get;
-pub(crate) struct Rank<const BIT: bool>;
+pub(crate) struct Rank;
 pub(crate) struct Select<const BIT: bool>;
 
+/// The ones before a position, doubled, plus the bit there.
+pub(crate) struct GetRank;
+
+/// The nearest one at or after a position, or else at or before it, if the position's own word
+/// has it. Otherwise [`FAR`] plus the ones before the position.
+pub(crate) struct Near {
+    pub forward: bool,
+}
+
+pub(crate) const FAR: u64 = 1 << 63;
+
 impl<'s, Query, Answer, P> Batch<'s, Query, Answer, P> {
-    #[track_caller]
-    pub(crate) fn new(dense: &'s Dense<'s>, queries: &'s [u64], answers: &'s mut [Answer]) -> Self {
-        assert_eq!(queries.len(), answers.len(), "a batch needs as many answers as queries");
-        Self { dense, queries, answers, kind: PhantomData }
+    pub(crate) fn new(
+        query: Query,
+        dense: &'s Dense<'s>,
+        queries: &'s [u64],
+        answers: &'s mut [Answer],
+    ) -> Self {
+        Self { dense, queries, answers, query, packing: PhantomData }
     }
 }
 
-#[cold]
-fn out_of_range(at: usize, found: u64, limit: u64) -> Error {
-    ErrorKind::OutOfRange { at, found, limit }.into()
+/// Asks for what a rank reads.
+#[inline(always)]
+pub(crate) fn ask<P: Packing>(dense: &Dense<'_>, hint: &mut impl Hint, position: u64) {
+    let block = P::block_of(position);
+    dense.ask_bits::<P>(hint, block);
+    dense.ask_ranks::<P>(hint, block);
 }
 
-#[inline(always)]
-pub(crate) fn prefetch<P: Packing>(dense: &Dense<'_>, position: u64) {
-    let block = P::block_of(position);
-    dense.prefetch_bits::<P>(block);
-    dense.prefetch_ranks::<P>(block);
+/// Asks for what a select reads at one of three stages. Each reads what the one before asked for.
+pub(crate) fn ask_select<P: Packing>(
+    dense: &Dense<'_>,
+    hint: &mut impl Hint,
+    bit: bool,
+    rank: u64,
+    stage: u8,
+) {
+    let samples = dense.samples(bit);
+    match stage {
+        0 => samples.ask(hint, true, rank),
+        1 => samples.ask_spans(hint, rank),
+        _ if samples.is_complete() => {}
+        _ => {
+            let block = match samples.has_two_levels() {
+                true => predict::<P, true>(dense, bit, rank, false),
+                false => predict::<P, false>(dense, bit, rank, false),
+            };
+            dense.ask_bits::<P>(hint, block);
+            dense.ask_ranks::<P>(hint, block);
+        }
+    }
+}
+
+impl<Query, Answer, P: Packing> Batch<'_, Query, Answer, P> {
+    /// A pipeline of two stages, for queries that start from a position.
+    #[inline(always)]
+    fn each(self, ask: impl Fn(&Dense<'_>, u64), answer: impl Fn(&Dense<'_>, u64) -> Answer) {
+        let Self { dense, queries, answers, .. } = self;
+        // A copy cannot be changed by the stores of answers, so its fields stay in registers.
+        let dense = &{ *dense };
+        for &position in queries.iter().take(AHEAD) {
+            ask(dense, position);
+        }
+        let later = queries.get(AHEAD..).unwrap_or_default();
+        let (answers, last_answers) = answers.split_at_mut(later.len());
+        for ((&position, &later), place) in queries.iter().zip(later).zip(answers) {
+            ask(dense, later);
+            *place = answer(dense, position);
+        }
+        for (&position, place) in queries[later.len()..].iter().zip(last_answers) {
+            *place = answer(dense, position);
+        }
+    }
+
+    #[inline(always)]
+    fn each_with_rank(self, answer: impl Fn(&Dense<'_>, u64) -> Answer) {
+        self.each(
+            #[inline(always)]
+            |dense, position| ask::<P>(dense, &mut Prefetch, position),
+            answer,
+        );
+    }
 }
 
 impl<P: Packing> Batch<'_, Get, bool, P> {
-    pub(crate) fn run(self) -> Result<()> {
-        let Self { dense, queries, answers, .. } = self;
-        for (at, (&position, answer)) in queries.iter().zip(answers).enumerate() {
-            if let Some(&later) = queries.get(at + AHEAD) {
-                dense.prefetch_bits::<P>(P::block_of(later));
-            }
-            *answer = get::get::<P>(dense, position)
-                .ok_or_else(|| out_of_range(at, position, dense.len))?;
-        }
-        Ok(())
+    pub(crate) fn run(self) {
+        self.each(
+            |dense, position| dense.ask_bits::<P>(&mut Prefetch, P::block_of(position)),
+            |dense, position| get::get::<P>(dense, position) == Some(true),
+        );
     }
 }
 
-impl<P: Packing, const BIT: bool> Job for Batch<'_, Rank<BIT>, u64, P> {
+impl<P: Packing> Job for Batch<'_, Rank, u64, P> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Ops>(self, ops: K) {
+        self.each_with_rank(
+            #[inline(always)]
+            |dense, position| rank::rank1::<K, P>(ops, dense, position),
+        );
+    }
+}
+
+impl<P: Packing> Job for Batch<'_, GetRank, u64, P> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Ops>(self, ops: K) {
+        self.each_with_rank(
+            #[inline(always)]
+            |dense, position| {
+                let bit = get::get::<P>(dense, position) == Some(true);
+                rank::rank1::<K, P>(ops, dense, position) << 1 | u64::from(bit)
+            },
+        );
+    }
+}
+
+impl<P: Packing> Job for Batch<'_, Near, u64, P> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Ops>(self, ops: K) {
+        let forward = self.query.forward;
+        self.each_with_rank(
+            #[inline(always)]
+            |dense, position| {
+                let word = get::word_in::<P>(dense, true, position);
+                let near =
+                    word.and_then(
+                        |word| if forward { word.next(position) } else { word.prev(position) },
+                    );
+                near.unwrap_or_else(
+                    #[inline(always)]
+                    || FAR + rank::rank1::<K, P>(ops, dense, position),
+                )
+            },
+        );
+    }
+}
+
+/// Every rank must be in range.
+impl<P: Packing, const BIT: bool> Job for Batch<'_, Select<BIT>, u64, P> {
     type Output = ();
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
         let Self { dense, queries, answers, .. } = self;
-        // A copy cannot be changed by the stores of answers, so its fields stay in registers.
-        let dense = &{ *dense };
-        for &position in queries.iter().take(AHEAD) {
-            prefetch::<P>(dense, position);
-        }
-        let later = queries.get(AHEAD..).unwrap_or_default();
-        for ((&position, &later), answer) in queries.iter().zip(later).zip(&mut *answers) {
-            prefetch::<P>(dense, later);
-            *answer = rank::rank::<K, P, BIT>(ops, dense, position);
-        }
-        for (&position, answer) in queries.iter().zip(answers).skip(later.len()) {
-            *answer = rank::rank::<K, P, BIT>(ops, dense, position);
-        }
-    }
-}
-
-impl<P: Packing, const BIT: bool> Job for Batch<'_, Select<BIT>, u64, P> {
-    type Output = Result<()>;
-
-    #[inline(always)]
-    fn run<K: Ops>(self, ops: K) -> Result<()> {
-        let Self { dense, queries, answers, .. } = self;
         match dense.samples(BIT).has_two_levels() {
-            _ if dense.samples(BIT).is_complete() => look_up_all::<BIT>(dense, queries, answers),
+            _ if dense.samples(BIT).is_complete() => {
+                for (&rank, answer) in queries.iter().zip(answers) {
+                    *answer = look_up::<BIT>(dense, rank).unwrap_or(0);
+                }
+            }
             true => select_all::<K, P, BIT, true>(ops, dense, queries, answers),
             false => select_all::<K, P, BIT, false>(ops, dense, queries, answers),
         }
     }
-}
-
-fn look_up_all<const BIT: bool>(
-    dense: &Dense<'_>,
-    queries: &[u64],
-    answers: &mut [u64],
-) -> Result<()> {
-    for (at, (&rank, answer)) in queries.iter().zip(answers).enumerate() {
-        *answer =
-            look_up::<BIT>(dense, rank).ok_or_else(|| out_of_range(at, rank, dense.count(BIT)))?;
-    }
-    Ok(())
 }
 
 /// Until a query is answered, its place in `answers` holds its predicted block.
@@ -121,36 +202,44 @@ fn select_all<K: Ops, P: Packing, const BIT: bool, const TWO_LEVELS: bool>(
     original: &Dense<'_>,
     queries: &[u64],
     answers: &mut [u64],
-) -> Result<()> {
+) {
     // As for rank. Calls get the original, so that the copy need not exist in memory.
     let dense = &{ *original };
-    let (limit, samples) = (dense.count(BIT), dense.samples(BIT));
+    let (samples, hint) = (dense.samples(BIT), &mut Prefetch);
     let answers = &mut answers[..queries.len()];
-    let last_stage = if P::PLAIN { 3 * STAGE } else { 2 * STAGE };
+    // A short batch has no steps in which every stage is idle.
+    let stage = STAGE.min(queries.len());
+    let last_stage = if P::PLAIN { 3 * stage } else { 2 * stage };
     let mut waiting = [None; WAITING];
     let mut misses = 0;
 
     for step in 0..queries.len() + last_stage {
         if let Some(&rank) = queries.get(step) {
-            if rank >= limit {
-                return Err(out_of_range(step, rank, limit));
+            samples.ask(hint, TWO_LEVELS, rank);
+            if !TWO_LEVELS && samples.high(rank).is_none() {
+                hint.ask(dense.ranks(), superblock::reach(dense, BIT, rank as i64) as u64);
             }
-            samples.prefetch::<TWO_LEVELS>(rank);
         }
-        let at = step.wrapping_sub(STAGE);
+        if !TWO_LEVELS
+            && samples.has_spans()
+            && let Some(&rank) = queries.get(step.wrapping_sub(stage / 2))
+        {
+            samples.ask_spans(hint, rank);
+        }
+        let at = step.wrapping_sub(stage);
         if let Some(&rank) = queries.get(at) {
             answers[at] = predict::<P, TWO_LEVELS>(dense, BIT, rank, false);
-            dense.prefetch_ranks::<P>(answers[at]);
+            dense.ask_ranks::<P>(hint, answers[at]);
             if !P::PLAIN {
-                dense.prefetch_bits::<P>(answers[at]);
+                dense.ask_bits::<P>(hint, answers[at]);
             }
         }
-        let at = step.wrapping_sub(2 * STAGE);
+        let at = step.wrapping_sub(2 * stage);
         if P::PLAIN
             && let Some(&rank) = queries.get(at)
         {
             answers[at] = refine::<K, P>(ops, dense, BIT, rank, answers[at]);
-            dense.prefetch_bits::<P>(answers[at]);
+            dense.ask_bits::<P>(hint, answers[at]);
         }
         let at = step.wrapping_sub(last_stage);
         let Some(&rank) = queries.get(at) else { continue };
@@ -167,7 +256,6 @@ fn select_all<K: Ops, P: Packing, const BIT: bool, const TWO_LEVELS: bool>(
     for at in waiting.into_iter().flatten() {
         answers[at] = retry::<K, P, BIT>(ops, original, queries[at], answers[at]);
     }
-    Ok(())
 }
 
 /// Prefetches and returns the block beside `missed` on the side of the answer.
@@ -175,7 +263,7 @@ fn select_all<K: Ops, P: Packing, const BIT: bool, const TWO_LEVELS: bool>(
 fn neighbour<P: Packing>(dense: &Dense<'_>, bit: bool, rank: u64, missed: u64) -> u64 {
     let Some(block) = dense.block::<P>(missed) else { return missed };
     let next = if block.rank(bit) <= rank { missed + 1 } else { missed.wrapping_sub(1) };
-    dense.prefetch_bits::<P>(next);
+    dense.ask_bits::<P>(&mut Prefetch, next);
     next
 }
 

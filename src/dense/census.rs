@@ -1,8 +1,9 @@
 //! Every rank and sample, computed from the lines of bits. The builder writes what this finds,
 //! and verify compares it with the file.
 
+use super::spans::{Mark, SpanSampler};
 use crate::arch::{Cpu, Job, Line, Ops};
-use crate::format::{BLOCKS_PER_SUPERBLOCK, Kind, Shape};
+use crate::format::{BLOCKS_PER_SUPERBLOCK, Kind, Sampling, Shape};
 
 const PER_SUPERBLOCK: usize = BLOCKS_PER_SUPERBLOCK as usize;
 
@@ -17,12 +18,59 @@ pub(crate) struct Census {
     /// The position of the last zero and of the last one, once it has gone by.
     last: [u64; 2],
     /// For each kind of section, the bytes found that the caller has not yet taken.
-    found: [Vec<u8>; Kind::ALL.len()],
+    found: [Found; Kind::ALL.len()],
+    /// For zeros, then for ones.
+    spans: [SpanSampler; 2],
+}
+
+/// The next bytes of a section. Long stretches of zeros are only counted.
+#[derive(Default)]
+pub(crate) struct Found {
+    pub bytes: Vec<u8>,
+    /// Each stretch's place in `bytes`, and its length.
+    zeros: Vec<(usize, u64)>,
+}
+
+impl Found {
+    const ZEROS: &[u8] = &[0; 16 << 10];
+
+    fn add_zeros(&mut self, count: u64) {
+        match count < Self::ZEROS.len() as u64 {
+            true => self.bytes.resize(self.bytes.len() + count as usize, 0),
+            false => self.zeros.push((self.bytes.len(), count)),
+        }
+    }
+
+    /// Hands them over in pieces of whole entries.
+    pub(crate) fn drain<E>(
+        &mut self,
+        mut take: impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut start = 0;
+        for (end, count) in self.zeros.drain(..) {
+            take(&self.bytes[start..end])?;
+            for left in (1..=count).rev().step_by(Self::ZEROS.len()) {
+                take(&Self::ZEROS[..left.min(Self::ZEROS.len() as u64) as usize])?;
+            }
+            start = end;
+        }
+        take(&self.bytes[start..])?;
+        self.bytes.clear();
+        Ok(())
+    }
 }
 
 impl Census {
     pub(crate) fn new(cpu: Cpu, shape: Shape) -> Self {
-        Self { cpu, shape, position: 0, ones: 0, last: [0; 2], found: Default::default() }
+        Self {
+            cpu,
+            shape,
+            position: 0,
+            ones: 0,
+            last: [0; 2],
+            found: Default::default(),
+            spans: Default::default(),
+        }
     }
 
     /// Takes the next lines: whole superblocks, except at the end. Unused bits must be zero.
@@ -36,18 +84,29 @@ impl Census {
             let (Some(sampling), last) = (self.shape.sampling[bit], self.last[bit]) else {
                 continue;
             };
-            self.found(high).extend(last.to_le_bytes());
+            self.found(high).bytes.extend(last.to_le_bytes());
+            if let Some((length, _)) = self.shape.section(Kind::SPANS[bit]) {
+                self.found(Kind::SPANS[bit]).add_zeros(length - 2 * (last / Sampling::SLOT_BITS));
+            }
             if sampling.low.is_some() {
                 let offset = (last % self.shape.layout.superblock_bits()) as u16;
-                self.found(low).extend(offset.to_le_bytes());
+                self.found(low).bytes.extend(offset.to_le_bytes());
             }
         }
         self.ones
     }
 
     /// The next bytes of a section. Local ranks are there in either layout.
-    pub(crate) fn found(&mut self, kind: Kind) -> &mut Vec<u8> {
+    pub(crate) fn found(&mut self, kind: Kind) -> &mut Found {
         &mut self.found[kind.slot()]
+    }
+
+    #[inline(always)]
+    fn end_span<K: Ops>(&mut self, ops: K, skip: u32, bit: bool, log: u32, end: Mark) {
+        let found = &mut self.found[Kind::SPANS[usize::from(bit)].slot()];
+        let zeros =
+            self.spans[usize::from(bit)].end_span(ops, (skip, bit, log), end, &mut found.bytes);
+        found.add_zeros(zeros);
     }
 
     #[inline(always)]
@@ -59,9 +118,9 @@ impl Census {
             ones += ops.count(line, SKIP);
         }
         let local_ranks = &local_ranks[..lines.len()];
-        self.found(Kind::LocalRanks).extend_from_slice(local_ranks.as_flattened());
+        self.found(Kind::LocalRanks).bytes.extend_from_slice(local_ranks.as_flattened());
         let rank = self.ones.to_le_bytes();
-        self.found(Kind::Ranks).extend(rank);
+        self.found(Kind::Ranks).bytes.extend(rank);
 
         let size = self.shape.layout.superblock_bits().min(self.shape.len - self.position);
         let superblock = Superblock::<SKIP> { lines, local_ranks };
@@ -81,22 +140,51 @@ impl Census {
         count: u64,
     ) {
         let which = usize::from(bit);
-        let Some(sampling) = self.shape.sampling[which] else { return };
+        let Some(mut sampling) = self.shape.sampling[which] else { return };
         let ((high, low), start) = (Kind::SAMPLES[which], self.position);
         let step = 1 << sampling.low.unwrap_or(sampling.high);
         let mut rank = (before + step - 1) & !(step - 1);
+        // A header that claims too few of them must not make a span go back, or wait for ever.
+        sampling.spans &= before + count <= self.shape.counts()[which];
+        if sampling.spans {
+            let block_bits = u64::from(512 - SKIP);
+            let rank_of = |block: usize| match superblock.local_ranks.get(block) {
+                Some(&ones) if bit => u16::from_le_bytes(ones).into(),
+                Some(&ones) => block as u64 * block_bits - u64::from(u16::from_le_bytes(ones)),
+                None => count,
+            };
+            for (block, line) in superblock.lines.iter().enumerate() {
+                if rank_of(block) < rank_of(block + 1) {
+                    let position = start + block as u64 * block_bits;
+                    self.spans[which].keep(Mark { position, rank: before + rank_of(block) }, line);
+                }
+            }
+        }
         while rank < before + count {
             let offset = superblock.select(ops, bit, rank - before);
             if sampling.low.is_some() {
-                self.found(low).extend((offset as u16).to_le_bytes());
+                self.found(low).bytes.extend((offset as u16).to_le_bytes());
             }
             if rank.trailing_zeros() >= sampling.high {
-                self.found(high).extend((start + offset).to_le_bytes());
+                self.found(high).bytes.extend((start + offset).to_le_bytes());
+            }
+            if sampling.spans {
+                self.end_span(
+                    ops,
+                    SKIP,
+                    bit,
+                    sampling.high,
+                    Mark { position: start + offset, rank },
+                );
             }
             rank += step;
         }
         if count > 0 && before + count == self.shape.counts()[which] {
             self.last[which] = start + superblock.select(ops, bit, count - 1);
+            if sampling.spans {
+                let end = Mark { position: self.last[which], rank: before + count - 1 };
+                self.end_span(ops, SKIP, bit, sampling.high, end);
+            }
         }
     }
 }

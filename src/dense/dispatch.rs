@@ -31,7 +31,7 @@ impl<'a> Dispatch<'a> {
 
     #[inline(always)]
     pub(crate) fn rank1(&self, dense: &Dense<'_>, position: u64) -> u64 {
-        match self.inline.rank1(position) {
+        match self.inline.rank1(dense, position) {
             Some(rank) => rank,
             // SAFETY: `Choose` made the function while it held proof of the function's kernel.
             None => unsafe { (self.functions.rank1)(dense, position) },
@@ -93,7 +93,7 @@ impl<P: Packing> Job for Rank1<'_, P> {
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) -> u64 {
-        rank::rank::<K, P, true>(ops, self.0, self.1)
+        rank::rank1::<K, P>(ops, self.0, self.1)
     }
 }
 

@@ -12,6 +12,22 @@ pub(crate) struct Word {
     pub end: u64,
 }
 
+impl Word {
+    /// Its first set bit at or after `position`, which it holds.
+    #[inline(always)]
+    pub(crate) fn next(&self, position: u64) -> Option<u64> {
+        let later = self.bits >> (position - self.start);
+        (later != 0).then(|| position + u64::from(later.trailing_zeros()))
+    }
+
+    /// Its last set bit at or before `position`, which it holds.
+    #[inline(always)]
+    pub(crate) fn prev(&self, position: u64) -> Option<u64> {
+        let earlier = self.bits << (63 - (position - self.start));
+        (earlier != 0).then(|| position - u64::from(earlier.leading_zeros()))
+    }
+}
+
 /// A mask of the lowest `count` bits, for a count up to 64.
 #[inline(always)]
 pub(crate) fn low_bits(count: u64) -> u64 {
@@ -21,15 +37,18 @@ pub(crate) fn low_bits(count: u64) -> u64 {
 /// The word that holds `position`, with ones where its bits equal `bit`.
 #[inline]
 pub(crate) fn word_at(dense: &Dense<'_>, bit: bool, position: u64) -> Option<Word> {
-    with_packing!(dense.packing, P => {
-        let (block, offset) = dense.locate::<P>(position)?;
-        let index = (offset + u64::from(P::SKIP)) / 64;
-        let skipped = if index == 0 { P::SKIP } else { 0 };
-        let start = block.start() + index * 64 + u64::from(skipped) - u64::from(P::SKIP);
-        let end = dense.len.min(start + 64 - u64::from(skipped));
-        let stored = arch::word(&block.line(), index as usize) >> skipped;
-        Some(Word { bits: if bit { stored } else { !stored } & low_bits(end - start), start, end })
-    })
+    with_packing!(dense.packing, P => word_in::<P>(dense, bit, position))
+}
+
+#[inline(always)]
+pub(crate) fn word_in<P: Packing>(dense: &Dense<'_>, bit: bool, position: u64) -> Option<Word> {
+    let (block, offset) = dense.locate::<P>(position)?;
+    let index = (offset + u64::from(P::SKIP)) / 64;
+    let skipped = if index == 0 { P::SKIP } else { 0 };
+    let start = block.start() + index * 64 + u64::from(skipped) - u64::from(P::SKIP);
+    let end = dense.len.min(start + 64 - u64::from(skipped));
+    let stored = arch::word(&block.line(), index as usize) >> skipped;
+    Some(Word { bits: if bit { stored } else { !stored } & low_bits(end - start), start, end })
 }
 
 #[inline(always)]

@@ -3,6 +3,7 @@
 use super::packing::Packing;
 use super::predict::{self, Grid};
 use super::sections::{Block, Dense};
+use super::superblock;
 use crate::arch::Ops;
 
 /// Stands for the block of a query that has no prediction.
@@ -23,8 +24,17 @@ pub(crate) fn predict<P: Packing, const TWO_LEVELS: bool>(
         let Some((high, low)) = samples.both(rank) else { return NO_BLOCK };
         predict::two_levels(high, low, samples.intervals(), grid, rank)
     } else {
-        let Some(high) = samples.high(rank) else { return NO_BLOCK };
-        predict::one_level(high, samples.intervals(), grid, rank)
+        grid.block_of(match samples.high(rank) {
+            Some(high) if !samples.has_spans() => {
+                predict::coarse_position(high, samples.intervals(), rank)
+            }
+            Some(high) => {
+                let (span, entries) = samples.span(high);
+                span.predict(entries, rank)
+            }
+            None if rank < dense.count(bit) => superblock::predict::<P>(dense, bit, rank),
+            None => return NO_BLOCK,
+        })
     }
 }
 

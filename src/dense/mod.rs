@@ -17,5 +17,7 @@ pub(crate) mod search;
 #[allow(unsafe_code, reason = "reads whose bounds are already proved")]
 pub(crate) mod sections;
 mod select;
+mod spans;
 pub(crate) mod splice;
+mod superblock;
 pub(crate) mod verify;

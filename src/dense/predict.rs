@@ -35,8 +35,10 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    const fn bias(self) -> u64 {
-        if self.nearest { self.layout.block_bits() / 2 } else { 0 }
+    #[inline(always)]
+    pub(crate) fn block_of(self, position: u64) -> u64 {
+        let bias = if self.nearest { self.layout.block_bits() / 2 } else { 0 };
+        divide(position.wrapping_add(bias), self.layout.block_bits())
     }
 }
 
@@ -49,17 +51,9 @@ pub(crate) fn divide(value: u64, divisor: u64) -> u64 {
 }
 
 #[inline(always)]
-fn coarse_position(high: &[U64; 2], intervals: &Intervals, rank: u64) -> u64 {
+pub(crate) fn coarse_position(high: &[U64; 2], intervals: &Intervals, rank: u64) -> u64 {
     let [before, after] = high.map(U64::get);
     before.wrapping_add(intervals.interpolate(0, after.wrapping_sub(before), rank))
-}
-
-#[inline(always)]
-pub(crate) fn one_level(high: &[U64; 2], intervals: &Intervals, grid: Grid, rank: u64) -> u64 {
-    divide(
-        coarse_position(high, intervals, rank).wrapping_add(grid.bias()),
-        grid.layout.block_bits(),
-    )
 }
 
 #[inline(always)]
@@ -78,6 +72,5 @@ pub(crate) fn two_levels(
     // That is an offset from some superblock: take the one that puts it nearest.
     let start = coarse_position(high, intervals, rank).wrapping_sub(offset);
     let superblock = divide(start.wrapping_add(superblock_bits / 2), superblock_bits);
-    let block = divide(offset.wrapping_add(grid.bias()), grid.layout.block_bits());
-    superblock * BLOCKS_PER_SUPERBLOCK + block
+    superblock * BLOCKS_PER_SUPERBLOCK + grid.block_of(offset)
 }

@@ -3,7 +3,8 @@
 use zerocopy::little_endian::{U16, U64};
 
 use super::predict::Intervals;
-use crate::arch;
+use super::spans::Span;
+use crate::arch::Hint;
 use crate::format::Sampling;
 
 /// An array has an entry for every multiple of its interval below its limit, and a closing
@@ -14,6 +15,8 @@ pub(crate) struct Samples<'a> {
     low_limit: u64,
     high: &'a [U64],
     low: &'a [U16],
+    /// The span samples, if there are any.
+    spans: &'a [u8],
     intervals: Intervals,
 }
 
@@ -24,6 +27,7 @@ impl<'a> Samples<'a> {
         sampling: Option<Sampling>,
         high: &'a [U64],
         low: &'a [U16],
+        spans: &'a [u8],
     ) -> Self {
         let logs =
             [sampling.map(|sampling| sampling.high), sampling.and_then(|sampling| sampling.low)];
@@ -35,12 +39,23 @@ impl<'a> Samples<'a> {
         let high_limit = limit(logs[0], high.len());
         let low_limit = limit(logs[1], low.len()).min(high_limit);
         let intervals = Intervals::new(logs.map(|log| log.unwrap_or(0)));
-        Self { high_limit, low_limit, high, low, intervals }
+        Self { high_limit, low_limit, high, low, spans, intervals }
     }
 
     #[inline(always)]
     pub(crate) fn has_two_levels(&self) -> bool {
         self.low_limit > 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_spans(&self) -> bool {
+        !self.spans.is_empty()
+    }
+
+    /// The span between two high samples, and all the span samples.
+    #[inline(always)]
+    pub(crate) fn span(&self, high: &[U64; 2]) -> (Span, &'a [u8]) {
+        (Span::new(high.map(U64::get), self.intervals.logs[0]), self.spans)
     }
 
     /// Whether the high array lists every position, so that select needs nothing else.
@@ -78,10 +93,18 @@ impl<'a> Samples<'a> {
 
     /// Asks for the samples around `rank`, which need not exist.
     #[inline(always)]
-    pub(crate) fn prefetch<const TWO_LEVELS: bool>(&self, rank: u64) {
-        arch::prefetch(self.high, rank >> self.intervals.logs[0]);
-        if TWO_LEVELS {
-            arch::prefetch(self.low, rank >> self.intervals.logs[1]);
+    pub(crate) fn ask(&self, hint: &mut impl Hint, two_levels: bool, rank: u64) {
+        hint.ask(self.high, rank >> self.intervals.logs[0]);
+        if two_levels {
+            hint.ask(self.low, rank >> self.intervals.logs[1]);
+        }
+    }
+
+    /// Asks for the span samples around `rank`. It reads the high ones.
+    #[inline(always)]
+    pub(crate) fn ask_spans(&self, hint: &mut impl Hint, rank: u64) {
+        if let Some(high) = self.high(rank) {
+            hint.ask(self.spans, self.span(high).0.offset_near(rank));
         }
     }
 }

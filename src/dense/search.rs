@@ -4,9 +4,11 @@ use std::hint::select_unpredictable;
 use std::marker::PhantomData;
 
 use super::guess::{predict, try_block};
-use super::packing::Packing;
+use super::packing::{Packing, with_packing};
 use super::sections::{Block, Dense};
-use crate::arch::{Job, Ops};
+use super::spans::Mark;
+use super::superblock;
+use crate::arch::{Cpu, Job, Ops, Prefetch};
 use crate::format::BLOCKS_PER_SUPERBLOCK;
 
 /// Blocks probed at once. Their cache misses overlap, and two rounds cover a superblock.
@@ -22,6 +24,23 @@ pub(crate) fn search<K: Ops, P: Packing, const BIT: bool>(
     missed: u64,
 ) -> Option<u64> {
     ops.run(Search::<P, BIT> { dense, rank, missed, packing: PhantomData })
+}
+
+/// [`search`] for a caller that knows neither the kernel nor the packing.
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+#[cold]
+#[inline(never)]
+pub(crate) fn search_on(
+    cpu: Cpu,
+    dense: &Dense<'_>,
+    bit: bool,
+    rank: u64,
+    missed: u64,
+) -> Option<u64> {
+    with_packing!(dense.packing, P => match bit {
+        true => cpu.run(Search::<P, true> { dense, rank, missed, packing: PhantomData }),
+        false => cpu.run(Search::<P, false> { dense, rank, missed, packing: PhantomData }),
+    })
 }
 
 struct Search<'s, P, const BIT: bool> {
@@ -40,22 +59,22 @@ impl<P: Packing, const BIT: bool> Job for Search<'_, P, BIT> {
         if rank >= dense.count(BIT) {
             return None;
         }
-        let mut span = Span::around::<P>(dense, BIT, rank);
+        let mut bracket = Bracket::around::<P>(dense, BIT, rank);
         if let Some(block) = dense.block::<P>(missed)
-            && missed / BLOCKS_PER_SUPERBLOCK == span.superblock
+            && missed / BLOCKS_PER_SUPERBLOCK == bracket.superblock
         {
-            span.narrow::<P>(block, BIT, rank);
+            bracket.narrow::<P>(block, BIT, rank);
         }
-        let (first, last) = span.offsets(rank);
+        let (first, last) = bracket.offsets(rank);
         if first >= last {
             return Some(
-                (span.superblock * P::SUPERBLOCK_BITS).saturating_add(first).min(dense.len - 1),
+                (bracket.superblock * P::SUPERBLOCK_BITS).saturating_add(first).min(dense.len - 1),
             );
         }
-        let (mut first, mut last) = (span.block_at::<P>(first), span.block_at::<P>(last));
-        dense.prefetch_bits::<P>(first);
-        dense.prefetch_bits::<P>(last);
-        let wanted = rank.wrapping_sub(span.superblock_rank);
+        let (mut first, mut last) = (bracket.block_at::<P>(first), bracket.block_at::<P>(last));
+        dense.ask_bits::<P>(&mut Prefetch, first);
+        dense.ask_bits::<P>(&mut Prefetch, last);
+        let wanted = rank.wrapping_sub(bracket.superblock_rank);
         if last > first + PROBES {
             // In a run, the answer is at one end. A fetch of the ends costs no extra wait.
             let probe =
@@ -94,65 +113,80 @@ fn find_block<P: Packing>(
 
 /// A place in a superblock, and the number of sought bits before it in the whole vector.
 #[derive(Clone, Copy)]
-struct Mark {
+struct Side {
     offset: u64,
     rank: u64,
 }
 
-/// The superblock of an answer, and the nearest marks on either side of it in that superblock.
-struct Span {
+/// The superblock of an answer, and the nearest sides on either side of it in that superblock.
+struct Bracket {
     superblock: u64,
     superblock_rank: u64,
-    before: Mark,
-    after: Mark,
+    before: Side,
+    after: Side,
     /// The rank of the sample at `before`, if that is one.
     sampled: Option<u64>,
 }
 
-impl Span {
+impl Bracket {
     /// `rank` must be in range, so that the index is not empty.
     #[inline(always)]
     fn around<P: Packing>(dense: &Dense<'_>, bit: bool, rank: u64) -> Self {
-        let ranks = dense.ranks();
-        let rank_at = |superblock: u64| match ranks.get(superblock as usize) {
-            Some(ones) if bit => ones.get(),
-            Some(ones) => (superblock * P::SUPERBLOCK_BITS).wrapping_sub(ones.get()),
-            None => dense.count(bit),
-        };
+        let rank_at = |superblock| superblock::rank_at::<P>(dense, bit, superblock);
         let samples = dense.samples(bit);
-        let (mut superblock, mut last) = (0, ranks.len() as u64 - 1);
-        if let Some(high) = samples.high(rank) {
-            last = last.min(P::superblock_of(high[1].get()));
-            superblock = last.min(P::superblock_of(high[0].get()));
-        }
-        let mut candidates = last - superblock + 1;
-        while candidates > 1 {
-            let middle = superblock + candidates / 2;
-            superblock = select_unpredictable(rank_at(middle) <= rank, middle, superblock);
-            candidates -= candidates / 2;
-        }
+        let bounds = samples.high(rank).map(|high| {
+            let ((span, entries), mask) = (samples.span(high), samples.intervals().masks[0]);
+            let [before, after] = high.map(|position| position.get());
+            match samples.has_spans() {
+                true => span.bounds(entries, rank),
+                false => [
+                    Mark { position: before, rank: rank & !mask },
+                    Mark { position: after, rank: (rank | mask) + 1 },
+                ],
+            }
+        });
+        let superblock = match bounds {
+            Some([before, after]) => {
+                let last = P::superblock_of(after.position).min(dense.ranks().len() as u64 - 1);
+                superblock::bisect::<P>(
+                    dense,
+                    bit,
+                    rank,
+                    last.min(P::superblock_of(before.position)),
+                    last,
+                )
+            }
+            None => superblock::find::<P>(dense, bit, rank),
+        };
 
         let (start, superblock_rank) = (superblock * P::SUPERBLOCK_BITS, rank_at(superblock));
         let size = P::SUPERBLOCK_BITS.min(dense.len - start);
-        let mut before = Mark { offset: 0, rank: superblock_rank };
-        let mut after = Mark { offset: size, rank: rank_at(superblock + 1) };
+        let mut before = Side { offset: 0, rank: superblock_rank };
+        let mut after = Side { offset: size, rank: rank_at(superblock + 1) };
         let mut sampled = None;
         let finest = match samples.both(rank) {
-            Some((_, low)) => Some((low.map(|offset| offset.get().into()), 1)),
-            None => samples.high(rank).map(|high| (high.map(|at| at.get().wrapping_sub(start)), 0)),
+            Some((_, low)) => {
+                let mask = samples.intervals().masks[1];
+                Some([
+                    (low[0].get().into(), rank & !mask),
+                    (low[1].get().into(), (rank | mask) + 1),
+                ])
+            }
+            None => {
+                bounds.map(|both| both.map(|mark| (mark.position.saturating_sub(start), mark.rank)))
+            }
         };
-        if let Some((offsets, level)) = finest {
-            let mask = samples.intervals().masks[level];
-            let first = Mark { offset: size.min(offsets[0]), rank: rank & !mask };
-            let second = Mark { offset: size.min(offsets[1]), rank: (rank | mask) + 1 };
-            sampled = Some(first.rank);
+        if let Some(both) = finest {
+            let [first, second] =
+                both.map(|(offset, rank)| Side { offset: size.min(offset), rank });
+            sampled = (!samples.has_spans()).then_some(first.rank);
             before = select_unpredictable(first.rank >= before.rank, first, before);
             after = select_unpredictable(second.rank < after.rank, second, after);
         }
         Self { superblock, superblock_rank, before, after, sampled }
     }
 
-    /// The block predicted by interpolating between the marks. Only [`wrong_blocks`] needs it.
+    /// The block predicted by interpolating between the sides. Only [`wrong_blocks`] needs it.
     #[inline(always)]
     fn predict<P: Packing>(&self, rank: u64) -> u64 {
         let distance = self.after.offset.saturating_sub(self.before.offset) as u32;
@@ -163,21 +197,21 @@ impl Span {
         )
     }
 
-    /// Moves a mark to the start of `block`, which is in this superblock, if that is nearer.
+    /// Moves a side to the start of `block`, which is in this superblock, if that is nearer.
     #[inline(always)]
     fn narrow<P: Packing>(&mut self, block: Block<'_, P>, bit: bool, rank: u64) {
-        let mark = Mark {
+        let side = Side {
             offset: block.index() % BLOCKS_PER_SUPERBLOCK * P::BLOCK_BITS,
             rank: block.rank(bit),
         };
         self.before = select_unpredictable(
-            (mark.rank <= rank) & (mark.offset > self.before.offset),
-            mark,
+            (side.rank <= rank) & (side.offset > self.before.offset),
+            side,
             self.before,
         );
         self.after = select_unpredictable(
-            (mark.rank > rank) & (mark.offset < self.after.offset),
-            mark,
+            (side.rank > rank) & (side.offset < self.after.offset),
+            side,
             self.after,
         );
     }
@@ -209,5 +243,5 @@ pub(crate) fn wrong_blocks<P: Packing>(dense: &Dense<'_>, rank: u64, answer: u64
     if predicted / BLOCKS_PER_SUPERBLOCK == right / BLOCKS_PER_SUPERBLOCK {
         return predicted.abs_diff(right);
     }
-    1 + Span::around::<P>(dense, true, rank).predict::<P>(rank).abs_diff(right)
+    1 + Bracket::around::<P>(dense, true, rank).predict::<P>(rank).abs_diff(right)
 }

@@ -13,7 +13,7 @@ use zerocopy::little_endian::{U16, U64};
 use super::packing::{Packing, PackingId};
 use super::samples::Samples;
 use super::splice;
-use crate::arch::{self, Line, Window};
+use crate::arch::{Hint, Line, Window};
 use crate::error::{ErrorKind, Result};
 use crate::format::{BLOCKS_PER_SUPERBLOCK, Directory, Kind, Layout};
 
@@ -22,6 +22,8 @@ pub(crate) struct Dense<'a> {
     pub len: u64,
     pub ones: u64,
     pub packing: PackingId,
+    /// For zeros, then for ones: the superblocks for each such bit, on average.
+    pub spacing: [f64; 2],
     /// For each packing, how many positions and how many blocks may be read in that packing. They
     /// are zero for a packing that does not fit, so one comparison tests both packing and bounds.
     positions: [u64; 3],
@@ -55,12 +57,14 @@ impl<'a> Dense<'a> {
         let samples = [0, 1].map(|bit| {
             let ((high, low), sampling) = (Kind::SAMPLES[bit], shape.sampling[bit]);
             let (count, high, low) = (shape.counts()[bit], section(high), section(low));
-            Samples::new(count, sampling, cast(high), cast(low))
+            Samples::new(count, sampling, cast(high), cast(low), section(Kind::SPANS[bit]))
         });
+        let superblocks = shape.len as f64 / shape.layout.superblock_bits() as f64;
         let mut dense = Self {
             len: shape.len,
             ones: shape.ones,
             packing,
+            spacing: shape.counts().map(|count| superblocks / count.max(1) as f64),
             positions: [0; 3],
             blocks: [0; 3],
             lines: if shift == 0 { cast(data) } else { &[] },
@@ -144,21 +148,21 @@ impl<'a> Dense<'a> {
 
     /// Asks for the bits of a block, which need not exist.
     #[inline(always)]
-    pub(crate) fn prefetch_bits<P: Packing>(&self, block: u64) {
+    pub(crate) fn ask_bits<P: Packing>(&self, hint: &mut impl Hint, block: u64) {
         if P::ID == PackingId::Sidecar {
-            arch::prefetch(self.bits, block.wrapping_mul(64));
-            arch::prefetch(self.bits, block.wrapping_mul(64) | 63);
+            hint.ask(self.bits, block.wrapping_mul(64));
+            hint.ask(self.bits, block.wrapping_mul(64) | 63);
         } else {
-            arch::prefetch(self.lines, block);
+            hint.ask(self.lines, block);
         }
     }
 
     /// Asks for the ranks of a block, which need not exist, that lie apart from its bits.
     #[inline(always)]
-    pub(crate) fn prefetch_ranks<P: Packing>(&self, block: u64) {
-        arch::prefetch(self.ranks, block / BLOCKS_PER_SUPERBLOCK);
+    pub(crate) fn ask_ranks<P: Packing>(&self, hint: &mut impl Hint, block: u64) {
+        hint.ask(self.ranks, block / BLOCKS_PER_SUPERBLOCK);
         if P::PLAIN {
-            arch::prefetch(self.local_ranks, block);
+            hint.ask(self.local_ranks, block);
         }
     }
 

@@ -7,13 +7,15 @@ use crate::arch::{Cpu, Line};
 use crate::error::{Error, ErrorKind, Result, expect_eq};
 use crate::format::{Directory, Entry, Kind, Layout};
 
-const DERIVED: [Kind; 6] = [
+const DERIVED: [Kind; 8] = [
     Kind::LocalRanks,
     Kind::Ranks,
     Kind::Select1High,
     Kind::Select1Low,
     Kind::Select0High,
     Kind::Select0Low,
+    Kind::Select1Spans,
+    Kind::Select0Spans,
 ];
 
 pub(crate) fn verify(cpu: Cpu, bytes: &[u8], dense: &Dense<'_>) -> Result<()> {
@@ -97,7 +99,7 @@ impl Recount<'_> {
     fn feed(&mut self, lines: &[Line]) -> Result<()> {
         self.census.feed(lines);
         if self.directory.shape.layout == Layout::Interleaved {
-            let found = self.census.found(Kind::LocalRanks);
+            let found = &mut self.census.found(Kind::LocalRanks).bytes;
             let compared = &mut self.compared[Kind::Blocks.slot()];
             for (index, (line, &right)) in lines.iter().zip(found.as_chunks().0).enumerate() {
                 if [line[0], line[1]] != right {
@@ -116,19 +118,21 @@ impl Recount<'_> {
     fn compare(&mut self) -> Result<()> {
         for kind in DERIVED {
             let Some(entry) = self.directory.find(kind) else { continue };
-            let (right, compared) = (self.census.found(kind), &mut self.compared[kind.slot()]);
-            let stored = &self.bytes[entry.range()][*compared..];
-            let (common, size) = (stored.len().min(right.len()), kind.element_bytes() as usize);
-            if stored[..common] != right[..common] {
-                for (index, (right, stored)) in
-                    right.chunks(size).zip(stored.chunks(size)).enumerate()
-                {
-                    let what = format!("entry {}", *compared / size + index);
-                    expect_eq(kind.name(), &what, number(right), number(stored))?;
+            let (compared, size) = (&mut self.compared[kind.slot()], kind.element_bytes() as usize);
+            self.census.found(kind).drain(|right| {
+                let stored = &self.bytes[entry.range()][*compared..];
+                let common = stored.len().min(right.len());
+                if stored[..common] != right[..common] {
+                    for (index, (right, stored)) in
+                        right.chunks(size).zip(stored.chunks(size)).enumerate()
+                    {
+                        let what = format!("entry {}", *compared / size + index);
+                        expect_eq(kind.name(), &what, number(right), number(stored))?;
+                    }
                 }
-            }
-            *compared += common;
-            right.clear();
+                *compared += common;
+                Ok::<_, Error>(())
+            })?;
         }
         Ok(())
     }

@@ -49,8 +49,9 @@ impl SpiderIndex {
         bits: Option<&Source>,
         open: impl for<'a> FnOnce(&'a [u8], Option<&'a [u8]>) -> Result<IndexView<'a>>,
     ) -> Result<Self> {
-        let view = open(index.bytes(), bits.map(Source::bytes))
+        let mut view = open(index.bytes(), bits.map(Source::bytes))
             .map_err(|error| name_file(error, index, bits))?;
+        view.asks_for_pages = index.is_random;
         // SAFETY: the view borrows from owners that are pinned in `Arc`s, which are kept beside
         // it and never lent mutably. `borrow` shortens the lifetime again.
         let view = unsafe { std::mem::transmute::<IndexView<'_>, IndexView<'static>>(view) };
@@ -127,6 +128,9 @@ impl SpiderIndex {
         fn wrong_blocks(rank: u64) -> Option<u64>;
         #[track_caller] fn get_batch(positions: &[u64], answers: &mut [bool]) -> Result<()>;
         #[track_caller] fn rank1_batch(positions: &[u64], answers: &mut [u64]);
+        #[track_caller] fn get_rank1_batch(positions: &[u64], bits: &mut [bool], ranks: &mut [u64]) -> Result<()>;
+        #[track_caller] fn next1_batch(positions: &[u64], answers: &mut [Option<u64>]);
+        #[track_caller] fn prev1_batch(positions: &[u64], answers: &mut [Option<u64>]);
         #[track_caller] fn rank0_batch(positions: &[u64], answers: &mut [u64]);
         #[track_caller] fn select1_batch(ranks: &[u64], answers: &mut [u64]) -> Result<()>;
         #[track_caller] fn select0_batch(ranks: &[u64], answers: &mut [u64]) -> Result<()>;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::index::SpiderIndex;
@@ -88,6 +89,11 @@ impl IndexFile {
     /// The number of indexes.
     pub fn len(&self) -> usize {
         self.indexes.len()
+    }
+
+    /// The file that was opened, unless the bytes came from elsewhere.
+    pub fn path(&self) -> Option<&Path> {
+        self.source.path.as_deref()
     }
 
     /// The byte of the file at which an index starts, if there is one of this number.

@@ -62,7 +62,8 @@ impl OpenOptions {
         self
     }
 
-    /// Asks the system not to read ahead, which suits a file larger than memory.
+    /// Asks the system not to read ahead, which suits a file that is larger than memory or not
+    /// cached. A batch that finds itself waiting for the disk then asks for all its pages at once.
     pub fn random_access(mut self, on: bool) -> Self {
         self.advice.random_access = on;
         self

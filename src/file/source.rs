@@ -14,11 +14,13 @@ use crate::storage::{self, Advice, Memory};
 pub(super) struct Source {
     owner: Arc<dyn AsRef<[u8]> + Send + Sync>,
     pub path: Option<Arc<Path>>,
+    /// Whether it is a mapping that the system does not read ahead in.
+    pub is_random: bool,
 }
 
 impl Source {
     pub(super) fn new(owner: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
-        Self { owner: Arc::new(owner), path: None }
+        Self { owner: Arc::new(owner), path: None, is_random: false }
     }
 
     /// A hostile owner may answer otherwise each time, so no proof may span two calls.
@@ -30,7 +32,8 @@ impl Source {
     /// The file must not be changed or cut short in place while the source or a clone lives.
     pub(super) unsafe fn map(path: &Path, advice: Advice) -> Result<Self> {
         // SAFETY: the caller's promise.
-        Self::of_file(path, unsafe { storage::map(path, advice) })
+        let source = Self::of_file(path, unsafe { storage::map(path, advice) })?;
+        Ok(Self { is_random: advice.random_access, ..source })
     }
 
     /// Reads all of a file, a pipe or a device.

@@ -70,7 +70,9 @@ impl Directory {
         Info {
             format_version: self.version,
             layout: shape.layout,
-            select_levels: 1 + u8::from(shape.sampling[1].is_some_and(|ones| ones.low.is_some())),
+            select_levels: 1 + u8::from(
+                shape.sampling[1].is_some_and(|ones| ones.low.is_some() || ones.spans),
+            ),
             select0: shape.sampling[0].is_some(),
             len: shape.len,
             ones: shape.ones,

@@ -16,12 +16,14 @@ pub(crate) enum Kind {
     Select0Low = 9,
     Name = 10,
     Attachment = 11,
+    Select1Spans = 12,
+    Select0Spans = 13,
 }
 
 impl Kind {
     /// In the order that the builder writes. The name is first, so that it shares a page with
     /// the header.
-    pub(crate) const ALL: [Self; 11] = [
+    pub(crate) const ALL: [Self; 13] = [
         Self::Name,
         Self::Blocks,
         Self::Bits,
@@ -32,12 +34,17 @@ impl Kind {
         Self::Select1Low,
         Self::Select0High,
         Self::Select0Low,
+        Self::Select1Spans,
+        Self::Select0Spans,
         Self::Attachment,
     ];
 
     /// The high and the low sample array, for zeros and then for ones.
     pub(crate) const SAMPLES: [(Self, Self); 2] =
         [(Self::Select0High, Self::Select0Low), (Self::Select1High, Self::Select1Low)];
+
+    /// The span samples, for zeros and then for ones.
+    pub(crate) const SPANS: [Self; 2] = [Self::Select0Spans, Self::Select1Spans];
 
     /// A place of its own in an array as long as [`Kind::ALL`].
     pub(crate) const fn slot(self) -> usize {
@@ -55,7 +62,7 @@ impl Kind {
 
     /// Whether the builder marks it as one that a reader must understand.
     pub(crate) const fn is_required(self) -> bool {
-        !matches!(self, Self::Select0High | Self::Select0Low | Self::Name | Self::Attachment)
+        self as u16 <= Self::Select1Low as u16
     }
 
     pub(crate) const fn name(self) -> &'static str {
@@ -71,6 +78,8 @@ impl Kind {
             Self::Select0Low => "select0-low",
             Self::Name => "name",
             Self::Attachment => "attachment",
+            Self::Select1Spans => "select1-spans",
+            Self::Select0Spans => "select0-spans",
         }
     }
 
@@ -80,6 +89,7 @@ impl Kind {
             Self::Blocks | Self::Bits | Self::Sidecar => LINE_BYTES,
             Self::Ranks | Self::Select1High | Self::Select0High => 8,
             Self::LocalRanks | Self::Select1Low | Self::Select0Low => 2,
+            Self::Select1Spans | Self::Select0Spans => 2,
             Self::Name | Self::Attachment => 1,
         }
     }

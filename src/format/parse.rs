@@ -83,7 +83,9 @@ impl Directory {
             if self.find(high_kind).is_some() {
                 let high = log(high_kind, Sampling::MAX_LOG)?;
                 let low = two_levels.then(|| log(low_kind, high.into())).transpose()?;
-                sampling[bit] = Some(Sampling { high, low });
+                let has = |kind| self.find(kind).is_some();
+                let spans = !two_levels && has(Kind::Select1Spans) && has(Kind::SPANS[bit]);
+                sampling[bit] = Some(Sampling { high, low, spans });
             }
         }
         let found = sampling[1].is_some().into();

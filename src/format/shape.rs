@@ -7,13 +7,18 @@ use super::layout::Layout;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sampling {
     pub high: u32,
-    /// `None` with one select level.
+    /// `None` with one select level, and with span samples.
     pub low: Option<u32>,
+    /// Whether there are span samples.
+    pub spans: bool,
 }
 
 impl Sampling {
     /// Keeps a distance times a rank's remainder inside 64 bits.
     pub(super) const MAX_LOG: u64 = 16;
+
+    /// The positions for each slot of the span samples.
+    pub(crate) const SLOT_BITS: u64 = 4096;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +49,10 @@ impl Shape {
         let plain = self.layout == Layout::Plain;
         let samples =
             |bit: usize, log: u32| (self.counts()[bit].div_ceil(1 << log) + 1, log.into());
+        // Four spare slots let any entry be read as a whole word.
+        let slots = |bit: usize| {
+            self.sampling[bit]?.spans.then(|| (self.len.div_ceil(Sampling::SLOT_BITS) + 4, 0))
+        };
         let (elements, parameter) = match kind {
             Kind::Blocks if !plain => (self.blocks(), 0),
             Kind::Bits if plain && self.sidecar.is_none() => (self.blocks(), 0),
@@ -54,6 +63,8 @@ impl Shape {
             Kind::Select1Low => samples(1, self.sampling[1]?.low?),
             Kind::Select0High => samples(0, self.sampling[0]?.high),
             Kind::Select0Low => samples(0, self.sampling[0]?.low?),
+            Kind::Select1Spans => slots(1)?,
+            Kind::Select0Spans => slots(0)?,
             Kind::Name => (self.labels[0]?, 0),
             Kind::Attachment => (self.labels[1]?, 0),
             _ => return None,

@@ -6,10 +6,13 @@ mod destination;
 mod mapping;
 #[allow(unsafe_code, reason = "mappings")]
 mod memory;
+#[allow(unsafe_code, reason = "advice to the system")]
+mod pages;
 mod replace;
 mod slips;
 
 pub(crate) use mapping::{Advice, map};
 pub(crate) use memory::{HUGE_PAGE, Memory};
+pub(crate) use pages::Pages;
 pub use replace::Replacement;
 pub(crate) use slips::spare_bits;

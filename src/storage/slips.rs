@@ -35,7 +35,9 @@ impl Replacement {
             || input.map_or(Ok(false), |path| starts_with(path, &MAGIC))?
         {
             Err(refusal(output, "the input is an index and this is not, so they may be swapped"))
-        } else if input.is_some_and(|input| ending(input) == ending(output)) {
+        } else if input
+            .is_some_and(|input| ending(input).is_some() && ending(input) == ending(output))
+        {
             Err(refusal(output, "it is not an index, and has the same ending as the input"))
         } else {
             Ok(())

@@ -5,6 +5,8 @@ mod example;
 mod iter_bits;
 mod iter_positions;
 mod open;
+mod paging;
+mod pipelines;
 mod queries;
 
 pub use iter_bits::Bits;

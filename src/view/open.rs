@@ -29,6 +29,10 @@ pub struct IndexView<'a> {
     pub(crate) dense: Dense<'a>,
     pub(crate) dispatch: Dispatch<'a>,
     pub(crate) cpu: Cpu,
+    /// The least batch that gains from a pipeline.
+    pub(super) least_batch: usize,
+    /// Whether batches ask for their pages ahead.
+    pub(crate) asks_for_pages: bool,
     bytes: &'a [u8],
     name: Option<&'a str>,
     attachment: Option<&'a [u8]>,
@@ -71,12 +75,27 @@ impl<'a> IndexView<'a> {
         let dense = Dense::new(directory, bytes, bits)?;
         let name = directory.section(Kind::Name, bytes).and_then(|name| str::from_utf8(name).ok());
         let attachment = directory.section(Kind::Attachment, bytes);
-        Ok(Self { dense, dispatch: Dispatch::new(cpu, &dense), cpu, bytes, name, attachment })
+        Ok(Self {
+            dense,
+            dispatch: Dispatch::new(cpu, &dense),
+            cpu,
+            least_batch: least_batch(cpu, &dense),
+            asks_for_pages: false,
+            bytes,
+            name,
+            attachment,
+        })
     }
 
     #[inline(always)]
     pub(crate) fn select(&self, bit: bool, rank: u64) -> Option<u64> {
         self.dispatch.select(&self.dense, bit, rank)
+    }
+
+    /// The number of bits equal to `bit`.
+    #[inline(always)]
+    pub(super) fn count(&self, bit: bool) -> u64 {
+        self.dense.count(bit)
     }
 
     /// The same index on another kernel. It fails if this CPU cannot run that one.
@@ -90,7 +109,12 @@ impl<'a> IndexView<'a> {
     /// ```
     pub fn with_kernel(self, kernel: Kernel) -> Result<Self> {
         let cpu = cpu_for(Some(kernel))?;
-        Ok(Self { cpu, dispatch: Dispatch::new(cpu, &self.dense), ..self })
+        Ok(Self {
+            cpu,
+            least_batch: least_batch(cpu, &self.dense),
+            dispatch: Dispatch::new(cpu, &self.dense),
+            ..self
+        })
     }
 
     /// The kernel that queries run on.
@@ -141,6 +165,15 @@ impl<'a> IndexView<'a> {
     /// The error names the damaged section.
     pub fn verify(&self) -> Result<()> {
         crate::dense::verify::verify(self.cpu, self.bytes, &self.dense)
+    }
+}
+
+fn least_batch(cpu: Cpu, dense: &Dense<'_>) -> usize {
+    // In the second-level cache there is little to overlap, and AVX-512's loop beats its pipeline.
+    match (dense.len < 8 << 20, cpu.kernel()) {
+        (true, Kernel::Avx512) => usize::MAX,
+        (true, _) => 96,
+        (false, _) => 6,
     }
 }
 

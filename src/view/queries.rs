@@ -6,6 +6,7 @@ use super::example::example;
 use super::iter_bits::Bits;
 use super::iter_positions::Positions;
 use super::open::IndexView;
+use crate::arch::Prefetch;
 use crate::dense::packing::with_packing;
 use crate::dense::{batch, get, search};
 
@@ -228,7 +229,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline(always)]
     pub fn prefetch(&self, position: u64) {
-        with_packing!(self.dense.packing, P => batch::prefetch::<P>(&self.dense, position));
+        with_packing!(self.dense.packing, P => batch::ask::<P>(&self.dense, &mut Prefetch, position));
     }
 
     /// How many wrong basic blocks a linear scan would read from the prediction for
@@ -252,24 +253,19 @@ impl<'a> IndexView<'a> {
 
     #[inline]
     fn next(&self, bit: bool, position: u64) -> Option<u64> {
-        let word = get::word_at(&self.dense, bit, position)?;
-        match word.bits >> (position - word.start) {
+        get::word_at(&self.dense, bit, position)?.next(position).or_else(|| {
             // The filter keeps a caller's loop moving on a damaged index.
-            0 => self.select(bit, self.rank(bit, position)).filter(|&found| found > position),
-            later => Some(position + u64::from(later.trailing_zeros())),
-        }
+            self.select(bit, self.rank(bit, position)).filter(|&found| found > position)
+        })
     }
 
     #[inline]
     fn prev(&self, bit: bool, position: u64) -> Option<u64> {
         let position = position.min(self.len().checked_sub(1)?);
-        let word = get::word_at(&self.dense, bit, position)?;
-        match word.bits << (63 - (position - word.start)) {
-            0 => self
-                .select(bit, self.rank(bit, position).checked_sub(1)?)
-                .filter(|&found| found < position),
-            earlier => Some(position - u64::from(earlier.leading_zeros())),
-        }
+        get::word_at(&self.dense, bit, position)?.prev(position).or_else(|| {
+            self.select(bit, self.rank(bit, position).checked_sub(1)?)
+                .filter(|&found| found < position)
+        })
     }
 
     /// The part of `range` that is inside the index.

@@ -60,6 +60,9 @@ impl Oracle<'_> {
         let mut batches = [vec![7; all.len()], vec![7; all.len()]];
         view.rank0_batch(&all, &mut batches[0]);
         view.rank1_batch(&all, &mut batches[1]);
+        let (mut nexts, mut prevs) = (vec![Some(7); all.len()], vec![Some(7); all.len()]);
+        view.next1_batch(&all, &mut nexts);
+        view.prev1_batch(&all, &mut prevs);
 
         for (nth, &at) in all.iter().enumerate() {
             let ranks = [0, 1].map(|bit| self.rank(bit, at) as u64);
@@ -73,6 +76,7 @@ impl Oracle<'_> {
             let upto = |bit: usize| &self.places[bit][..self.rank(bit, at.saturating_add(1))];
             let prev = [0, 1].map(|bit| upto(bit).last().copied());
             assert_eq!([view.prev0(at), view.prev1(at)], prev, "prev {at}");
+            assert_eq!([nexts[nth], prevs[nth]], [next[1], prev[1]], "batch next, prev {at}");
 
             let width = random.u32(..=65);
             let field = self.bits.get(at as usize..(at as usize).saturating_add(width as usize));
@@ -90,6 +94,16 @@ impl Oracle<'_> {
         view.get_batch(&inside, &mut bits[..inside.len()]).unwrap();
         assert!(inside.iter().zip(&bits).all(|(&at, &bit)| self.bits[at as usize] == bit));
         assert!(view.get_batch(&all, &mut bits).is_err());
+        assert!(view.get_rank1_batch(&all, &mut bits, &mut batches[0]).is_err());
+        // Every size that takes a path of its own.
+        for size in [0, 1, 7, 8, 33, 65, inside.len()].map(|size| size.min(inside.len())) {
+            let (part, mut bits, mut ranks) = (&inside[..size], vec![true; size], vec![7; size]);
+            view.get_rank1_batch(part, &mut bits, &mut ranks).unwrap();
+            assert!(part.iter().map(|&at| self.bits[at as usize]).eq(bits));
+            assert_eq!(ranks, batches[1][..size]);
+            view.rank1_batch(part, &mut ranks);
+            assert_eq!(ranks, batches[1][..size]);
+        }
     }
 
     fn check_select(&self, view: &IndexView<'_>, bit: bool, random: &mut Rng) {
@@ -99,6 +113,11 @@ impl Oracle<'_> {
         let ranks = sample(places.len() as u64, random);
         let mut answers = vec![7; ranks.len()];
         batch(view, &ranks, &mut answers).unwrap();
+        for size in [0, 1, 7, 8, 33].map(|size| size.min(ranks.len())) {
+            let mut few = vec![7; size];
+            batch(view, &ranks[..size], &mut few).unwrap();
+            assert_eq!(few, answers[..size]);
+        }
         for (&rank, answer) in ranks.iter().zip(answers) {
             let right = places[rank as usize];
             assert_eq!((select(rank), answer), (Some(right), right), "select {bit} {rank}");

@@ -15,7 +15,7 @@ fn data_is_not_replaced_by_an_index_where_that_looks_like_a_slip() {
     for (input, held, output, old, is_refused) in [
         ("a.bits", data, "b.bits", Some(data), true),
         ("a.bits", data, "b.BITS", Some(data), true),
-        ("xaa", data, "xab", Some(data), true),
+        ("xaa", data, "xab", Some(data), false),
         ("x.spdr", index, "x.bits", Some(data), true),
         ("a.bits", data, "b.spdr", Some(data), false),
         ("a.bits", data, "b.bits", Some(index), false),

@@ -3,26 +3,11 @@
 use std::arch::asm;
 use std::mem::offset_of;
 
-use zerocopy::little_endian::{U16, U64};
-
-use crate::arch::Line;
-use crate::arch::avx512::{Avx512, Constants};
+use super::operands::RankOperands;
+use crate::arch::avx512::Constants;
 use crate::format::Layout;
 
 const BLOCK_BITS: u64 = Layout::Interleaved.block_bits();
-
-/// Rank in either layout.
-///
-/// A limit is not zero only if the CPU has AVX-512, and then each position below it has a line,
-/// a rank entry and, in the plain layout, a local rank. So one comparison tests everything.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct InlineRank<'a> {
-    interleaved_limit: u64,
-    plain_limit: u64,
-    lines: &'a [Line],
-    local_ranks: &'a [U16],
-    ranks: &'a [U64],
-}
 
 /// The steps of `Avx512::rank`, then the two ranks added.
 macro_rules! rank {
@@ -62,44 +47,33 @@ macro_rules! rank {
     }};
 }
 
-impl<'a> InlineRank<'a> {
-    /// The layout is the interleaved one if there are no `local_ranks`.
-    pub(crate) fn new(
-        _: Avx512,
-        len: u64,
-        lines: &'a [Line],
-        local_ranks: &'a [U16],
-        ranks: &'a [U64],
-    ) -> Self {
-        let (len, blocks) = (len.min(1 << 48), lines.len().min(ranks.len().saturating_mul(128)));
-        let (interleaved_limit, plain_limit) = match local_ranks.len() {
-            0 => (len.min(blocks as u64 * BLOCK_BITS), 0),
-            count => (0, len.min(blocks.min(count) as u64 * 512)),
-        };
-        Self { interleaved_limit, plain_limit, lines, local_ranks, ranks }
+impl RankOperands<'_> {
+    /// # Safety
+    /// `position` must be below this kernel's limit for the interleaved layout.
+    #[inline(always)]
+    pub(super) unsafe fn avx512_interleaved(&self, position: u64) -> u64 {
+        // SAFETY: the invariant of the limit. The reciprocal divides exactly below 2⁴⁸, and every
+        // register that is written is declared.
+        unsafe {
+            rank!(self, 16, position,
+                [
+                    "mulx {block}, {block}, {reciprocal}",
+                    "imul {rank}, {block}, -496",
+                    "add {rank}, rdx",
+                    "rorx {line}, {block}, 58",
+                ],
+                "movzx {line:e}, word ptr [{lines} + {line}]",
+                reciprocal = in(reg) u64::MAX / BLOCK_BITS + 1,
+            )
+        }
     }
 
-    /// The ones before `position`, or `None` if other code must answer.
+    /// # Safety
+    /// `position` must be below this kernel's limit for the plain layout.
     #[inline(always)]
-    pub(crate) fn rank1(&self, position: u64) -> Option<u64> {
-        if position < self.interleaved_limit {
-            // SAFETY: the invariant of the limit. The reciprocal divides exactly below 2⁴⁸, and
-            // every register that is written is declared.
-            return Some(unsafe {
-                rank!(self, 16, position,
-                    [
-                        "mulx {block}, {block}, {reciprocal}",
-                        "imul {rank}, {block}, -496",
-                        "add {rank}, rdx",
-                        "rorx {line}, {block}, 58",
-                    ],
-                    "movzx {line:e}, word ptr [{lines} + {line}]",
-                    reciprocal = in(reg) u64::MAX / BLOCK_BITS + 1,
-                )
-            });
-        }
+    pub(super) unsafe fn avx512_plain(&self, position: u64) -> u64 {
         // SAFETY: likewise.
-        (position < self.plain_limit).then(|| unsafe {
+        unsafe {
             rank!(self, 0, position,
                 [
                     "mov {block}, rdx",
@@ -111,6 +85,6 @@ impl<'a> InlineRank<'a> {
                 "movzx {line:e}, word ptr [{local_ranks} + 2 * {block}]",
                 local_ranks = in(reg) self.local_ranks.as_ptr(),
             )
-        })
+        }
     }
 }

@@ -3,11 +3,9 @@
 use std::arch::asm;
 use std::mem::offset_of;
 
-use zerocopy::little_endian::{U16, U64};
-
-use crate::arch::avx512::{Avx512, Constants, multiples_of};
-use crate::arch::{ABSENT, Line};
-use crate::dense::predict::Intervals;
+use super::operands::{SelectOperands, pick};
+use crate::arch::ABSENT;
+use crate::arch::avx512::{Constants, multiples_of};
 use crate::format::Layout;
 
 const BLOCK_BITS: u64 = Layout::Interleaved.block_bits();
@@ -42,35 +40,6 @@ const SELECT_CONSTANTS: &SelectConstants = &SelectConstants {
     one_block_back: [0, -1],
     shifts_to_blocks: [7, 0],
 };
-
-/// Select of the ones, or of the zeros.
-///
-/// At most one limit is not zero, and only if the CPU has AVX-512. Then each rank below it has a
-/// sample and a next sample in the arrays that its layout reads. Each block below `block_limit`
-/// has a line and a rank entry, and so has the next block (interleaved), or every block of its
-/// window, along with a local rank (plain).
-#[derive(Clone, Copy, Default)]
-pub(crate) struct InlineSelect<'a> {
-    interleaved_limit: u64,
-    plain_limit: u64,
-    block_limit: u64,
-    intervals: Intervals,
-    high: &'a [U64],
-    /// The low samples (interleaved), or the local ranks (plain).
-    narrow: &'a [U16],
-    lines: &'a [Line],
-    ranks: &'a [U64],
-}
-
-/// One instruction for ones, and another for zeros.
-macro_rules! pick {
-    (true, $ones:literal, $zeros:literal) => {
-        $ones
-    };
-    (false, $ones:literal, $zeros:literal) => {
-        $zeros
-    };
-}
 
 /// Runs `$find`, then the steps of `Avx512::select`.
 ///
@@ -114,7 +83,7 @@ macro_rules! select {
             ranks = in(reg) $this.ranks.as_ptr(),
             this = in(reg) $this,
             constants = in(reg) SELECT_CONSTANTS,
-            block_limit = const offset_of!(InlineSelect, block_limit),
+            block_limit = const offset_of!(SelectOperands, block_limit),
             data = const offset_of!(SelectConstants, $layout.data),
             starts = const offset_of!(SelectConstants, $layout.starts),
             earlier = const offset_of!(SelectConstants, $layout.earlier),
@@ -191,8 +160,8 @@ macro_rules! interleaved {
                 pick!($bit, "vpsubq zmm19, zmm19, zmm17", "vpaddq zmm19, zmm19, zmm17"),
             ],
             b = inout(reg) $this.intervals.logs[1] => _,
-            logs = const offset_of!(InlineSelect, intervals.logs),
-            masks = const offset_of!(InlineSelect, intervals.masks),
+            logs = const offset_of!(SelectOperands, intervals.logs),
+            masks = const offset_of!(SelectOperands, intervals.masks),
             wrap = const offset_of!(SelectConstants, wrap),
             rounding = const offset_of!(SelectConstants, rounding),
             reciprocals = const offset_of!(SelectConstants, reciprocals),
@@ -202,7 +171,7 @@ macro_rules! interleaved {
     };
 }
 
-/// The steps of `predict::one_level` and `select::refine`.
+/// The steps of `predict::coarse_position` and `guess::refine`.
 macro_rules! plain {
     ($this:ident, $rank:ident, $bit:tt) => {
         select!($this, $rank, $bit, plain,
@@ -253,50 +222,20 @@ macro_rules! plain {
     };
 }
 
-impl<'a> InlineSelect<'a> {
-    /// `count` is the number of bits sampled. The layout is the plain one if there are
-    /// `local_ranks`. With other levels than that layout's default, both limits are zero.
-    pub(crate) fn new(
-        _: Avx512,
-        count: u64,
-        intervals: Intervals,
-        (high, low): (&'a [U64], &'a [U16]),
-        (lines, local_ranks): (&'a [Line], &'a [U16]),
-        ranks: &'a [U64],
-    ) -> Self {
-        let covered = |entries: usize, log: u64| (entries.saturating_sub(1) as u64) << (log % 64);
-        let count = count.min(covered(high.len(), intervals.logs[0]));
-        let blocks = lines.len().min(ranks.len().saturating_mul(128));
-        let mut this = Self { intervals, high, lines, ranks, ..Self::default() };
-        if local_ranks.is_empty() {
-            this.interleaved_limit = count.min(covered(low.len(), intervals.logs[1]));
-            (this.narrow, this.block_limit) = (low, blocks.saturating_sub(1) as u64);
-        } else if low.is_empty() && !lines.is_empty() {
-            this.plain_limit = count;
-            (this.narrow, this.block_limit) =
-                (local_ranks, blocks.min(local_ranks.len()) as u64 / 32 * 32);
-        }
-        this
-    }
-
-    /// A position, which is at least [`ABSENT`] on a miss, and the block tried, which need not
-    /// exist. It is `None` if other code must answer.
+impl SelectOperands<'_> {
+    /// # Safety
+    /// `rank` must be below this kernel's limit for the layout.
     #[inline(always)]
-    pub(crate) fn select(&self, bit: bool, rank: u64) -> Option<(u64, u64)> {
+    pub(super) unsafe fn avx512(&self, is_plain: bool, bit: bool, rank: u64) -> (u64, u64) {
         // SAFETY: the invariant of the limits covers the features and the samples. The predicted
         // block is tested against `block_limit`, which covers every other read of the index. The
         // constants are aligned, and every register that is written is declared.
         unsafe {
-            if rank < self.interleaved_limit {
-                Some(if bit {
-                    interleaved!(self, rank, true)
-                } else {
-                    interleaved!(self, rank, false)
-                })
-            } else if rank < self.plain_limit {
-                Some(if bit { plain!(self, rank, true) } else { plain!(self, rank, false) })
-            } else {
-                None
+            match (is_plain, bit) {
+                (false, true) => interleaved!(self, rank, true),
+                (false, false) => interleaved!(self, rank, false),
+                (true, true) => plain!(self, rank, true),
+                (true, false) => plain!(self, rank, false),
             }
         }
     }

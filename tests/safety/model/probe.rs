@@ -100,6 +100,12 @@ impl Probe<'_> {
         view.rank1_batch(&all, &mut ones);
         assert!(view.get_batch(&all, &mut bits).is_err());
         view.get_batch(&inside, &mut bits[..inside.len()]).unwrap();
+        let (mut paired_bits, mut paired) = (vec![false; inside.len()], vec![0; inside.len()]);
+        view.get_rank1_batch(&inside, &mut paired_bits, &mut paired).unwrap();
+        assert_eq!((&paired_bits[..], &paired[..]), (&bits[..inside.len()], &ones[..inside.len()]));
+        let (mut nexts, mut prevs) = (vec![None; all.len()], vec![None; all.len()]);
+        view.next1_batch(&all, &mut nexts);
+        view.prev1_batch(&all, &mut prevs);
 
         for (nth, &at) in all.iter().enumerate() {
             view.prefetch(at);
@@ -109,6 +115,7 @@ impl Probe<'_> {
             for (bit, rank, batched, next, prev) in [
                 (false, view.rank0(at), zeros[nth], view.next0(at), view.prev0(at)),
                 (true, view.rank1(at), ones[nth], view.next1(at), view.prev1(at)),
+                (true, view.rank1(at), ones[nth], nexts[nth], prevs[nth]),
             ] {
                 self.count(at, rank, |truth| truth.rank(bit, at));
                 self.count(at, batched, |truth| truth.rank(bit, at));

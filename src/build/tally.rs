@@ -1,0 +1,38 @@
+//! What the first pass learns of the bits, which fixes their sampling.
+
+/// The bits and the ones so far, and how evenly they lie.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub len: u64,
+    pub ones: u64,
+    /// For zeros, then for ones: the whole chunks whose count of them has each bit length.
+    chunks: [[u64; 23]; 2],
+    chunk_bits: u64,
+}
+
+impl Tally {
+    /// Adds a chunk of `CHUNK_LINES` blocks, or what is left at the end.
+    pub(super) fn add(&mut self, len: u64, ones: u64) {
+        self.chunk_bits = self.chunk_bits.max(len);
+        if len == self.chunk_bits {
+            for (chunks, count) in self.chunks.iter_mut().zip([len - ones, ones]) {
+                chunks[bit_length(count)] += 1;
+            }
+        }
+        (self.len, self.ones) = (self.len + len, self.ones + ones);
+    }
+
+    /// Whether a sixteenth of the chunks with such bits have about a sixteenth of the mean or
+    /// less. Low samples, whose interval suits the mean, would say little there.
+    pub(super) fn is_uneven(&self, bit: bool) -> bool {
+        let count = if bit { self.ones } else { self.len - self.ones };
+        let mean = u128::from(count) * u128::from(self.chunk_bits) / u128::from(self.len.max(1));
+        let chunks = &self.chunks[usize::from(bit)][1..];
+        let thin: u64 = chunks[..bit_length(mean as u64).saturating_sub(4)].iter().sum();
+        thin > 0 && 16 * thin >= chunks.iter().sum()
+    }
+}
+
+fn bit_length(count: u64) -> usize {
+    (u64::BITS - count.leading_zeros()) as usize
+}

@@ -1,0 +1,49 @@
+//! The interleaved layout on the kernel that is known at compile time.
+
+use std::marker::PhantomData;
+
+use crate::arch::Cpu;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+use crate::arch::neon::Neon as Best;
+#[cfg(not(all(target_arch = "aarch64", target_endian = "little")))]
+use crate::arch::portable::Portable as Best;
+use crate::dense::packing::{Interleaved, PackingId};
+use crate::dense::sections::Dense;
+use crate::dense::{rank, select};
+
+/// Each query gives `None` where it must be answered by a call.
+#[derive(Clone, Copy)]
+pub(crate) struct Inline<'a> {
+    /// `None` in another layout, or on another kernel.
+    ops: Option<Best>,
+    /// For zeros, then for ones: whether there are the default levels.
+    has_two_levels: [bool; 2],
+    lifetime: PhantomData<&'a ()>,
+}
+
+impl<'a> Inline<'a> {
+    pub(crate) fn new(cpu: Cpu, dense: &Dense<'a>) -> Self {
+        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+        let ops = if let Cpu::Neon(ops) = cpu { Some(ops) } else { None };
+        #[cfg(not(all(target_arch = "aarch64", target_endian = "little")))]
+        let ops = matches!(cpu, Cpu::Portable).then_some(Best);
+        let has_two_levels = [false, true]
+            .map(|bit| dense.samples(bit).has_two_levels() && !dense.samples(bit).is_complete());
+        let ops = ops.filter(|_| dense.packing == PackingId::Interleaved && dense.len > 0);
+        Self { ops, has_two_levels, lifetime: PhantomData }
+    }
+
+    #[inline(always)]
+    pub(crate) fn rank1(&self, dense: &Dense<'_>, position: u64) -> Option<u64> {
+        Some(rank::rank1::<_, Interleaved>(self.ops?, dense, position))
+    }
+
+    #[inline(always)]
+    pub(crate) fn select(&self, dense: &Dense<'_>, bit: bool, rank: u64) -> Option<Option<u64>> {
+        let ops = self.ops.filter(|_| self.has_two_levels[usize::from(bit)])?;
+        Some(match bit {
+            true => select::select::<_, Interleaved, true, true>(ops, dense, rank),
+            false => select::select::<_, Interleaved, false, true>(ops, dense, rank),
+        })
+    }
+}

@@ -1,0 +1,125 @@
+//! Picks a block of assembly, by the one comparison that also proves it safe.
+
+use super::operands::{RankOperands, SelectOperands};
+use crate::arch::Cpu;
+use crate::dense::search::search_on;
+use crate::dense::sections::Dense;
+
+/// Each query gives `None` where it must be answered by a call.
+#[derive(Clone, Copy)]
+pub(crate) struct Inline<'a> {
+    rank: RankOperands<'a>,
+    /// For zeros, then for ones.
+    select: [SelectOperands<'a>; 2],
+    cpu: Cpu,
+}
+
+impl<'a> Inline<'a> {
+    pub(crate) fn new(cpu: Cpu, dense: &Dense<'a>) -> Self {
+        let select = [false, true].map(|bit| SelectOperands::new(cpu, dense, bit));
+        Self { rank: RankOperands::new(cpu, dense), select, cpu }
+    }
+
+    #[inline(always)]
+    pub(crate) fn rank1(&self, _: &Dense<'_>, position: u64) -> Option<u64> {
+        let operands = &self.rank;
+        // SAFETY: each call follows the test of its limit.
+        let rank = unsafe {
+            if position < operands.avx512.interleaved {
+                operands.avx512_interleaved(position)
+            } else if position < operands.avx2.interleaved {
+                operands.avx2_interleaved(position)
+            } else {
+                rarely();
+                if position < operands.avx512.plain {
+                    operands.avx512_plain(position)
+                } else if position < operands.avx2.plain {
+                    operands.avx2_plain(position)
+                } else {
+                    return None;
+                }
+            }
+        };
+        // Only damage passes the position, and it must not reach a caller who indexes with the
+        // answer. A branch takes less of the CPU's room than a conditional move.
+        if rank > position {
+            rarely();
+            return None;
+        }
+        Some(rank)
+    }
+
+    #[inline(always)]
+    pub(crate) fn select(&self, dense: &Dense<'_>, bit: bool, rank: u64) -> Option<Option<u64>> {
+        self.attempt(
+            bit,
+            rank,
+            #[inline(always)]
+            |(position, block)| match position < dense.len {
+                true => Some(position),
+                false => search_on(self.cpu, dense, bit, rank, block),
+            },
+        )
+    }
+
+    /// Gives `then` a position, which is at least `ABSENT` on a miss, and the block tried, which
+    /// need not exist.
+    #[inline(always)]
+    fn attempt<T>(&self, bit: bool, rank: u64, then: impl FnOnce((u64, u64)) -> T) -> Option<T> {
+        let operands = &self.select[usize::from(bit)];
+        // SAFETY: each call follows the test of its limit.
+        unsafe {
+            if rank < operands.avx512.interleaved {
+                Some(then(operands.avx512(false, bit, rank)))
+            } else if rank < operands.avx2 {
+                Some(then(operands.avx2(bit, rank)))
+            } else {
+                rarely();
+                if rank < operands.avx512.plain {
+                    Some(then(operands.avx512(true, bit, rank)))
+                } else {
+                    None
+                }
+            }
+        }
+    }
+}
+
+/// Gives the registers of a caller's loop to the default layout, and not to the calls beside it.
+#[cold]
+#[inline(always)]
+fn rarely() {}
+
+/// A wrong prediction still gives the right answer, by search, so no test of answers sees one.
+#[cfg(test)]
+mod tests {
+    use crate::arch::{ABSENT, Cpu};
+    use crate::{BuildOptions, Builder, Kernel, Layout, Output};
+
+    #[test]
+    fn the_assembly_finds_nearly_all_uniform_bits_by_itself() {
+        let mut bytes = vec![0; 1 << 20];
+        fastrand::Rng::with_seed(1).fill(&mut bytes);
+        for (kernel, layout) in [
+            (Kernel::Avx512, Layout::Interleaved),
+            (Kernel::Avx512, Layout::Plain),
+            (Kernel::Avx2, Layout::Interleaved),
+        ] {
+            let Some(cpu @ (Cpu::Avx512(_) | Cpu::Avx2(_))) = Cpu::new(kernel) else { continue };
+            let options = BuildOptions::new().layout(layout).select0(true);
+            let mut builder = Builder::new(Output::memory(), options).unwrap();
+            builder.push_bytes(&bytes).unwrap();
+            let index = builder.finish().unwrap().into_index().unwrap();
+            let dense = index.view().dense;
+            let inline = super::Inline::new(cpu, &dense);
+            assert_eq!(inline.rank1(&dense, 8), Some(bytes[0].count_ones().into()));
+            for bit in [false, true] {
+                let ranks = (0..dense.count(bit)).step_by(97);
+                let misses = ranks
+                    .clone()
+                    .filter(|&rank| inline.attempt(bit, rank, |tried| tried.0).unwrap() >= ABSENT);
+                assert!(misses.count() < ranks.count() / 100, "{kernel:?} {layout:?} {bit}");
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Runs a batch whose arguments have been checked.
+
+use std::ops::Range;
+
+use super::open::IndexView;
+use super::paging;
+use crate::dense::batch::{self, Batch, FAR, Get, GetRank, Near, Rank, Select};
+use crate::dense::packing::with_packing;
+
+/// Queries at a time, for a batch that keeps more than its answers. They stay in the first cache.
+const CHUNK: usize = 1024;
+
+impl IndexView<'_> {
+    pub(super) fn get_many(&self, positions: &[u64], answers: &mut [bool]) {
+        self.by_position(positions, |part| {
+            let (positions, answers) = (&positions[part.clone()], &mut answers[part]);
+            with_packing!(self.dense.packing, P => Batch::<_, _, P>::new(Get, &self.dense, positions, answers).run());
+        });
+    }
+
+    pub(super) fn rank_many(&self, bit: bool, positions: &[u64], answers: &mut [u64]) {
+        self.by_position(positions, |part| {
+            let (dense, positions, answers) =
+                (&self.dense, &positions[part.clone()], &mut answers[part]);
+            with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(Rank, dense, positions, answers)));
+        });
+        if !bit {
+            for (&position, answer) in positions.iter().zip(answers) {
+                *answer = position.min(self.len()) - *answer;
+            }
+        }
+    }
+
+    pub(super) fn get_rank_many(&self, positions: &[u64], bits: &mut [bool], ranks: &mut [u64]) {
+        self.by_position(positions, |part| {
+            let (dense, positions, ranks) = (&self.dense, &positions[part.clone()], &mut ranks[part]);
+            with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(GetRank, dense, positions, ranks)));
+        });
+        for (bit, rank) in bits.iter_mut().zip(ranks) {
+            (*bit, *rank) = (*rank & 1 == 1, *rank >> 1);
+        }
+    }
+
+    /// A one that is not in its position's word takes a rank and a select, each in a batch.
+    pub(super) fn near_many(&self, forward: bool, positions: &[u64], answers: &mut [Option<u64>]) {
+        let (mut near, mut ranks, mut far) = (Vec::new(), Vec::new(), Vec::new());
+        for (positions, answers) in positions.chunks(CHUNK).zip(answers.chunks_mut(CHUNK)) {
+            near.resize(positions.len(), 0);
+            self.by_position(positions, |part| {
+                let (dense, positions, near) =
+                    (&self.dense, &positions[part.clone()], &mut near[part]);
+                with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(Near { forward }, dense, positions, near)));
+            });
+            let wanted = |near: u64| {
+                near.checked_sub(FAR + u64::from(!forward)).filter(|&rank| rank < self.count(true))
+            };
+            ranks.clear();
+            ranks.extend(near.iter().filter_map(|&near| wanted(near)));
+            far.resize(ranks.len(), 0);
+            self.select_many(true, &ranks, &mut far);
+            let mut far = far.iter().copied();
+            for ((&position, &near), answer) in positions.iter().zip(&near).zip(answers) {
+                // The filter keeps a caller's loop moving on a damaged index.
+                let is_onward =
+                    |&found: &u64| if forward { found > position } else { found < position };
+                *answer = match near < FAR {
+                    true => Some(near),
+                    false => wanted(near).and_then(|_| far.next()).filter(is_onward),
+                };
+            }
+        }
+    }
+
+    /// Every rank must be in range.
+    pub(super) fn select_many(&self, bit: bool, ranks: &[u64], answers: &mut [u64]) {
+        let dense = &self.dense;
+        with_packing!(dense.packing, P => {
+            let mut answer = |part: Range<usize>| {
+                let (ranks, answers) = (&ranks[part.clone()], &mut answers[part]);
+                match bit {
+                    true => self.cpu.run(Batch::<_, _, P>::new(Select::<true>, dense, ranks, answers)),
+                    false => self.cpu.run(Batch::<_, _, P>::new(Select::<false>, dense, ranks, answers)),
+                }
+            };
+            if !self.asks_for_pages {
+                return answer(0..ranks.len());
+            }
+            let ask = |pages: &mut _, rank, stage| batch::ask_select::<P>(dense, pages, bit, rank, stage);
+            paging::in_stretches(ranks, 3, ask, answer);
+        });
+    }
+
+    #[inline]
+    fn by_position(&self, positions: &[u64], mut answer: impl FnMut(Range<usize>)) {
+        if !self.asks_for_pages {
+            return answer(0..positions.len());
+        }
+        let ask = |pages: &mut _, position, _| {
+            with_packing!(self.dense.packing, P => batch::ask::<P>(&self.dense, pages, position));
+        };
+        paging::in_stretches(positions, 1, ask, answer);
+    }
+}
