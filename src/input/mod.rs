@@ -24,6 +24,7 @@ mod bed;
 mod byte_set;
 mod bytes;
 mod census;
+mod column;
 mod compression;
 mod detect;
 mod door;

@@ -12,6 +12,7 @@ use ::parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::pages::{File, Pages};
+use crate::input::column;
 use crate::input::names::some_of;
 use crate::input::options::Options;
 use crate::input::pack::pack;
@@ -19,7 +20,6 @@ use crate::input::positions::Positions;
 use crate::input::show::{count, grouped, quote, shorten};
 use crate::input::sink::Bits;
 use crate::input::source::Seekable;
-use crate::input::tokenizer::words::column_number;
 
 /// The rows that are decoded at once.
 const BATCH: usize = 8192;
@@ -98,23 +98,12 @@ fn choose(schema: &SchemaDescriptor, flag: Option<&str>) -> Result<usize> {
         );
         return Ok(0);
     };
-    if let Some(number) = column_number(flag).filter(|&number| number <= names.len()) {
+    if let Some(number) = column::number(flag).filter(|&number| number <= names.len()) {
         return Ok(number - 1);
     }
-    let places =
-        |same: &dyn Fn(&str) -> bool| (0..names.len()).filter(|&at| same(&names[at])).collect();
-    let found: [Vec<_>; 2] = [
-        places(&|name| name == flag),
-        places(&|name| name.to_lowercase() == flag.trim().to_lowercase()),
-    ];
-    match found.iter().find(|places| !places.is_empty()).map(Vec::as_slice) {
-        Some(&[at]) => Ok(at),
-        Some(_) => bail!(
-            "several columns are named {}; count the one you want with --column N",
-            quote(flag)
-        ),
-        None => bail!("no column is named {}; give --column one of {known}", quote(flag)),
-    }
+    let places = column::places(&names.iter().map(String::as_bytes).collect::<Vec<_>>(), flag);
+    ensure!(!places.is_empty(), "no column is named {}; give --column one of {known}", quote(flag));
+    column::only(&places, flag)
 }
 
 struct Column<'a> {

@@ -4,17 +4,11 @@ use std::io::{self, BufRead, Read};
 
 use crate::input::source::Source;
 
-#[derive(Clone, Copy)]
-struct Encoding {
-    /// The bytes in a code unit: 1 for UTF-8 and the older encodings.
-    unit: usize,
-    big_endian: bool,
-}
-
 /// It reads no further than it must, since a person may be typing.
 pub struct Decoder<'a, 'b> {
     source: &'a mut Source<'b>,
-    encoding: Option<Encoding>,
+    /// The bytes in a code unit, 1 for UTF-8 and the older encodings, and whether it is big-endian.
+    encoding: Option<(usize, bool)>,
     /// The last byte decoded, before line ends were changed.
     last: u8,
 }
@@ -25,12 +19,9 @@ impl<'a, 'b> Decoder<'a, 'b> {
     }
 
     /// Goes by a byte-order mark, or by the zero half of an ASCII character.
-    fn sniff(&mut self) -> io::Result<Encoding> {
-        let wanted = match self.source.peek(1)? {
-            [0 | 0xef | 0xfe | 0xff] => 4,
-            _ => 2,
-        };
-        self.source.peek(wanted)?;
+    fn sniff(&mut self) -> io::Result<(usize, bool)> {
+        let may_be_marked = matches!(self.source.peek(1)?, [0 | 0xef | 0xfe | 0xff]);
+        self.source.peek(if may_be_marked { 4 } else { 2 })?;
         let (unit, big_endian, mark) = match self.source.buffered() {
             [0xef, 0xbb, 0xbf, ..] => (1, false, 3),
             [0xff, 0xfe, 0, 0, ..] => (4, false, 4),
@@ -42,11 +33,11 @@ impl<'a, 'b> Decoder<'a, 'b> {
             _ => (1, false, 0),
         };
         self.source.advance(mark);
-        Ok(Encoding { unit, big_endian })
+        Ok(*self.encoding.insert((unit, big_endian)))
     }
 
-    fn decode(&mut self, encoding: Encoding, out: &mut [u8]) -> io::Result<usize> {
-        let Encoding { unit, big_endian } = encoding;
+    fn decode(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let (unit, big_endian) = self.encoding.map_or_else(|| self.sniff(), Ok)?;
         if unit == 1 {
             return self.source.read(out);
         }
@@ -96,13 +87,8 @@ impl<'a, 'b> Decoder<'a, 'b> {
 
 impl Read for Decoder<'_, '_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let encoding = match self.encoding {
-            Some(encoding) => encoding,
-            None => self.sniff()?,
-        };
-        self.encoding = Some(encoding);
         while !out.is_empty() {
-            let mut len = self.decode(encoding, out)?;
+            let mut len = self.decode(out)?;
             if len == 0 {
                 if matches!(self.last, b'\n' | b'\r') {
                     break;

@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::preamble::{MOST_TITLES, Preamble, has_names};
+use super::preamble::{MOST_TITLES, Preamble};
 use super::rows::{self, DELIMITERS, Shape, cells, filled};
 use super::table::Table;
 use super::values::Fault;
-use super::words::{self, Kind, has_data};
+use super::words::{self, Kind, has_data, has_names, is_letter};
+use crate::input::column;
 use crate::input::show::quote;
 
 /// The delimiter of a line, unless that is a space.
@@ -16,47 +17,33 @@ fn hard_delimiter(line: &[u8]) -> Option<u8> {
     rows::delimiter(line).filter(|&delimiter| delimiter != b' ')
 }
 
-/// The delimiter by which `line` has cells called `name`, and their places. Case matters only if
-/// it tells two columns apart.
+/// The delimiter by which `line` has cells called `name`, and their places.
 fn find_name(line: &[u8], name: &str) -> Option<(u8, Vec<usize>)> {
-    let tried = DELIMITERS.len() - usize::from(hard_delimiter(line).is_some());
-    DELIMITERS[..tried].iter().find_map(|&delimiter| {
-        let names: Vec<_> = cells(line, delimiter).into_iter().map(words::name).collect();
-        let places =
-            |same: &dyn Fn(&str) -> bool| (0..names.len()).filter(|&at| same(&names[at])).collect();
-        let found: [Vec<_>; 2] = [
-            places(&|cell| cell == name),
-            places(&|cell| cell.to_lowercase() == name.to_lowercase()),
-        ];
-        Some((delimiter, found.into_iter().find(|places| !places.is_empty())?))
-    })
+    let tried = &DELIMITERS[..DELIMITERS.len() - usize::from(hard_delimiter(line).is_some())];
+    let places = |delimiter| (delimiter, column::places(&cells(line, delimiter), name));
+    tried.iter().copied().map(places).find(|(_, places)| !places.is_empty())
 }
 
 impl Preamble<'_, '_> {
-    /// Passes the titles above a list. Returns whether its values stand one to a line, and how
-    /// many the first line has.
+    /// Passes the titles above a list. Says if it has one value a line, and how many the first has.
     pub fn find_list(&mut self) -> Result<(bool, u64)> {
-        let first = self.first_row(|this, line| {
-            words::is_title(line, this.kind) && !this.is_row_with_words(line)
-        })?;
-        let Some(first) = first else { return Ok((true, 1)) };
+        let Some(first) = self.first_row(Self::is_title_of_list)? else { return Ok((true, 1)) };
         let row = words::before_comment(&first);
         if let Some(title) = self.last_title().filter(|title| self.heads_table(title, row)) {
+            let way_out = "choose one with --column NAME or --column N";
             bail!(
-                "this is a table of several columns under the header {}; choose one with --column \
-                 NAME or --column N",
+                "this is a table of several columns under the header {}; {way_out}",
                 quote(title)
             );
         }
-        if words::is_comment(row.trim_ascii(), false) {
-            return Err(Fault::BadRow(self.rows.line, quote(row)).into());
-        }
+        ensure!(
+            !words::is_comment(row.trim_ascii(), false),
+            Fault::BadRow(self.rows.line, quote(row))
+        );
         // A word is no slip for a whole row or run of bits.
-        let is_run = |word: &[u8]| {
-            self.kind == Kind::Bits && word.len() > 1 && word.iter().all(u8::is_ascii_digit)
-        };
+        let is_run = |word: &[u8]| word.len() > 1 && word.iter().all(u8::is_ascii_digit);
         let width = words::split(row).count() as u64;
-        let is_single = width == 1 && !words::split(row).any(is_run);
+        let is_single = width == 1 && !(self.kind == Kind::Bits && words::split(row).any(is_run));
         if is_single {
             self.check_titles(row, rows::delimiter(row).unwrap_or(b','))?;
         }
@@ -65,21 +52,19 @@ impl Preamble<'_, '_> {
 
     /// Whether the last title of a sheet is one word, as a column's name is.
     fn is_under_name(&self) -> bool {
-        self.is_sheet && self.last_title().is_some_and(|title| words::split(title).count() == 1)
+        self.is_sheet && self.last_title().is_some_and(words::is_one_word)
     }
 
-    /// Whether a line that reads like a title is a row: `about 5` under a column's name, `Ada,1`
-    /// under a header as wide, or `5,checked` anywhere.
-    fn is_row_with_words(&self, line: &[u8]) -> bool {
+    /// These are rows: `about 5` under a name, `Ada,1` under a header as wide, and `5,checked`.
+    fn is_title_of_list(&self, line: &[u8]) -> bool {
         let above = self.titles.last().filter(|_| !self.is_apart() && has_data(line));
-        let Some(delimiter) = hard_delimiter(line) else {
-            return above.is_some() && self.is_under_name();
-        };
-        let row = cells(line, delimiter);
-        let under_header = above.is_some_and(|title| {
-            !has_data(&title.text) && filled(&cells(&title.text, delimiter)) == row.len()
+        let is_row = hard_delimiter(line).map_or(above.is_some() && self.is_under_name(), |mark| {
+            let row = cells(line, mark);
+            let heads = |text: &[u8]| !has_data(text) && filled(&cells(text, mark)) == row.len();
+            let tried = if above.is_some_and(|(_, text)| heads(text)) { row.len() } else { 1 };
+            row[..tried].iter().any(|cell| words::is_value(cell))
         });
-        row.iter().take(if under_header { row.len() } else { 1 }).any(|cell| words::is_value(cell))
+        words::is_title(line, self.kind) && !is_row
     }
 
     /// Whether the first `row` of a list shows `title` to be the header of several columns.
@@ -101,21 +86,15 @@ impl Preamble<'_, '_> {
 
     /// Passes the titles and the header above the column that `flag` names or counts.
     pub fn find_column(&mut self, flag: &str) -> Result<Option<Table>> {
-        let Some(number) = words::column_number(flag) else {
-            return self.named_column(flag.trim());
-        };
         self.rows.look_ahead()?;
-        let Some(header) = self.numeric_header(number) else {
-            return self.numbered_column(number - 1);
-        };
-        while let Some(line) = self.next(false)?.filter(|_| self.rows.line < header) {
-            self.pass_title(line)?;
+        let number = column::number(flag);
+        match (number, number.and_then(|number| self.numeric_header(number))) {
+            (Some(number), None) => self.numbered_column(number - 1),
+            (_, line) => self.named_column(flag.trim(), line.unwrap_or(0)),
         }
-        self.named_column(&number.to_string())
     }
 
-    /// The line of a header in which `number` is a name, such as `2021`, if the table has too few
-    /// columns for it to be a count.
+    /// The line of a header in which `number` is a name, as `2021` is above fewer columns.
     fn numeric_header(&self, number: usize) -> Option<u64> {
         let lines = self.rows.text.buffered().split(|&byte| byte == b'\n').take(MOST_TITLES);
         let (mut header, mut begun) = (None, self.options.header == Some(false));
@@ -127,10 +106,8 @@ impl Preamble<'_, '_> {
                 return None;
             }
             // In a row of nothing but values, a small number is a miscount that met its like.
-            if !begun
-                && (values < cells.len() || number > 9)
-                && cells.contains(&number.to_string().as_bytes())
-            {
+            let may_be_header = !begun && (values < cells.len() || number > 9);
+            if may_be_header && cells.contains(&number.to_string().as_bytes()) {
                 header = Some(at);
             }
             begun |= values > 0 && (delimiter != b' ' || !words::is_title(line, Kind::Positions));
@@ -140,11 +117,7 @@ impl Preamble<'_, '_> {
 
     /// The last title, but for the rule under it.
     fn header(&self) -> &[u8] {
-        self.titles
-            .iter()
-            .map(|title| &title.text[..])
-            .rfind(|text| !words::is_rule(text))
-            .unwrap_or_default()
+        self.titles.iter().rfind(|(_, text)| !words::is_rule(text)).map_or(&[], |(_, text)| text)
     }
 
     /// The delimiter of a line, going by the header above it if they agree.
@@ -155,163 +128,104 @@ impl Preamble<'_, '_> {
 
     fn numbered_column(&mut self, column: usize) -> Result<Option<Table>> {
         self.column = Some(column);
-        let Some(first) = self.first_row(|this, line| this.is_title_above(line, column))? else {
-            return Ok(None);
-        };
+        let first = self.first_row(|this, line| this.is_title_above(line, column))?;
+        let Some(first) = first else { return Ok(None) };
         let row = if first.starts_with(b"#") { &first } else { words::before_comment(&first) };
-        let (delimiter, line) = (self.delimiter(row), self.rows.line);
-        let header = if self.titles.is_empty() { &self.comment } else { self.header() };
-        let named = if delimiter == b' ' || self.titles.is_empty() {
-            0
-        } else {
-            cells(header, delimiter).len()
-        };
+        let (delimiter, line, number) = (self.delimiter(row), self.rows.line, column + 1);
+        let named = if delimiter == b' ' { 0 } else { cells(self.header(), delimiter).len() };
         let width = named.max(cells(row, delimiter).len());
-        ensure!(
-            column < width,
-            "line {line}: there is no column {}; --column goes from 1 to {width} here",
-            column + 1
-        );
+        ensure!(column < width, "line {line}: there is no column {number}; give 1 to {width}");
         self.check_titles(row, delimiter)?;
-        let table = self.table(Shape { delimiter, width, label: 0, column }, header, row);
-        if self.titles.is_empty()
-            && self.options.header.is_none()
-            && !has_data(row)
-            && words::split(row).any(words::is_letter)
-        {
-            self.doubt =
-                Some(format!("read line {line} as data; if it is the header, add --header"));
-        }
-        Ok(Some(table))
+        let is_guess = self.titles.is_empty() && self.options.header.is_none() && !has_data(row);
+        let note = format!("read line {line} as data; if it is the header, add --header");
+        self.doubt = is_guess.then_some(note);
+        let header = if self.titles.is_empty() { &self.comment } else { self.header() };
+        Ok(Some(Table::new(Shape { delimiter, width, label: 0, column }, self.kind, header, row)))
     }
 
     fn is_title_above(&self, line: &[u8], column: usize) -> bool {
-        let delimiter = self.delimiter(line);
-        let row = cells(line, delimiter);
+        let (delimiter, is_bits) = (self.delimiter(line), self.kind == Kind::Bits);
+        let (row, named) = (cells(line, delimiter), filled(&cells(self.header(), delimiter)));
         let has_value = row.iter().any(|cell| words::is_data(cell));
-        let named = filled(&cells(self.header(), delimiter));
         let under_header = delimiter != b' ' && named == row.len() && named > column;
-        let is_sentence = |below: &[u8]| {
-            rows::delimiter(below) != Some(b' ') || cells(below, b' ').len() < row.len().min(2)
-        };
+        // A sentence is split by spaces too, and may have a number in this place.
+        let is_unlike = |next: &[u8]| rows::delimiter(next) != Some(b' ');
+        let is_sentence = delimiter == b' ' && self.rows.below().next().is_some_and(is_unlike);
         let has_cell = |row: &Vec<&[u8]>| row.get(column).is_some_and(|cell| !words::is_null(cell));
-        let below: Vec<_> =
-            self.below().map(|line| cells(line, delimiter)).filter(has_cell).take(3).collect();
-        let has_letters = below.iter().all(|row| words::is_letter(row[column]));
-        let heads = |below: &Vec<&[u8]>| below.len() != row.len() || has_names(&row, below, column);
+        let below = self.below().map(|line| cells(line, delimiter)).filter(has_cell);
+        let below: Vec<_> = below.take(3).collect();
+        let has_letters = is_bits && below.iter().all(|row| is_letter(row[column]));
+        let heads = |next: &Vec<&[u8]>| next.len() != row.len() || has_names(&row, next, column);
+        let is_word = |next: &Vec<&[u8]>| !has_letters && !words::is_data(next[column]);
         match row.get(column) {
             _ if words::is_rule(line) && !self.titles.is_empty() && !has_value => true,
-            // A sentence is split by spaces too, and may have a number in this place.
-            _ if delimiter == b' ' && self.rows.below().next().is_some_and(is_sentence) => {
-                words::is_title(line, self.kind)
-            }
+            _ if is_sentence => words::is_title(line, self.kind),
             None | Some([]) if under_header || has_value => false,
-            // A missing value is never a column's name, but another cell may show it to be the header.
-            Some([]) if self.kind == Kind::Bits => below.first().is_some_and(|below| {
-                heads(below) || !(has_letters || words::is_data(below[column]))
-            }),
+            // A missing value is never a name, so other cells must show this to be a title.
+            Some([]) if is_bits => below.first().is_some_and(|next| heads(next) || is_word(next)),
             None | Some([]) => true,
-            Some(cell) if self.kind == Kind::Bits && has_letters && words::is_letter(cell) => {
+            Some(cell) if has_letters && is_letter(cell) => {
                 self.titles.is_empty() && !has_value && below.first().is_none_or(heads)
             }
             Some(cell) => words::is_title(cell, self.kind) && !(under_header && has_value),
         }
     }
 
-    fn named_column(&mut self, name: &str) -> Result<Option<Table>> {
-        ensure!(self.options.header != Some(false), "--no-header leaves no names; use --column N");
-        let (header, (mut delimiter, places)) = loop {
-            let Some(line) = self.next(false)?.filter(|_| self.titles.len() + 1 < MOST_TITLES)
-            else {
-                return if self.titles.is_empty() { Ok(None) } else { Err(self.no_column(name)) };
-            };
-            // A title may mention the name too; the header is the last line to do so.
-            let found = find_name(&line, name);
-            let is_row = |below: &[u8]| {
-                has_data(below)
-                    || found.as_ref().is_some_and(|(delimiter, places)| {
-                        cells(below, *delimiter)
-                            .get(places[0])
-                            .is_some_and(|cell| words::is_letter(cell))
-                    })
-            };
-            let comes_again = self
-                .below()
-                .take_while(|below| !is_row(below))
-                .any(|below| find_name(below, name).is_some());
+    /// Passes the header that has `name` and is not above line `from`, and returns it.
+    fn find_header(&mut self, name: &str, from: u64) -> Result<Option<Vec<u8>>> {
+        while let Some(line) = self.next(false)?.filter(|_| self.titles.len() + 1 < MOST_TITLES) {
+            // A title may mention the name too; the header is the last line above data to do so.
+            let (mark, places) = find_name(&line, name).unwrap_or_default();
+            let has_letter =
+                |text, at: usize| cells(text, mark).get(at).is_some_and(|cell| is_letter(cell));
+            let is_row = |text| has_data(text) || places.iter().any(|&at| has_letter(text, at));
+            let mut titles = self.below().take_while(|text| !is_row(text));
+            let is_last =
+                self.rows.line >= from && titles.all(|text| find_name(text, name).is_none());
+            drop(titles);
             // NumPy and many tools of biology put the header in a comment.
-            let commented = find_name(&self.comment, name).filter(|_| has_data(&line));
-            match (found, commented) {
-                (Some(found), _) if !comes_again => {
-                    break self.pass_title(line.clone()).map(|()| (line, found))?;
-                }
-                (_, Some(found)) if !comes_again => break (self.comment.clone(), found),
-                _ => self.pass_title(line)?,
+            let is_commented = has_data(&line) && find_name(&self.comment, name).is_some();
+            if is_last && places.is_empty() && is_commented {
+                return Ok(Some(self.comment.clone()));
             }
-        };
-        let [column] = places[..] else {
-            bail!(
-                "several columns are named {}; count the one you want with --column N",
-                quote(name)
-            );
-        };
+            self.pass_title(&line)?;
+            if is_last && !places.is_empty() {
+                return Ok(Some(line));
+            }
+        }
+        let header = self.titles.iter().take_while(|(_, text)| !has_data(text)).last();
+        let seen = header.map(|(_, text)| format!("the header is {}", quote(text)));
+        let (name, seen) = (quote(name), seen.unwrap_or("there is no header".into()));
+        let way_out = "give a name from it, or --column N";
+        ensure!(self.titles.is_empty(), "no column is named {name}: {seen}; {way_out}");
+        Ok(None)
+    }
+
+    fn named_column(&mut self, name: &str, from: u64) -> Result<Option<Table>> {
+        ensure!(self.options.header != Some(false), "--no-header leaves no names; use --column N");
+        let Some(header) = self.find_header(name, from)? else { return Ok(None) };
+        let (delimiter, places) = find_name(&header, name).unwrap_or_default();
+        let (column, width) = (column::only(&places, name)?, cells(&header, delimiter).len());
         self.column = Some(column);
-        let first = loop {
-            match self.next(true)? {
-                Some(line) if words::is_rule(&line) => {
-                    (self.rows.skip_line()?, self.blanks = Default::default())
-                }
-                line => break line.unwrap_or_default(),
-            };
-        };
-        let width = cells(&header, delimiter).len();
-        if width == 1 {
-            delimiter = rows::delimiter(words::before_comment(&first)).unwrap_or(b',');
+        while self.next(true)?.is_some_and(|line| words::is_rule(&line)) {
+            self.blanks = Default::default();
+            self.rows.skip_line()?;
         }
-        let shape = Shape { delimiter, width, label: 0, column };
-        let labels =
-            usize::from(self.has_row_labels(&shape, &header, words::before_comment(&first)));
-        let shape = Shape { width: width + labels, column: column + labels, ..shape };
-        Ok(Some(self.table(shape, &header, &first)))
-    }
+        let first = self.next(true)?.unwrap_or_default();
+        let row = words::before_comment(&first);
+        let delimiter = if width > 1 { delimiter } else { rows::delimiter(row).unwrap_or(b',') };
 
-    /// Whether the rows start with a label that has no name, as R and pandas print them.
-    fn has_row_labels(&mut self, shape: &Shape, header: &[u8], first: &[u8]) -> bool {
-        let lines = std::iter::once(first).chain(self.below().take(20));
-        let rows: Vec<_> = lines.map(|line| cells(line, shape.delimiter)).collect();
-        let fits = |row: &Vec<&[u8]>| {
-            filled(row) == shape.width + 1 && words::is_cell_data(row[shape.column + 1])
-        };
-        let is_marked = words::marks_row_labels(header, first);
-        let labels: HashSet<_> = rows.iter().map(|row| row.first()).collect();
-        let is_likely = rows.len() > 1 && labels.len() == rows.len() && rows.iter().all(fits);
-        let has_labels = is_likely || (is_marked && fits(&rows[0]));
-        self.doubt = (has_labels && !is_marked).then(|| {
-            "the header is a cell short, so the first column was taken for row labels".into()
-        });
-        has_labels
-    }
-
-    fn table(&self, shape: Shape, header: &[u8], first: &[u8]) -> Table {
-        let (names, row) = (cells(header, shape.delimiter), cells(first, shape.delimiter));
-        let named = names
-            .iter()
-            .position(|name| words::names_chromosomes(name))
-            .map(|at| at + shape.width.saturating_sub(names.len()));
-        let label = named.or(row.first().filter(|cell| cell.starts_with(b"chr")).map(|_| 0));
-        let label = label.filter(|&label| self.kind == Kind::Positions && label != shape.column);
-        Table {
-            shape: Shape { label: label.unwrap_or(0), ..shape },
-            is_numbered: row.first().is_some_and(|cell| words::is_value(cell)),
-            chromosome: label.and_then(|label| row.get(label)).map(|cell| cell.to_vec()),
-        }
-    }
-
-    fn no_column(&self, name: &str) -> anyhow::Error {
-        let header = self.titles.iter().take_while(|title| !has_data(&title.text)).last();
-        let seen = header.map_or("there is no header".into(), |title| {
-            format!("the header is {}", quote(&title.text))
-        });
-        anyhow!("no column is named {}: {seen}; give a name from it, or --column N", quote(name))
+        // R and pandas print a label before each row, and no name above the labels.
+        let rows = [row].into_iter().chain(self.below().take(20));
+        let rows: Vec<_> = rows.map(|line| cells(line, delimiter)).collect();
+        let fits = |row: &Vec<&[u8]>| filled(row) == width + 1 && words::is_cell(row[column + 1]);
+        let distinct = rows.iter().map(|row| row.first()).collect::<HashSet<_>>().len();
+        let is_likely = distinct == rows.len().max(2) && rows.iter().all(fits);
+        let is_sure = words::marks_row_labels(&header, row) && fits(&rows[0]);
+        let note = "the header is a cell short, so the first column was taken for row labels";
+        self.doubt = (is_likely && !is_sure).then(|| note.into());
+        let labels = usize::from(is_likely || is_sure);
+        let shape = Shape { delimiter, width: width + labels, label: 0, column: column + labels };
+        Ok(Some(Table::new(shape, self.kind, &header, &first)))
     }
 }

@@ -39,7 +39,7 @@ pub fn read<V: Values>(
         }
     } else {
         let (is_column, width) = top.find_list()?;
-        let semicolons = top.titles.iter().any(|title| words::trim(&title.text) == b"sep=;");
+        let semicolons = top.titles.iter().any(|(_, text)| words::trim(text) == b"sep=;");
         top.finish(is_column, width, &mut feed)?;
         list::List::new(&mut feed, is_column, semicolons).read(&mut rows)?;
     }

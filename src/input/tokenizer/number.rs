@@ -1,14 +1,11 @@
 //! Whole numbers in the ways that programs and people spell them, read exactly.
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 
 use crate::input::show::quote;
 
 /// Marks between thousands that cannot be taken for anything else.
 const GROUP_MARKS: [&str; 6] = ["_", "'", "\u{2019}", "\u{a0}", "\u{2009}", "\u{202f}"];
-
-/// Multiplies a byte into each byte of a word.
-const EACH: u64 = 0x0101_0101_0101_0101;
 
 /// Why a word is not a whole number from 0 up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,22 +17,13 @@ pub enum Problem {
 }
 
 impl Problem {
-    fn about(self, word: &[u8]) -> anyhow::Error {
-        let way_out = match self {
-            Self::NotANumber => "mend or remove it, or make it a comment with '# '",
-            Self::Negative => "counting starts at 0, so mend or remove it",
-            Self::Fraction => "round it, or remove it",
-            Self::TooLarge => "mend or remove it",
-        };
-        anyhow!("{} {}; {way_out}", quote(word), self.complaint())
-    }
-
-    fn complaint(self) -> &'static str {
+    /// The complaint, and the way out in a file.
+    fn words(self) -> (&'static str, &'static str) {
         match self {
-            Self::NotANumber => "is not a number",
-            Self::Negative => "is negative",
-            Self::Fraction => "is not a whole number",
-            Self::TooLarge => "is too large: the limit is 2^48 bits",
+            Self::NotANumber => ("is not a number", "mend or remove it, or put '# ' before it"),
+            Self::Negative => ("is negative", "counting starts at 0, so mend or remove it"),
+            Self::Fraction => ("is not a whole number", "round it, or remove it"),
+            Self::TooLarge => ("is too large: the limit is 2^48 bits", "mend or remove it"),
         }
     }
 }
@@ -49,8 +37,8 @@ pub fn parse_argument(argument: &str) -> Result<u64> {
     if is_grouped(word.as_bytes(), b'.') {
         bail!("the point may mark decimals or thousands; write a whole number without it");
     }
-    parse_number(word.replace([',', '_'], "").as_bytes())
-        .map_err(|problem| anyhow!("it {}", problem.complaint()))
+    let number = parse_number(word.replace([',', '_'], "").as_bytes());
+    number.map_err(|problem| anyhow!("it {}", problem.words().0))
 }
 
 /// Reads the numbers of one file.
@@ -63,24 +51,21 @@ pub struct Numbers {
 impl Numbers {
     #[inline]
     pub fn parse(&mut self, word: &[u8]) -> Result<u64> {
-        match plain(word) {
-            Some(number) => Ok(number),
-            None => self.parse_spelled(word),
-        }
+        plain(word).map_or_else(|| self.parse_spelled(word), Ok)
     }
 
     #[inline(never)]
     fn parse_spelled(&mut self, word: &[u8]) -> Result<u64> {
         let unsigned = word.strip_prefix(b"+").unwrap_or(word);
-        if matches!(digits(unsigned), (_, &[mark @ (b'.' | b','), ..]) if is_grouped(unsigned, mark))
-        {
-            bail!(
-                "{} may have decimals or thousands separators; write whole numbers with neither, \
-                 as in 1 or 1000",
-                quote(word)
-            );
-        }
-        let number = parse_number(word).map_err(|problem| problem.about(word))?;
+        ensure!(
+            !is_grouped(unsigned, b'.') && !is_grouped(unsigned, b','),
+            "{} may have decimals or thousands separators; write whole numbers with neither, as \
+             in 1 or 1000",
+            quote(word)
+        );
+        let number = parse_number(word).map_err(Problem::words);
+        let number =
+            number.map_err(|(what, way_out)| anyhow!("{} {what}; {way_out}", quote(word)))?;
         if self.rounded.is_none() && may_be_rounded(unsigned, number) {
             self.rounded = Some(word.to_vec());
         }
@@ -89,13 +74,8 @@ impl Numbers {
 
     /// A note on numbers that may have lost their last digits.
     pub fn note(&self) -> Option<String> {
-        self.rounded.as_ref().map(|word| {
-            format!(
-                "numbers such as {} may have been rounded when they were saved; if so, save \
-                 them again with all their digits",
-                quote(word)
-            )
-        })
+        let (word, way_out) = (quote(self.rounded.as_ref()?), "save them with all their digits");
+        Some(format!("numbers such as {word} may have been rounded when saved; if so, {way_out}"))
     }
 }
 
@@ -125,10 +105,7 @@ pub fn plain(word: &[u8]) -> Option<u64> {
 /// Joins neighbouring digits into pairs, fours and then one number.
 #[inline]
 fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
-    let digits = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
-    if (digits | digits.wrapping_add(EACH * 6)) & (EACH * 0xf0) != 0 {
-        return None;
-    }
+    let (digits, 0) = lanes(bytes) else { return None };
     let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
     Some((fours & 0xffff) * 10_000 + (fours >> 32))
@@ -137,10 +114,7 @@ fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
 /// `12`, `+12`, `12.0`, `12,0`, `1.2e1` or `1_200`. It never goes through a
 /// float, which would round a fraction away.
 pub fn parse_number(word: &[u8]) -> Result<u64, Problem> {
-    if let Some(number) = plain(word) {
-        return Ok(number);
-    }
-    match decimal(word) {
+    match plain(word).map_or_else(|| decimal(word), Ok) {
         Err(Problem::NotANumber) => decimal(&without_groups(word).ok_or(Problem::NotANumber)?),
         result => result,
     }
@@ -165,11 +139,8 @@ fn decimal(word: &[u8]) -> Result<u64, Problem> {
     if whole.is_empty() && fraction.is_empty() {
         return Err(Problem::NotANumber);
     }
-    if !negative
-        && exponent == 0
-        && fraction.iter().all(|&digit| digit == b'0')
-        && let Some(number) = plain(whole)
-    {
+    let is_plain = !negative && exponent == 0 && fraction.iter().all(|&digit| digit == b'0');
+    if let Some(number) = plain(whole).filter(|_| is_plain) {
         return Ok(number);
     }
     let mut number = 0u64;
@@ -197,10 +168,26 @@ fn signed(word: &[u8]) -> (bool, &[u8]) {
     }
 }
 
-/// Splits after the leading digits.
+/// Splits after the leading digits, which it finds eight at a time.
 #[inline]
-pub fn digits(word: &[u8]) -> (&[u8], &[u8]) {
-    word.split_at(leading_digits(word))
+pub fn digits(text: &[u8]) -> (&[u8], &[u8]) {
+    let mut len = 0;
+    while let Some(&eight) = text[len..].first_chunk() {
+        match lanes(eight).1 {
+            0 => len += 8,
+            others => return text.split_at(len + others.trailing_zeros() as usize / 8),
+        }
+    }
+    text.split_at(len + text[len..].iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+/// The values of eight digits, and marks whose lowest is in the first byte that is no digit.
+#[inline]
+fn lanes(bytes: [u8; 8]) -> (u64, u64) {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let values = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
+    // A carry comes only from a byte that is no digit, and spoils only later ones.
+    (values, (values | values.wrapping_add(EACH * 6)) & (EACH * 0xf0))
 }
 
 fn without_groups(word: &[u8]) -> Option<Vec<u8>> {
@@ -229,22 +216,6 @@ pub fn is_grouped(word: &[u8], mark: u8) -> bool {
         [point @ (b'.' | b','), decimals @ ..] => *point != mark && digits(decimals).1.is_empty(),
         _ => false,
     }
-}
-
-/// The number of digits that `text` starts with, found eight at a time.
-#[inline]
-fn leading_digits(text: &[u8]) -> usize {
-    let mut len = 0;
-    while let Some(eight) = text[len..].first_chunk() {
-        let values = u64::from_le_bytes(*eight) ^ (EACH * 0x30);
-        // A carry comes only from a byte that is no digit, and spoils only later ones.
-        let others = (values | values.wrapping_add(EACH * 6)) & (EACH * 0xf0);
-        if others != 0 {
-            return len + others.trailing_zeros() as usize / 8;
-        }
-        len += 8;
-    }
-    len + text[len..].iter().take_while(|byte| byte.is_ascii_digit()).count()
 }
 
 /// `12,0` or `1,2E+01`.

@@ -1,23 +1,17 @@
 //! The rules that tell titles and comments from the first row of data.
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 
-use super::rows::{self, Rows, Shape, cells, filled};
+use super::rows::{self, Rows, Shape, Split, cells, filled};
 use super::table::fits;
 use super::values::{Fault, Feed, Values};
-use super::words::{self, Kind, has_data, has_pause};
+use super::words::{self, Kind, has_data, has_names, has_pause, is_one_word};
+use crate::input::column;
 use crate::input::options::Options;
 use crate::input::show::quote;
 
 /// With more titles than this, the text is prose and not data.
 pub const MOST_TITLES: usize = 100;
-
-pub struct Title {
-    pub line: u64,
-    pub text: Vec<u8>,
-    /// Whether an empty line parts it from the title above.
-    is_apart: bool,
-}
 
 pub struct Preamble<'a, 'b> {
     pub rows: &'a mut Rows<'b>,
@@ -26,11 +20,12 @@ pub struct Preamble<'a, 'b> {
     pub options: &'a Options,
     /// The chosen column from 0, once it is known.
     pub column: Option<usize>,
-    pub titles: Vec<Title>,
+    /// Each with its line. Those from `block` on have no empty line between them.
+    pub titles: Vec<(u64, Vec<u8>)>,
+    block: usize,
     /// The comment just above the line in hand, without its `#`.
     pub comment: Vec<u8>,
-    /// The first and the number of the lines since the last title that are blank, that are
-    /// empty cells, and that are `""`.
+    /// The last and the number of the lines below the titles: blank, of empty cells, and `""`.
     pub blanks: [(u64, u64); 3],
     /// A note on a guess.
     pub doubt: Option<String>,
@@ -38,26 +33,22 @@ pub struct Preamble<'a, 'b> {
 
 impl<'a, 'b> Preamble<'a, 'b> {
     pub fn new(rows: &'a mut Rows<'b>, kind: Kind, is_sheet: bool, options: &'a Options) -> Self {
-        let (column, titles, comment, blanks, doubt) = Default::default();
-        Self { rows, kind, is_sheet, options, column, titles, comment, blanks, doubt }
+        let (column, titles, block, comment, blanks, doubt) = Default::default();
+        Self { rows, kind, is_sheet, options, column, titles, block, comment, blanks, doubt }
     }
 
-    /// Passes over comments and empty lines, and shows the next other line. Where
-    /// `rows_may_start`, a `#` may be the start of a cell.
-    pub fn next(&mut self, rows_may_start: bool) -> Result<Option<Vec<u8>>> {
+    /// Shows the next line that is not empty or a comment. If `is_late`, a row may start with `#`.
+    pub fn next(&mut self, is_late: bool) -> Result<Option<Vec<u8>>> {
         while let Some(text) = self.rows.text.peek_line()?.map(<[u8]>::to_vec) {
-            let trimmed = text.trim_ascii();
-            let is_comment = words::is_comment(trimmed, false);
-            if is_comment && !(rows_may_start && self.is_row(trimmed)?) {
-                self.comment = trimmed[1..].to_vec();
+            let bare = text.trim_ascii();
+            if words::is_comment(bare, false) && !(is_late && self.is_row(bare)?) {
+                self.comment = bare[1..].to_vec();
             } else if text.len() < 4096 && text.iter().all(|byte| b" \t,;\"".contains(byte)) {
-                let kind = usize::from(text.iter().any(|&byte| byte != b' '))
-                    + usize::from(trimmed == b"\"\"");
-                let (first, count) = &mut self.blanks[kind];
-                (*first, *count) = (if *count == 0 { self.rows.line } else { *first }, *count + 1);
+                let has_cells = text.iter().any(|&byte| byte != b' ');
+                let kind = usize::from(has_cells) + usize::from(bare == b"\"\"");
+                self.blanks[kind] = (self.rows.line, self.blanks[kind].1 + 1);
             } else {
-                self.rows.look_ahead()?;
-                return Ok(Some(text));
+                return Ok(self.rows.look_ahead().map(|()| Some(text))?);
             }
             self.rows.skip_line()?;
         }
@@ -66,7 +57,7 @@ impl<'a, 'b> Preamble<'a, 'b> {
 
     /// Whether a line that starts with `#` is a row, as `#ff0000,1` is.
     fn is_row(&mut self, line: &[u8]) -> Result<bool> {
-        let has_space = words::is_comment(line, true);
+        let (has_space, has_title) = (words::is_comment(line, true), self.last_title().is_some());
         if let Some(header) = self.last_title().filter(|_| !has_space) {
             let (names, width) = (words::split(header).count(), words::split(line).count());
             return Ok(match rows::delimiter(header) {
@@ -76,28 +67,24 @@ impl<'a, 'b> Preamble<'a, 'b> {
                 None => width == 1 && !self.is_apart(),
             });
         }
-        let (Some(column), Some(delimiter)) = (self.column, rows::delimiter(line)) else {
+        let Some((column, delimiter)) = self.column.zip(rows::delimiter(line)) else {
             return Ok(false);
         };
         let shape = Shape { delimiter, width: cells(line, delimiter).len(), label: 0, column };
-        let needs_header = self.options.header == Some(true) || delimiter == b' ';
-        if column >= shape.width
-            || !fits(line, &shape, self.options.nulls.is_some())
-            || (needs_header && self.last_title().is_none())
-        {
+        let is_alone = !has_title && (self.options.header == Some(true) || delimiter == b' ');
+        if is_alone || !fits(line, &shape, Split::Quoted, self.options.nulls.is_some()) {
             return Ok(false);
         }
         self.rows.look_ahead()?;
         let below = self.below().find(|line| !line.starts_with(b"#"));
-        let is_like = |other: &[u8]| !has_space || has_pause(line) == has_pause(other);
-        let is_row = |row: Vec<&[u8]>| {
-            row.len() == shape.width
-                && (words::is_data(row[column])
-                    || (!has_data(line) && words::is_letter(row[column])))
-                && (delimiter != b' ' || !words::is_value(row[0]))
+        let is_alike = |other: &[u8]| !has_space || has_pause(line) == has_pause(other);
+        let is_row = |below: &[u8]| {
+            let is_numbered = delimiter == b' ' && words::is_value(cells(below, b' ')[0]);
+            fits(below, &shape, Split::Quoted, false)
+                && has_data(below) == has_data(line)
+                && !is_numbered
         };
-        Ok(below.or(self.last_title()).is_none_or(is_like)
-            && below.is_none_or(|below| is_row(cells(below, delimiter))))
+        Ok(below.or(self.last_title()).is_none_or(is_alike) && below.is_none_or(is_row))
     }
 
     pub fn is_apart(&self) -> bool {
@@ -105,7 +92,7 @@ impl<'a, 'b> Preamble<'a, 'b> {
     }
 
     pub fn last_title(&self) -> Option<&[u8]> {
-        self.titles.last().map(|title| &title.text[..]).filter(|text| !text.starts_with(b"sep="))
+        self.titles.last().map(|(_, text)| &text[..]).filter(|text| !text.starts_with(b"sep="))
     }
 
     /// The next lines that have words in them.
@@ -114,187 +101,136 @@ impl<'a, 'b> Preamble<'a, 'b> {
         self.rows.below().filter(has_words).take(MOST_TITLES)
     }
 
-    pub fn pass_title(&mut self, text: Vec<u8>) -> Result<()> {
-        if self.titles.len() == MOST_TITLES {
-            return Err(self.no_data());
+    pub fn pass_title(&mut self, text: &[u8]) -> Result<()> {
+        ensure!(self.titles.len() < MOST_TITLES, self.no_data());
+        // A double rule underlines a title, and so ends it as an empty line does.
+        if self.is_apart() || text.starts_with(b"===") {
+            self.block = self.titles.len();
         }
-        self.titles.push(Title { line: self.rows.line, text, is_apart: self.is_apart() });
+        self.titles.push((self.rows.line, text.to_vec()));
         (self.blanks, self.comment) = Default::default();
         Ok(self.rows.skip_line()?)
     }
 
     fn no_data(&self) -> anyhow::Error {
-        let (what, way_out) = match self.kind {
-            Kind::Bits => ("bits", "write bits as 0 and 1, or as true and false"),
-            _ => ("numbers", "write the positions in digits"),
-        };
-        let (line, text) = (self.titles[0].line, quote(&self.titles[0].text));
-        let or = if self.titles.len() == 1 {
-            ", or if it is a header with no rows, add --header"
-        } else {
-            ""
-        };
-        anyhow!("line {line}: {text} is not {what}, and none follow it; {way_out}{or}")
+        let (line, text) = (self.titles[0].0, quote(&self.titles[0].1));
+        let what = if self.kind == Kind::Bits { "0 and 1, or true and false" } else { "digits" };
+        anyhow!(
+            "line {line}: {text} is not data, and none follows it; write the values as {what}, or \
+             if it is a header with no rows, add --header"
+        )
     }
 
-    /// Skips titles, as `is_title` knows them, and shows the first row of data.
-    pub fn first_row(
-        &mut self,
-        is_title: impl Fn(&Self, &[u8]) -> bool,
-    ) -> Result<Option<Vec<u8>>> {
+    /// Skips titles, as `skip` knows them, and shows the first row of data.
+    pub fn first_row(&mut self, skip: impl Fn(&Self, &[u8]) -> bool) -> Result<Option<Vec<u8>>> {
         while let Some(line) = self.next(true)? {
-            let skip = match self.options.header {
+            let is_first = self.titles.iter().all(|(_, text)| text.starts_with(b"sep="));
+            let is_title = match self.options.header {
                 Some(false) => line.starts_with(b"sep="),
-                Some(true) if self.titles.iter().all(|title| title.text.starts_with(b"sep=")) => {
-                    true
-                }
-                header => {
-                    is_title(self, &line) || (header.is_none() && self.is_numbered_header(&line)?)
-                }
+                Some(true) => is_first || skip(self, &line),
+                None => skip(self, &line) || self.is_numbered_header(&line)?,
             };
-            if !skip {
+            if !is_title {
                 return Ok(Some(line));
             }
-            self.pass_title(line)?;
+            self.pass_title(&line)?;
         }
         // A query that found nothing leaves a table with just its header.
         let is_table = self.column.is_some() || self.options.header == Some(true);
         if self.titles.len() > usize::from(is_table) { Err(self.no_data()) } else { Ok(None) }
     }
 
-    /// Whether the line in hand is the header that pandas gives to columns with no names: `0`,
-    /// `0,1,2`, or `,0` if there is an index.
+    /// Whether a line is what pandas puts over unnamed columns: `0`, `0,1,2`, or with an index `,0`.
     fn is_numbered_header(&mut self, line: &[u8]) -> Result<bool> {
         let cells = cells(line, rows::delimiter(line).unwrap_or(b','));
-        let cells = &cells[..filled(&cells)];
-        let has_index = cells.first().is_some_and(|cell| cell.is_empty());
-        let names = &cells[usize::from(has_index)..];
+        let width = filled(&cells);
+        let names = &cells[usize::from(width > 0 && cells[0].is_empty())..width];
         let counts_up = names.iter().enumerate().all(|(i, name)| *name == i.to_string().as_bytes());
-        let below = self
-            .below()
-            .next()
-            .filter(|_| counts_up && !names.is_empty() && self.titles.is_empty());
-        let Some(below) = below else { return Ok(false) };
-        if has_index || (self.kind == Kind::Bits && words::split(below).any(words::is_truth)) {
+        let is_candidate = counts_up && width > 0 && self.titles.is_empty();
+        let Some(below) = self.below().next().filter(|_| is_candidate) else { return Ok(false) };
+        let has_truths = self.kind == Kind::Bits && words::split(below).any(words::is_truth);
+        if names.len() < width || has_truths {
             // A headerless `0,1` above `1,0,True` is not as wide as its rows.
-            return Ok(words::split(below).count() == cells.len());
+            return Ok(words::split(below).count() == width);
         }
-        let (number, line) = (self.rows.line, quote(line));
+        let (at, text) = (self.rows.line, quote(line));
+        let doubt = format!("{text} may be the header that pandas gives to columns with no names");
         // Every fourth table of two bits a row starts so, too many to refuse.
-        ensure!(
-            !self.is_sheet || (names.len() > 1 && self.column.is_none()),
-            "line {number}: {line} may be data, or the header that pandas gives to a column with \
-             no name; add --header or --no-header"
-        );
-        self.doubt = self.is_sheet.then(|| format!(
-            "read line {number} as data; if {line} is a header from pandas, add --header and --column"
-        ));
+        if self.is_sheet && (width == 1 || self.column.is_some()) {
+            bail!("line {at}: {doubt}, or data; add --header or --no-header");
+        }
+        let note = format!("read line {at} as data, but {doubt}; if so, add --header and --column");
+        self.doubt = self.is_sheet.then_some(note);
         Ok(false)
     }
 
     /// Refuses a title that stands where a row would and has nothing of a header, going by the
     /// `first` row: it is a row with a word for its value, and to skip it would shift every bit.
     pub fn check_titles(&self, first: &[u8], delimiter: u8) -> Result<()> {
-        // A double rule underlines a title, and so ends it as an empty line does.
-        let starts_block = |title: &Title| title.is_apart || title.text.starts_with(b"===");
-        let block = &self.titles[self.titles.iter().rposition(starts_block).unwrap_or(0)..];
-        let block: Vec<_> = block.iter().filter(|title| words::is_heading(&title.text)).collect();
-        let (row, column) = (cells(first, delimiter), self.column.unwrap_or(0));
-        let has_header = self.options.header == Some(true);
-        let is_word = |title: &&Title| {
-            words::split(&title.text).count() == 1 && !title.text.trim_ascii().ends_with(b":")
+        let block = self.titles[self.block..].iter().filter(|(_, text)| words::is_heading(text));
+        let (lines, block): (Vec<u64>, Vec<_>) = block.map(|(at, text)| (at, &text[..])).unzip();
+        let stray = match filled(&cells(first, delimiter)) {
+            0 => None,
+            1 if self.column.unwrap_or(0) == 0 => self.stray_in_column(&block),
+            _ => self.stray_in_table(&block, first, delimiter),
         };
-        let in_column = |at: usize| {
-            let (cell, under_word) =
-                (words::trim(&block[at].text), at > 0 && is_word(&block[at - 1]));
-            let is_cell = if is_word(&block[at]) {
-                (under_word && block[at..].iter().all(is_word))
-                    || cell.starts_with(b"#")
-                    || words::is_answer(cell)
-            } else {
-                (self.is_sheet || has_header || self.column.is_some())
-                    && under_word
-                    && at + 1 == block.len()
-            };
-            at > 0 && is_cell && !words::is_unit(cell)
-        };
-        let mut under_header = false;
-        let mut in_table = |text: &[u8]| {
-            let cells = cells(text, delimiter);
-            if under_header {
-                // A second header holds units, or differs from the row in another column too.
-                let chosen = cells.get(column).copied().unwrap_or_default();
-                let is_index = column > 0
-                    && cells.first().is_some_and(|id| id.is_empty())
-                    && filled(&row[..1]) > 0;
-                let is_second =
-                    words::is_unit(chosen) || is_index || has_names(&cells, &row, column);
-                return (cells.len() == row.len() || delimiter != b' ')
-                    && (words::is_answer(chosen) || !is_second);
-            }
-            // A comma and a space make a sentence, unless the rows have them too.
-            under_header = cells.len() == row.len()
-                && filled(&cells) >= filled(&row)
-                && (delimiter != b',' || !has_pause(text) || has_pause(first));
-            under_header
-                && delimiter != b' '
-                && !has_header
-                && words::is_value(cells[0])
-                && words::is_value(row[0])
-        };
-        let is_column = column == 0 && filled(&row) == 1;
-        let stray = (0..block.len())
-            .find(|&at| if is_column { in_column(at) } else { in_table(&block[at].text) });
-        stray
-            .filter(|_| !row.is_empty())
-            .map_or(Ok(()), |at| Err(Fault::BadRow(block[at].line, quote(&block[at].text)).into()))
+        stray.map_or(Ok(()), |at| Err(Fault::BadRow(lines[at], quote(block[at])).into()))
     }
 
-    /// Hands over the notes, and the empty rows between the header and the first value.
+    fn stray_in_column(&self, block: &[&[u8]]) -> Option<usize> {
+        let is_word = |text: &&[u8]| is_one_word(text) && !text.trim_ascii().ends_with(b":");
+        let is_table = self.is_sheet || self.options.header == Some(true) || self.column.is_some();
+        (1..block.len()).filter(|&at| !words::is_unit(words::trim(block[at]))).find(|&at| {
+            let cell = words::trim(block[at]);
+            match is_word(&block[at]) {
+                true if cell.starts_with(b"#") || words::is_answer(cell) => true,
+                true => block[at - 1..].iter().all(is_word),
+                false => is_table && is_word(&block[at - 1]) && at + 1 == block.len(),
+            }
+        })
+    }
+
+    fn stray_in_table(&self, block: &[&[u8]], first: &[u8], delimiter: u8) -> Option<usize> {
+        let (row, column) = (cells(first, delimiter), self.column.unwrap_or(0));
+        let header = block.iter().position(|text| {
+            let names = cells(text, delimiter);
+            // A comma and a space make a sentence, unless the rows have them too.
+            let is_sentence = delimiter == b',' && has_pause(text) && !has_pause(first);
+            names.len() == row.len() && filled(&names) >= filled(&row) && !is_sentence
+        })?;
+        let is_numbered =
+            [block[header], first].map(|text| words::is_value(cells(text, delimiter)[0]));
+        if delimiter != b' ' && self.options.header != Some(true) && is_numbered == [true; 2] {
+            return Some(header);
+        }
+        // A second header holds units, or differs from the row in another column too.
+        (header + 1..block.len()).find(|&at| {
+            let cells = cells(block[at], delimiter);
+            let chosen = cells.get(column).copied().unwrap_or_default();
+            let is_index = column > 0 && cells.first() == Some(&&[][..]) && !row[0].is_empty();
+            let is_second = words::is_unit(chosen) || is_index || has_names(&cells, &row, column);
+            let is_row = words::is_answer(chosen) || !is_second;
+            is_row && (cells.len() == row.len() || delimiter != b' ')
+        })
+    }
+
+    /// Hands over the notes, and the empty rows above a first row of `width` values.
     pub fn finish(self, is_column: bool, width: u64, feed: &mut Feed<impl Values>) -> Result<()> {
         // Under a name, and not a sentence, a blank line is the first cell.
-        let has_name = self
-            .last_title()
-            .map(|title| self.column.is_some() || words::split(title).count() == 1);
-        let blank_counts = is_column && has_name != Some(false);
-        let is_cell = [
-            self.is_sheet && has_name == Some(true),
-            self.is_sheet && has_name == Some(true) && is_column,
-            true,
-        ];
-        for (kind, (first, count)) in
-            self.blanks.into_iter().enumerate().skip(usize::from(!blank_counts))
-        {
-            (0..count).try_for_each(|_| feed.blank(first, width, is_cell[kind]))?;
+        let is_named = self.last_title().map(|title| self.column.is_some() || is_one_word(title));
+        let is_cell = is_column && self.is_sheet && is_named == Some(true);
+        for kind in usize::from(!is_column || is_named == Some(false))..3 {
+            let (line, count) = self.blanks[kind];
+            (0..count).try_for_each(|_| feed.blank(line, width, is_cell || kind == 2))?;
         }
-        let skipped = match &self.titles[..] {
-            [] => None,
-            [_] if self
-                .options
-                .column
-                .as_ref()
-                .is_some_and(|name| words::column_number(name).is_none()) =>
-            {
-                None
-            }
-            [only] => {
-                Some(format!("skipped line {} as a header: {}", only.line, quote(&only.text)))
-            }
-            [first, .., last] => Some(format!(
-                "skipped lines {} to {} as titles and header, the last being {}",
-                first.line,
-                last.line,
-                quote(&last.text)
-            )),
-        };
-        feed.notes.extend(skipped.map(|note| ("1 titles", note)));
-        feed.notes.extend(self.doubt.map(|note| ("2 doubt", note)));
+        let by_name = self.options.column.as_deref().map(column::number) == Some(None);
+        if let [.., (last, text)] = &self.titles[usize::from(by_name).min(self.titles.len())..] {
+            let first = self.titles[0].0;
+            let more = if first < *last { format!(" to line {last}") } else { String::new() };
+            let note = format!("skipped line {first}{more} as titles or a header: {}", quote(text));
+            feed.notes.insert("above", note);
+        }
+        feed.notes.extend(self.doubt.map(|note| ("doubt", note)));
         Ok(())
     }
-}
-
-/// Whether `cells` has a word above a value of `row`, in another column than `column`.
-pub fn has_names(cells: &[&[u8]], row: &[&[u8]], column: usize) -> bool {
-    let is_name = |(cell, below): (&&[u8], &&[u8])| words::is_value(below) && !words::is_data(cell);
-    cells.iter().zip(row).enumerate().any(|(at, pair)| at != column && is_name(pair))
 }

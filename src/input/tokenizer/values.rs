@@ -47,14 +47,16 @@ pub enum Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self::BadRow(line, text) = self else {
-            return f.write_str("the text ends inside brackets, so it seems to be cut short");
-        };
-        write!(
-            f,
-            "line {line}: {text} stands where the data starts, but lacks a value; mend or remove \
-             it. If it is the header, choose a name from it with --column NAME"
-        )
+        match self {
+            Self::Unclosed => {
+                write!(f, "the text ends inside brackets, so it seems to be cut short")
+            }
+            Self::BadRow(line, text) => write!(
+                f,
+                "line {line}: {text} stands where the data starts, but lacks a value; mend or \
+                 remove it. If it is the header, choose a name from it with --column NAME"
+            ),
+        }
     }
 }
 
@@ -90,11 +92,9 @@ impl<'a, V: Values> Feed<'a, V> {
         match (self.empty_row, self.nulls) {
             (Some(line), _) => Err(self.empty_cell(line)),
             (_, Some(bit)) if words::is_null(word) => self.values.missing(bit),
-            _ if !word.is_empty() => {
-                self.values.value(word).with_context(|| format!("line {line}"))
-            }
-            _ if V::KIND == Kind::Positions => Ok(()),
-            _ => Err(self.empty_cell(line)),
+            _ if word.is_empty() && V::KIND == Kind::Positions => Ok(()),
+            _ if word.is_empty() => Err(self.empty_cell(line)),
+            _ => self.values.value(word).with_context(|| format!("line {line}")),
         }
     }
 

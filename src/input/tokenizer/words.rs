@@ -14,29 +14,26 @@ pub enum Kind {
 const MISSING: &str = "na n/a n.a. <na> nan -nan nat null \\n none nil undefined - ? . #n/a #na \
                        #name? #div/0! #value! #ref!";
 
-/// Spaces that are not ASCII, and the byte-order mark that joining files leaves inside.
-const ODD_SPACES: [&str; 4] = ["\u{a0}", "\u{202f}", "\u{200b}", "\u{feff}"];
-
 /// Takes `true` or `false`, in any case or as NumPy prints it, off the front of `word`.
 #[inline]
 pub fn take_truth(word: &mut &[u8]) -> Option<bool> {
-    for (bit, name) in [(true, b"np.True_".as_slice()), (false, b"np.False_")] {
-        if let Some(rest) = word.strip_prefix(name) {
-            *word = rest;
-            return Some(bit);
-        }
-    }
-    let bit = word.first()?.eq_ignore_ascii_case(&b't');
-    let name: &[u8] = if bit { b"true" } else { b"false" };
-    let (front, rest) = word.split_at_checked(name.len())?;
-    front.eq_ignore_ascii_case(name).then(|| *word = rest).map(|()| bit)
+    let names: [&[u8]; 4] = [b"true", b"false", b"np.True_", b"np.False_"];
+    let starts =
+        |name: &&[u8]| word.get(..name.len()).is_some_and(|is| is.eq_ignore_ascii_case(name));
+    let at = names.iter().position(starts)?;
+    *word = &word[names[at].len()..];
+    Some(at % 2 == 0)
 }
 
-/// `true` or `false`, or several run together.
-pub fn is_truth(mut word: &[u8]) -> bool {
-    let found = take_truth(&mut word).is_some();
-    while take_truth(&mut word).is_some() {}
-    found && word.is_empty()
+/// The length of the truths, such as `TrueFalse`, that `word` starts with.
+fn truths(word: &[u8]) -> usize {
+    let mut rest = word;
+    while take_truth(&mut rest).is_some() {}
+    word.len() - rest.len()
+}
+
+pub fn is_truth(word: &[u8]) -> bool {
+    !word.is_empty() && truths(word) == word.len()
 }
 
 /// Whether `word` is in `list`, in any case. A `+` there stands for a space.
@@ -51,9 +48,7 @@ pub fn is_null(word: &[u8]) -> bool {
     match word {
         [] => true,
         [b'0'..=b'9' | b't' | b'T' | b'f' | b'F', ..] => false,
-        [b'#', name @ .., b'!'] if !name.is_empty() && name.iter().all(u8::is_ascii_uppercase) => {
-            true
-        }
+        [b'#', name @ .., _, b'!'] if name.iter().all(u8::is_ascii_uppercase) => true,
         _ => is_one_of(word, MISSING),
     }
 }
@@ -89,12 +84,23 @@ pub fn is_data(word: &[u8]) -> bool {
     !word.is_empty() && (is_value(word) || is_null(word) || is_endless || in_other_digits)
 }
 
-pub fn is_cell_data(cell: &[u8]) -> bool {
+/// What the chosen column of a table may hold.
+pub fn is_cell(cell: &[u8]) -> bool {
     is_data(cell) || is_letter(cell)
 }
 
 pub fn has_data(line: &[u8]) -> bool {
     split(line).any(is_data)
+}
+
+pub fn is_one_word(line: &[u8]) -> bool {
+    split(line).count() == 1
+}
+
+/// Whether `cells` has a word above a value of `row`, in another column than `column`.
+pub fn has_names(cells: &[&[u8]], row: &[&[u8]], column: usize) -> bool {
+    let width = cells.len().min(row.len());
+    (0..width).any(|at| at != column && is_value(row[at]) && !is_data(cells[at]))
 }
 
 pub fn has_pause(line: &[u8]) -> bool {
@@ -126,41 +132,20 @@ pub fn marks_row_labels(header: &[u8], row: &[u8]) -> bool {
     row.starts_with(b"\"") || header.starts_with(b"  ")
 }
 
-/// A cell of a header as text. What is not UTF-8 is taken for Windows-1252.
-pub fn name(cell: &[u8]) -> String {
-    const FROM_128: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
-    let old =
-        |&byte: &u8| FROM_128.chars().nth(byte.wrapping_sub(128).into()).unwrap_or(byte.into());
-    let text = String::from_utf8(cell.to_vec()).unwrap_or_else(|_| cell.iter().map(old).collect());
-    text.replace("\"\"", "\"")
-}
-
-/// Columns count from 1, which leaves `0` free to be the name that pandas gives to an unnamed one.
-pub fn column_number(flag: &str) -> Option<usize> {
-    flag.parse::<u32>().ok().filter(|&number| number > 0).map(|number| number as usize)
-}
-
 /// Takes spaces and quotes off both ends.
 #[inline]
 pub fn trim(mut word: &[u8]) -> &[u8] {
     loop {
         word = match word {
-            [b' ' | b'\t' | b'"' | b'\'', rest @ ..] | [rest @ .., b' ' | b'\t' | b'"' | b'\''] => {
-                rest
-            }
-            [0x80..=0xff, ..] | [.., 0x80..=0xff] => match trim_odd_space(word) {
-                Some(rest) => rest,
-                None => return word,
-            },
+            [b' ' | b'\t' | b'"' | b'\'', rest @ ..] => rest,
+            [rest @ .., b' ' | b'\t' | b'"' | b'\''] => rest,
+            // Spaces that are not ASCII, and the byte-order mark that joining files leaves inside.
+            [0xc2, 0xa0, rest @ ..] | [rest @ .., 0xc2, 0xa0] => rest,
+            [0xe2, 0x80, 0x8b | 0xaf, rest @ ..] | [rest @ .., 0xe2, 0x80, 0x8b | 0xaf] => rest,
+            [0xef, 0xbb, 0xbf, rest @ ..] | [rest @ .., 0xef, 0xbb, 0xbf] => rest,
             _ => return word,
         };
     }
-}
-
-#[cold]
-fn trim_odd_space(word: &[u8]) -> Option<&[u8]> {
-    let mut spaces = ODD_SPACES.iter().map(|space| space.as_bytes());
-    spaces.find_map(|space| word.strip_prefix(space).or_else(|| word.strip_suffix(space)))
 }
 
 /// The words of some text, roughly: good for a census, not for reading values.
@@ -226,19 +211,14 @@ pub fn is_title(line: &[u8], kind: Kind) -> bool {
         _ => {}
     }
     let line = before_comment(line);
-    let is_digit = |byte: &&u8| match kind {
-        Kind::Bits => matches!(byte, b'0' | b'1'),
-        _ => byte.is_ascii_digit(),
-    };
+    let is_digit =
+        |byte: &&u8| (b'0'..=if kind == Kind::Bits { b'1' } else { b'9' }).contains(byte);
     let (mut data, mut others, mut data_bytes, mut bytes) = (0, 0, 0, 0);
     for word in split(line) {
         *(if is_data(word) { &mut data } else { &mut others }) += 1;
         bytes += word.len();
-        let mut rest = word;
-        while take_truth(&mut rest).is_some() {}
         // Two truths in a row are bits with a slip; one starts a name like `true_label`.
-        let truths =
-            if is_truth(word) || word.len() - rest.len() > 5 { word.len() - rest.len() } else { 0 };
+        let truths = if is_truth(word) || truths(word) > 5 { truths(word) } else { 0 };
         data_bytes += truths + word.iter().filter(is_digit).count();
     }
     let starts_as_data = split(line).next().is_some_and(|word| word[0].is_ascii_digit());
@@ -246,8 +226,6 @@ pub fn is_title(line: &[u8], kind: Kind) -> bool {
         let list = &line[at..];
         split(list).next().is_some_and(is_value) && (list.contains(&b',') || !list.contains(&b']'))
     });
-    others > 0
-        && data <= others
-        && data_bytes * 2 + usize::from(starts_as_data) <= bytes
-        && !opens_list
+    let is_mostly_words = data_bytes * 2 + usize::from(starts_as_data) <= bytes;
+    others > 0 && data <= others && is_mostly_words && !opens_list
 }
