@@ -2,10 +2,10 @@
 //! takes them, and then the bytes of the file.
 //!
 //! There are two more flags. `--pipe` hides the size. `--drip N` sets how many bytes come at a
-//! time in the second reading.
+//! time in the second reading. With `--genome`, the bytes before the first `=` are that file.
 
 use std::fmt::Display;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
 use anyhow::Result;
 use spider_index::{BuildOptions, MAX_LEN, Output};
@@ -21,6 +21,7 @@ pub struct Case<'a> {
     pub bytes: Vec<u8>,
     is_pipe: bool,
     drip: usize,
+    genome: Option<tempfile::NamedTempFile>,
 }
 
 impl<'a> Case<'a> {
@@ -30,7 +31,14 @@ impl<'a> Case<'a> {
         let end = data.iter().position(|&byte| byte == b'\n')?;
         let mut words = data[..end].split(|&byte| byte == b' ').flat_map(str::from_utf8);
         let (name, bytes) = (words.next()?, data[end + 1..].to_vec());
-        let mut case = Self { name, options: Options::default(), bytes, is_pipe: false, drip: 7 };
+        let mut case = Self {
+            name,
+            options: Options::default(),
+            bytes,
+            is_pipe: false,
+            drip: 7,
+            genome: None,
+        };
         while let Some(flag) = words.next() {
             case.set(flag, &mut words);
         }
@@ -55,6 +63,14 @@ impl<'a> Case<'a> {
             "--column" => options.column = Some(words.next()?.into()),
             "--header" | "--no-header" => options.header = Some(flag == "--header"),
             "--one-based" => options.one_based = true,
+            "--nulls" => options.nulls = Some(words.next()? == "1"),
+            "--genome" => {
+                let end = self.bytes.iter().position(|&byte| byte == b'=')?;
+                let file = self.genome.insert(tempfile::NamedTempFile::new().unwrap());
+                file.write_all(&self.bytes[..end]).unwrap();
+                options.genome = Some(file.path().into());
+                self.bytes.drain(..=end);
+            }
             "--pipe" => self.is_pipe = true,
             "--drip" => self.drip = words.next()?.parse().ok()?,
             _ => {}
@@ -97,7 +113,7 @@ impl<'a> Case<'a> {
             let len = built.info().len;
             assert!(expected.is_none_or(|told| told == len), "a wrong length was announced");
             assert!(self.options.len.is_none_or(|wanted| wanted == len), "--len was not obeyed");
-            Ok(built.info().checksum)
+            Ok((summary.indexes, summary.len, summary.ones, built.info().checksum, summary.notes))
         });
     }
 }

@@ -76,13 +76,17 @@ impl Text<'_, '_> {
                 "{} is not a bit; if these are the positions of the ones, add --format positions",
                 quote(word)
             ),
-            _ if is_null(word) => bail!(
-                "{} is a missing value; say which bit that is with --nulls 0 or --nulls 1",
-                quote(word)
-            ),
+            _ if is_null(word) => Err(missing(word)),
             _ => Err(not_bits(word)),
         }
     }
+}
+
+fn missing(word: &[u8]) -> anyhow::Error {
+    anyhow::anyhow!(
+        "{} is a missing value; say which bit that is with --nulls 0 or --nulls 1",
+        quote(word)
+    )
 }
 
 /// Shows a long run from just before its first stray character.
@@ -100,7 +104,13 @@ impl Values for Text<'_, '_> {
     #[inline]
     fn value(&mut self, word: &[u8]) -> Result<()> {
         let before = self.pending.len();
-        if *self.letters.get_or_insert_with(|| is_letter(word)) && is_letter(word) {
+        if *self.letters.get_or_insert_with(|| is_letter(word)) {
+            ensure!(
+                is_letter(word) || is_null(word),
+                "{} stands among t and f; write all bits alike, or add --header",
+                quote(word)
+            );
+            ensure!(is_letter(word), missing(word));
             self.pending.push(word.eq_ignore_ascii_case(b"t").into());
         } else if let [bit @ (b'0' | b'1')] = word {
             self.pending.push(*bit);

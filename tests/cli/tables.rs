@@ -82,6 +82,9 @@ fn a_missing_value_is_never_a_name() {
     for first in ["ab,", "ab,NA", "ab,\"\""] {
         build("a.csv", format!("{first}\nab,true\n"), "--column 2").fails("line 1");
     }
+    for title in ["Survey,\n,\nab,true\n", "sep=,\nab,true\n", "Survey,\nab|true\n"] {
+        build("a.csv", title, "--column 2").gives(&bits("1"));
+    }
     build("a.csv", "id,\n7,true\n", "--column 2").gives(&bits("1"));
     build("a.csv", "ab,\nab,true\n", "--column 2 --header").gives(&bits("1"));
 }
@@ -93,6 +96,7 @@ fn a_header_that_is_one_cell_short_stands_over_row_labels() {
         "\"flag\" \"other\"\n\"1\" 1 0\n\"2\" 0 0\n",
         "\"other\",\"flag\"\n\"a\",0,1\n\"b\",1,0\n",
         "   flag  other\n0     1      1\n1     0      1\n",
+        "\"flag\" \"note\"\n\"1\" 1 \"x\"\n\"2\" 0 \"\"\n",
         "flag\tother\n0\t1\t1\n1\t0\t1\n",
     ] {
         build("a.txt", table, "--column flag").gives(&bits("10"));
@@ -127,6 +131,7 @@ fn what_databases_numpy_and_excel_print_is_read() {
         build("a.txt", text, "").gives(&bits("10"));
     }
     build("a", "array([0, 2])", "--format positions").gives(&bits("101"));
+    build("a", "t\nf\n1\n", "--column 1 --no-header").fails("line 3: '1' stands among t and f");
     build("a", "f\n1\nf\n0\n", "--column 1").fails("line 3");
     build("a", "f\n1\n(1 row)\n0\n", "--column f").fails("line 3: more follows");
     build("a", "array([ True, ..., False])", "--format text").fails("'...'");

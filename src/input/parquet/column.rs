@@ -159,7 +159,7 @@ impl Column<'_> {
                 );
             }
             if kept == len as usize {
-                pack(values, &mut packed, |value| number(value) == 1);
+                pack(values, &mut packed, |value| number(value) & 1 == 1);
             } else {
                 let null = self.options.nulls.with_context(|| {
                     let row = batch.first + levels.iter().position(|&level| level != present).unwrap_or(0) as u64;

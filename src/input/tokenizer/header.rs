@@ -157,12 +157,16 @@ impl Preamble<'_, '_> {
         let has_letters = is_bits && below.iter().all(|row| is_letter(row[column]));
         let heads = |next: &Vec<&[u8]>| next.len() != row.len() || has_names(&row, next, column);
         let is_word = |next: &Vec<&[u8]>| !has_letters && !words::is_data(next[column]);
+        let next = self.rows.below().next().map(|line| cells(line, delimiter)).unwrap_or_default();
+        let may_be_row = is_bits && next.len() == row.len() && filled(&next) > 0;
         match row.get(column) {
             _ if words::is_rule(line) && !self.titles.is_empty() && !has_value => true,
             _ if is_sentence => words::is_title(line, self.kind),
             None | Some([]) if under_header || has_value => false,
             // A missing value is never a name, so other cells must show this to be a title.
-            Some([]) if is_bits => below.first().is_some_and(|next| heads(next) || is_word(next)),
+            Some([]) if may_be_row => {
+                below.first().is_some_and(|next| heads(next) || is_word(next))
+            }
             None | Some([]) => true,
             Some(cell) if has_letters && is_letter(cell) => {
                 self.titles.is_empty() && !has_value && below.first().is_none_or(heads)

@@ -60,8 +60,9 @@ impl<'a, 'b> Preamble<'a, 'b> {
         let (has_space, has_title) = (words::is_comment(line, true), self.last_title().is_some());
         if let Some(header) = self.last_title().filter(|_| !has_space) {
             let (names, width) = (words::split(header).count(), words::split(line).count());
+            let is_as_wide = width == names || cells(line, b' ').len() == cells(header, b' ').len();
             return Ok(match rows::delimiter(header) {
-                Some(b' ') if width == names => has_data(line),
+                Some(b' ') if is_as_wide => has_data(line),
                 Some(b' ') => self.is_sheet && width == 1 && !self.is_apart(),
                 Some(delimiter) => rows::uses(line, delimiter),
                 None => width == 1 && !self.is_apart(),
@@ -126,7 +127,8 @@ impl<'a, 'b> Preamble<'a, 'b> {
         while let Some(line) = self.next(true)? {
             let is_first = self.titles.iter().all(|(_, text)| text.starts_with(b"sep="));
             let is_title = match self.options.header {
-                Some(false) => line.starts_with(b"sep="),
+                _ if line.starts_with(b"sep=") => true,
+                Some(false) => false,
                 Some(true) => is_first || skip(self, &line),
                 None => skip(self, &line) || self.is_numbered_header(&line)?,
             };

@@ -208,7 +208,8 @@ impl<'a> Rows<'a> {
                     kept.extend_from_slice(cell);
                 }
             }
-            if !matches!(cell.trim_ascii(), b"" | b"\"\"") {
+            let bare = cell.trim_ascii();
+            if !bare.is_empty() && (shape.delimiter == b' ' || bare != b"\"\"") {
                 filled = at + 1;
             }
             let read = &text[..len.map_or(LONGEST_CELL, |len| len + 1)];

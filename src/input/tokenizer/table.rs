@@ -99,8 +99,9 @@ impl Table {
         let (found, is_open) = quoted
             .raw_cells(text)
             .fold((0, false), |(found, _), (_, state)| (found + 1, state == State::InQuotes));
-        let may_join = !text.is_empty() && (found != width || is_open) && fits(text);
-        if !may_join || (is_open && !rows.next_line()?.is_none_or(fits)) {
+        let is_lone = |cell: &[u8]| cell == b"\"";
+        let is_odd = is_open || (found != width && text.split(|&at| at == delimiter).any(is_lone));
+        if !is_odd || !fits(text) || (is_open && !rows.next_line()?.is_none_or(fits)) {
             return Ok(quoted);
         }
         // What writes commas or semicolons between cells also puts quotes round them.
@@ -118,7 +119,7 @@ impl Table {
         let Shape { delimiter, width, column, .. } = self.shape;
         // Spaces do not show which cell is missing, so there any change may have moved the column.
         let moved = match delimiter {
-            b' ' if !value.is_empty() => filled != width && (column > 0 || width == 1),
+            b' ' => filled != width && (column > 0 || width == 1),
             _ => filled > width,
         };
         ensure!(

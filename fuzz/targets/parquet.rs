@@ -1,0 +1,12 @@
+//! One column of Parquet. A panic in the `parquet` crate counts, though the reader would catch it.
+
+#![no_main]
+
+use spider_index_fuzz::input::Format;
+use spider_index_fuzz::reading::Case;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Some(mut case) = Case::parse(data) else { return };
+    case.options.format.get_or_insert(Format::Parquet);
+    case.check();
+});
