@@ -1,10 +1,12 @@
 // spider-index: a rank/select index over a vector of bits, which lives in a file.
 //
 // - A function that can fail returns a SpiderStatus, and spider_last_error() describes it.
+//   After SPIDER_IO and SPIDER_NOT_FOUND, errno is the system's number, or 0 if it gave none.
 // - A pointer must be null, or valid for its type and the size given with it. Null gives
 //   SPIDER_NULL_POINTER, except for options, for no bytes or items, and where a function says so.
 // - Strings end in a zero byte.
-// - Threads can share an index until it is closed. A builder serves one thread at a time.
+// - Threads can share an index, a file or a matrix until it is closed. A builder or a writer
+//   serves one thread at a time.
 // - Nothing may change an open index's file or memory in place. A new build to its path is safe.
 
 #ifndef SPIDER_INDEX_H
@@ -15,6 +17,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+// The words of SpiderBuildOptions that are still free. Its size is the same in every release.
+#define SPIDER_BUILD_RESERVED (8 - sizeof(void *) / 2)
 
 // The answer of next and prev where there is no such bit, and the offset of no sidecar.
 #define SPIDER_NONE 18446744073709551615ull
@@ -41,13 +46,26 @@ typedef enum SpiderStatus {
     SPIDER_WRONG_BITS = 8,
     // A bug in this library, which was stopped before it reached the caller.
     SPIDER_INTERNAL = 9,
+    // The output looks like data, or holds a sidecar's own bits, and was left as it is.
+    SPIDER_WOULD_REPLACE = 10,
+    // A file has no index of that number or name, or several of that name.
+    SPIDER_NO_SUCH_INDEX = 11,
 } SpiderStatus;
 
 // A build under way.
 typedef struct SpiderBuilder SpiderBuilder;
 
+// An open file of several indexes, any of which is found in constant time.
+typedef struct SpiderFile SpiderFile;
+
 // An open index.
 typedef struct SpiderIndex SpiderIndex;
+
+// An open wavelet matrix: a sequence of numbers with get, rank, select, count and quantile.
+typedef struct SpiderWavelet SpiderWavelet;
+
+// A file of several indexes, being written.
+typedef struct SpiderWriter SpiderWriter;
 
 // The variant to build. All zeros, or a null pointer, give the default.
 typedef struct SpiderBuildOptions {
@@ -60,7 +78,17 @@ typedef struct SpiderBuildOptions {
     // For `spider_build`: leaves the bits where they are. They must outlive the index.
     bool sidecar;
     // Room for later options. It must be zero.
-    uint64_t reserved[8];
+    uint64_t reserved[SPIDER_BUILD_RESERVED];
+    // A name, by which `spider_file_named` finds the index: 1 to 1,024 bytes of UTF-8, without
+    // control characters.
+    const char *name;
+    // Bytes of your own to store with the index. They are copied.
+    const void *attachment;
+    // The bytes at `attachment`.
+    size_t attachment_size;
+    // Replaces the output even if `spider_check_output` would refuse it. A sidecar still never
+    // replaces its own bits.
+    bool force;
 } SpiderBuildOptions;
 
 // Choices for opening. All zeros, or a null pointer, give the defaults.
@@ -117,10 +145,63 @@ typedef struct SpiderInfo {
 extern "C" {
 #endif // __cplusplus
 
+// `spider_rank1` for each position.
+//
+// A batch overlaps its cache misses, so on a large index it is several times as fast as a loop.
+// Its arrays must not overlap. After a failure `answers` is unspecified.
+enum SpiderStatus spider_rank1_batch(const struct SpiderIndex *index,
+                                     const uint64_t *positions,
+                                     uint64_t *answers,
+                                     size_t count);
+
+// `spider_rank0` for each position.
+enum SpiderStatus spider_rank0_batch(const struct SpiderIndex *index,
+                                     const uint64_t *positions,
+                                     uint64_t *answers,
+                                     size_t count);
+
+// `spider_select1` for each rank.
+enum SpiderStatus spider_select1_batch(const struct SpiderIndex *index,
+                                       const uint64_t *ranks,
+                                       uint64_t *answers,
+                                       size_t count);
+
+// `spider_select0` for each rank.
+enum SpiderStatus spider_select0_batch(const struct SpiderIndex *index,
+                                       const uint64_t *ranks,
+                                       uint64_t *answers,
+                                       size_t count);
+
+// `spider_get` for each position.
+enum SpiderStatus spider_get_batch(const struct SpiderIndex *index,
+                                   const uint64_t *positions,
+                                   bool *answers,
+                                   size_t count);
+
+// `spider_next1` for each position.
+enum SpiderStatus spider_next1_batch(const struct SpiderIndex *index,
+                                     const uint64_t *positions,
+                                     uint64_t *answers,
+                                     size_t count);
+
+// `spider_prev1` for each position.
+enum SpiderStatus spider_prev1_batch(const struct SpiderIndex *index,
+                                     const uint64_t *positions,
+                                     uint64_t *answers,
+                                     size_t count);
+
+// `spider_get_rank1` for each position.
+enum SpiderStatus spider_get_rank1_batch(const struct SpiderIndex *index,
+                                         const uint64_t *positions,
+                                         bool *bits,
+                                         uint64_t *answers,
+                                         size_t count);
+
 // Builds an index of `len` bits, least significant first, from bit `offset` of `bits` on.
 //
 // It goes to the file `path`, which is replaced all at once, or to memory if `path` is null.
-// It is then opened as `*index`. With a path, `index` may be null.
+// It is then opened as `*index`. With a path, `index` may be null. A signal that ends the
+// process leaves a file `.spider-index-*.tmp` beside the path.
 enum SpiderStatus spider_build(const void *bits,
                                uint64_t offset,
                                uint64_t len,
@@ -155,17 +236,38 @@ enum SpiderStatus spider_builder_finish(struct SpiderBuilder *builder, struct Sp
 // Frees a builder, and leaves its path as it was. Null is allowed.
 void spider_builder_abandon(struct SpiderBuilder *builder);
 
-// Maps the index in a file, in constant time. After a failure `*index` is null.
-enum SpiderStatus spider_open(const char *path,
-                              const struct SpiderOpenOptions *options,
-                              struct SpiderIndex **index);
+// Gives `SPIDER_WOULD_REPLACE` if a build from the file `input` to `output` looks like a slip:
+// `output` is neither empty nor an index, and it has the input's ending or the input is an index.
+//
+// A build sees only bytes, so by itself it makes only the second check.
+enum SpiderStatus spider_check_output(const char *output, const char *input);
 
-// Opens the index that is exactly these bytes, at any alignment and with no copy.
-// They must outlive it.
-enum SpiderStatus spider_from_bytes(const void *bytes,
-                                    size_t size,
-                                    const struct SpiderOpenOptions *options,
+// Maps a file of indexes, and reads each one's header. After a failure `*file` is null.
+enum SpiderStatus spider_file_open(const char *path,
+                                   const struct SpiderOpenOptions *options,
+                                   struct SpiderFile **file);
+
+// As `spider_file_open`, over bytes that outlive the file and all that is opened from it.
+enum SpiderStatus spider_file_from_bytes(const void *bytes,
+                                         size_t size,
+                                         const struct SpiderOpenOptions *options,
+                                         struct SpiderFile **file);
+
+// The number of indexes in a file.
+enum SpiderStatus spider_file_count(const struct SpiderFile *file, size_t *count);
+
+// Opens the index of this number, from 0. It must be closed, and may outlive the file.
+enum SpiderStatus spider_file_index(const struct SpiderFile *file,
+                                    size_t number,
                                     struct SpiderIndex **index);
+
+// Opens the index of this name, likewise.
+enum SpiderStatus spider_file_named(const struct SpiderFile *file,
+                                    const char *name,
+                                    struct SpiderIndex **index);
+
+// Frees a file. Null is allowed.
+void spider_file_close(struct SpiderFile *file);
 
 // Maps the indexes that follow one another from byte `offset` to the end of a file.
 //
@@ -186,14 +288,45 @@ enum SpiderStatus spider_all_from_bytes(const void *bytes,
                                         size_t capacity,
                                         size_t *count);
 
+// Maps the index in a file, in constant time. After a failure `*index` is null.
+enum SpiderStatus spider_open(const char *path,
+                              const struct SpiderOpenOptions *options,
+                              struct SpiderIndex **index);
+
+// Opens the index that is exactly these bytes, at any alignment and with no copy.
+// They must outlive it.
+enum SpiderStatus spider_from_bytes(const void *bytes,
+                                    size_t size,
+                                    const struct SpiderOpenOptions *options,
+                                    struct SpiderIndex **index);
+
 // Frees an index. Null is allowed.
 void spider_close(struct SpiderIndex *index);
 
 // Checks every byte. The message names the damaged section.
 enum SpiderStatus spider_verify(const struct SpiderIndex *index);
 
+// The index's name, or null if it has none. It is valid until the index is closed.
+enum SpiderStatus spider_name(const struct SpiderIndex *index, const char **name);
+
+// The bytes that were stored with the index, or null and 0 if there are none. They are valid
+// until it is closed, and in a mapped file they are as aligned as the index, up to 64 bytes.
+enum SpiderStatus spider_attachment(const struct SpiderIndex *index,
+                                    const void **bytes,
+                                    size_t *size);
+
 // Describes an index.
 enum SpiderStatus spider_info(const struct SpiderIndex *index, struct SpiderInfo *info);
+
+// Stores the positions of the ones from `*start` up to, and not including, `end`: `capacity` of
+// them at most. `*count` is how many, and `*start` moves past the last, so a loop can call this
+// until `*count` is 0.
+enum SpiderStatus spider_ones(const struct SpiderIndex *index,
+                              uint64_t *start,
+                              uint64_t end,
+                              uint64_t *answers,
+                              size_t capacity,
+                              size_t *count);
 
 // The number of bits.
 enum SpiderStatus spider_len(const struct SpiderIndex *index, uint64_t *answer);
@@ -261,41 +394,114 @@ enum SpiderStatus spider_prev0(const struct SpiderIndex *index,
                                uint64_t position,
                                uint64_t *answer);
 
-// `spider_rank1` for each position.
-//
-// A batch overlaps its cache misses, so on a large index it is several times as fast as a loop.
-// Its two arrays must not overlap. After a failure `answers` is unspecified.
-enum SpiderStatus spider_rank1_batch(const struct SpiderIndex *index,
-                                     const uint64_t *positions,
-                                     uint64_t *answers,
-                                     size_t count);
-
-// `spider_rank0` for each position.
-enum SpiderStatus spider_rank0_batch(const struct SpiderIndex *index,
-                                     const uint64_t *positions,
-                                     uint64_t *answers,
-                                     size_t count);
-
-// `spider_select1` for each rank.
-enum SpiderStatus spider_select1_batch(const struct SpiderIndex *index,
-                                       const uint64_t *ranks,
-                                       uint64_t *answers,
-                                       size_t count);
-
-// `spider_select0` for each rank.
-enum SpiderStatus spider_select0_batch(const struct SpiderIndex *index,
-                                       const uint64_t *ranks,
-                                       uint64_t *answers,
-                                       size_t count);
-
-// `spider_get` for each position.
-enum SpiderStatus spider_get_batch(const struct SpiderIndex *index,
-                                   const uint64_t *positions,
-                                   bool *answers,
-                                   size_t count);
-
 // The message of this thread's latest failure, or "". It is valid until the thread's next one.
 const char *spider_last_error(void);
+
+// Builds a matrix of `count` unsigned values, each of `width` bytes: 1, 2, 4 or 8.
+//
+// It goes to the file `path`, which is replaced all at once, or to memory if `path` is null.
+// It is then opened as `*matrix`. With a path, `matrix` may be null.
+enum SpiderStatus spider_wavelet_build(const void *values,
+                                       size_t width,
+                                       size_t count,
+                                       const char *path,
+                                       struct SpiderWavelet **matrix);
+
+// Maps the matrix in a file. After a failure `*matrix` is null.
+enum SpiderStatus spider_wavelet_open(const char *path,
+                                      const struct SpiderOpenOptions *options,
+                                      struct SpiderWavelet **matrix);
+
+// Opens the matrix among the indexes of an open file, which it may outlive.
+enum SpiderStatus spider_wavelet_from_file(const struct SpiderFile *file,
+                                           struct SpiderWavelet **matrix);
+
+// Frees a matrix. Null is allowed.
+void spider_wavelet_close(struct SpiderWavelet *matrix);
+
+// Checks every byte. The message names the damaged section.
+enum SpiderStatus spider_wavelet_verify(const struct SpiderWavelet *matrix);
+
+// The number of values.
+enum SpiderStatus spider_wavelet_len(const struct SpiderWavelet *matrix, uint64_t *answer);
+
+// The value at `position`.
+enum SpiderStatus spider_wavelet_get(const struct SpiderWavelet *matrix,
+                                     uint64_t position,
+                                     uint64_t *answer);
+
+// How often `value` occurs before `position`. Past the end, that is its whole count.
+enum SpiderStatus spider_wavelet_rank(const struct SpiderWavelet *matrix,
+                                      uint64_t value,
+                                      uint64_t position,
+                                      uint64_t *answer);
+
+// The position of the `value` that has `rank` like it before it.
+enum SpiderStatus spider_wavelet_select(const struct SpiderWavelet *matrix,
+                                        uint64_t value,
+                                        uint64_t rank,
+                                        uint64_t *answer);
+
+// How many values from `low` to `high` are at the positions from `start` to `end`. Each range
+// excludes its end.
+enum SpiderStatus spider_wavelet_count(const struct SpiderWavelet *matrix,
+                                       uint64_t start,
+                                       uint64_t end,
+                                       uint64_t low,
+                                       uint64_t high,
+                                       uint64_t *answer);
+
+// The value that has `k` others before it when those from `start` up to, and not including,
+// `end` are sorted.
+enum SpiderStatus spider_wavelet_quantile(const struct SpiderWavelet *matrix,
+                                          uint64_t start,
+                                          uint64_t end,
+                                          uint64_t k,
+                                          uint64_t *answer);
+
+// `spider_wavelet_get` for each position.
+enum SpiderStatus spider_wavelet_get_batch(const struct SpiderWavelet *matrix,
+                                           const uint64_t *positions,
+                                           uint64_t *answers,
+                                           size_t count);
+
+// `spider_wavelet_rank` for each value and position.
+enum SpiderStatus spider_wavelet_rank_batch(const struct SpiderWavelet *matrix,
+                                            const uint64_t *values,
+                                            const uint64_t *positions,
+                                            uint64_t *answers,
+                                            size_t count);
+
+// `spider_wavelet_select` for each value and rank.
+enum SpiderStatus spider_wavelet_select_batch(const struct SpiderWavelet *matrix,
+                                              const uint64_t *values,
+                                              const uint64_t *ranks,
+                                              uint64_t *answers,
+                                              size_t count);
+
+// Starts a file of indexes, which appears whole or not at all.
+// End it with `spider_writer_finish` or `spider_writer_abandon`.
+enum SpiderStatus spider_writer_new(const char *path, struct SpiderWriter **writer);
+
+// Starts a build for `spider_writer_push`. It is in memory while it is small, and then in a
+// nameless file beside the writer's.
+enum SpiderStatus spider_writer_builder(const struct SpiderWriter *writer,
+                                        const struct SpiderBuildOptions *options,
+                                        struct SpiderBuilder **builder);
+
+// Completes an index and appends it. The builder is freed, even by a failure.
+// A name that the file has already is refused.
+enum SpiderStatus spider_writer_push(struct SpiderWriter *writer, struct SpiderBuilder *builder);
+
+// Appends a copy of an open index.
+enum SpiderStatus spider_writer_push_index(struct SpiderWriter *writer,
+                                           const struct SpiderIndex *index);
+
+// Puts the file in place. It needs at least one index. The writer is freed, even by a failure.
+enum SpiderStatus spider_writer_finish(struct SpiderWriter *writer);
+
+// Frees a writer, and leaves its path as it was. Null is allowed.
+void spider_writer_abandon(struct SpiderWriter *writer);
 
 #ifdef __cplusplus
 }  // extern "C"

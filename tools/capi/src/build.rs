@@ -2,12 +2,12 @@
 
 use std::ffi::{c_char, c_void};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 
 use spider_index::{BuildOptions, Builder, Built, OpenOptions, Output};
 
+use crate::destination::Destination;
 use crate::index::{SpiderIndex, new_handle};
-use crate::pointers::{self, borrow, borrow_mut, handle, null};
+use crate::pointers::{self, borrow, borrow_mut, boxed, handle, unboxed};
 use crate::status::{Result, SpiderStatus, guard, invalid, require_zero};
 
 /// The variant to build. All zeros, or a null pointer, give the default.
@@ -22,36 +22,80 @@ pub struct SpiderBuildOptions {
     /// For `spider_build`: leaves the bits where they are. They must outlive the index.
     pub sidecar: bool,
     /// Room for later options. It must be zero.
-    pub reserved: [u64; 8],
+    pub reserved: [u64; SPIDER_BUILD_RESERVED],
+    /// A name, by which `spider_file_named` finds the index: 1 to 1,024 bytes of UTF-8, without
+    /// control characters.
+    pub name: *const c_char,
+    /// Bytes of your own to store with the index. They are copied.
+    pub attachment: *const c_void,
+    /// The bytes at `attachment`.
+    pub attachment_size: usize,
+    /// Replaces the output even if `spider_check_output` would refuse it. A sidecar still never
+    /// replaces its own bits.
+    pub force: bool,
 }
+
+/// Later options take their room from the end of the first eight words.
+/// cbindgen:ignore
+const SPIDER_BUILD_RESERVED: usize = 8 - size_of::<usize>() / 2;
 
 /// A build under way.
 pub struct SpiderBuilder {
-    builder: Builder,
-    path: Option<PathBuf>,
+    pub(crate) builder: Builder,
+    pub(crate) destination: Destination,
 }
 
-/// The library's options, and whether a sidecar is wanted.
-unsafe fn build_options(options: *const SpiderBuildOptions) -> Result<(BuildOptions, bool)> {
-    if options.is_null() {
-        return Ok((BuildOptions::new(), false));
-    }
-    // SAFETY: the header's contract.
-    let given = unsafe { borrow("options", options) }?;
-    require_zero(&given.reserved)?;
-    let mut options = BuildOptions::new().select0(given.select0);
-    // SAFETY: the header's contract.
-    if let Some(layout) = unsafe { pointers::named(given.layout) }? {
-        options = options.layout(layout);
-    }
-    if given.select_levels != 0 {
-        options = options.select_levels(given.select_levels);
-    }
-    Ok((options, given.sidecar))
+/// The options as the library takes them.
+#[derive(Default)]
+pub struct Choices<'a> {
+    variant: BuildOptions,
+    sidecar: bool,
+    name: Option<&'a str>,
+    attachment: Option<&'a [u8]>,
+    force: bool,
 }
 
-fn output(path: Option<&Path>) -> Result<Output> {
-    Ok(path.map_or_else(|| Ok(Output::memory()), Output::file)?)
+impl Choices<'_> {
+    pub unsafe fn new(options: *const SpiderBuildOptions) -> Result<Self> {
+        if options.is_null() {
+            return Ok(Self::default());
+        }
+        // SAFETY: the header's contract.
+        unsafe {
+            let given = borrow("options", options)?;
+            require_zero(&given.reserved)?;
+            let mut variant = BuildOptions::new().select0(given.select0);
+            if let Some(layout) = pointers::text("layout", given.layout)? {
+                variant = variant.layout(layout.parse()?);
+            }
+            if given.select_levels != 0 {
+                variant = variant.select_levels(given.select_levels);
+            }
+            let (bytes, size) = (given.attachment, given.attachment_size);
+            let attachment = Some(pointers::bytes("attachment", bytes, size)?);
+            let attachment = attachment.filter(|_| !bytes.is_null());
+            let name = pointers::text("name", given.name)?;
+            Ok(Self { variant, sidecar: given.sidecar, name, attachment, force: given.force })
+        }
+    }
+
+    fn label(&self, mut output: Output) -> Result<Output> {
+        if let Some(name) = self.name {
+            output = output.name(name)?;
+        }
+        if let Some(attachment) = self.attachment {
+            output = output.attachment(attachment.to_vec());
+        }
+        Ok(output)
+    }
+
+    /// Starts a build from a stream.
+    pub fn start(&self, output: Output, destination: Destination) -> Result<SpiderBuilder> {
+        if self.sidecar {
+            return Err(invalid("a sidecar needs all its bits at once; use `spider_build`"));
+        }
+        Ok(SpiderBuilder { builder: Builder::new(self.label(output)?, self.variant)?, destination })
+    }
 }
 
 /// The bytes that hold `len` bits from bit `offset` on, and the range of those bits.
@@ -63,30 +107,28 @@ unsafe fn span<'a>(bits: *const c_void, offset: u64, len: u64) -> Result<(&'a [u
     Ok((unsafe { pointers::bytes("bits", bits, size) }?, offset..end))
 }
 
-/// Opens what `build` makes into `index`, which may be null if it goes to a file.
+/// Opens what `build` makes into `index`, which may be null if it goes to a path.
 unsafe fn deliver(
     index: *mut *mut SpiderIndex,
-    path: Option<&Path>,
-    build: impl FnOnce() -> Result<(Built, OpenOptions)>,
+    has_path: bool,
+    build: impl FnOnce() -> Result<(Built, Destination, OpenOptions)>,
 ) -> Result {
-    if index.is_null() && path.is_some() {
+    if index.is_null() && has_path {
         return build().map(drop);
     }
     // SAFETY: the header's contract.
     let index = unsafe { handle("index", index) }?;
-    let (built, options) = build()?;
-    *index = new_handle(match path {
-        // SAFETY: the header forbids changing the file in place.
-        Some(path) => unsafe { options.open(path) }?,
-        None => options.from_bytes(built.into_bytes()?)?,
-    });
+    let (built, destination, options) = build()?;
+    // SAFETY: the header forbids changing the file in place.
+    *index = new_handle(unsafe { destination.open(built, &options) }?.index(0)?);
     Ok(())
 }
 
 /// Builds an index of `len` bits, least significant first, from bit `offset` of `bits` on.
 ///
 /// It goes to the file `path`, which is replaced all at once, or to memory if `path` is null.
-/// It is then opened as `*index`. With a path, `index` may be null.
+/// It is then opened as `*index`. With a path, `index` may be null. A signal that ends the
+/// process leaves a file `.spider-index-*.tmp` beside the path.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spider_build(
     bits: *const c_void,
@@ -99,16 +141,18 @@ pub unsafe extern "C" fn spider_build(
     // SAFETY: the header's contract, by which a sidecar's bits outlive it.
     guard(|| unsafe {
         let path = pointers::path(path)?;
-        deliver(index, path, || {
-            let ((bits, range), (options, sidecar)) =
-                (span(bits, offset, len)?, build_options(options)?);
-            if sidecar {
-                let built = Builder::sidecar(bits, range, output(path)?, options)?;
-                return Ok((built, OpenOptions::new().bits(bits)));
+        deliver(index, path.is_some(), || {
+            let ((bits, range), choices) = (span(bits, offset, len)?, Choices::new(options)?);
+            let (output, destination) = Destination::new(path, choices.force)?;
+            destination.check(bits)?;
+            let output = choices.label(output)?;
+            if choices.sidecar {
+                let built = Builder::sidecar(bits, range, output, choices.variant)?;
+                return Ok((built, destination, OpenOptions::new().bits(bits)));
             }
-            let mut builder = Builder::new(output(path)?, options)?;
+            let mut builder = Builder::new(output, choices.variant)?;
             builder.push_bits(bits, range)?;
-            Ok((builder.finish()?, OpenOptions::new()))
+            Ok((builder.finish()?, destination, OpenOptions::new()))
         })
     })
 }
@@ -124,14 +168,9 @@ pub unsafe extern "C" fn spider_builder_new(
     // SAFETY: the header's contract.
     guard(|| unsafe {
         let place = handle("builder", builder)?;
-        let (path, (options, sidecar)) = (pointers::path(path)?, build_options(options)?);
-        if sidecar {
-            return Err(invalid("a sidecar needs all its bits at once; use `spider_build`"));
-        }
-        let builder = Builder::new(output(path)?, options)?;
-        // The working directory may change before the end.
-        let path = path.map(|path| std::path::absolute(path).unwrap_or_else(|_| path.into()));
-        *place = Box::into_raw(Box::new(SpiderBuilder { builder, path }));
+        let choices = Choices::new(options)?;
+        let (output, destination) = Destination::new(pointers::path(path)?, choices.force)?;
+        *place = boxed(choices.start(output, destination)?);
         Ok(())
     })
 }
@@ -147,7 +186,11 @@ pub unsafe extern "C" fn spider_builder_push_bits(
     // SAFETY: the header's contract.
     guard(|| unsafe {
         let (bits, range) = span(bits, offset, len)?;
-        Ok(borrow_mut("builder", builder)?.builder.push_bits(bits, range)?)
+        let SpiderBuilder { builder, destination } = borrow_mut("builder", builder)?;
+        if builder.is_empty() {
+            destination.check(bits)?;
+        }
+        Ok(builder.push_bits(bits, range)?)
     })
 }
 
@@ -185,21 +228,18 @@ pub unsafe extern "C" fn spider_builder_finish(
 ) -> SpiderStatus {
     // SAFETY: the header's contract. A builder comes from `spider_builder_new`, and ends once.
     guard(|| unsafe {
-        if builder.is_null() {
-            let _ = handle("index", index);
-            return Err(null("builder"));
-        }
-        let SpiderBuilder { builder, path } = *Box::from_raw(builder);
-        deliver(index, path.as_deref(), || Ok((builder.finish()?, OpenOptions::new())))
+        let builder = unboxed("builder", builder);
+        let has_path = builder.as_ref().is_ok_and(|builder| builder.destination.has_path());
+        deliver(index, has_path, || {
+            let SpiderBuilder { builder, destination } = builder?;
+            Ok((builder.finish()?, destination, OpenOptions::new()))
+        })
     })
 }
 
 /// Frees a builder, and leaves its path as it was. Null is allowed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spider_builder_abandon(builder: *mut SpiderBuilder) {
-    guard(|| {
-        // SAFETY: a builder comes from `spider_builder_new`, and ends once.
-        drop((!builder.is_null()).then(|| unsafe { Box::from_raw(builder) }));
-        Ok(())
-    });
+    // SAFETY: the header's contract.
+    unsafe { pointers::free(builder) }
 }

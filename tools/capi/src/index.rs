@@ -1,18 +1,22 @@
 //! Opening, describing, checking and closing an index.
 
-use std::ffi::{c_char, c_void};
+use std::ffi::{CString, c_char, c_void};
 use std::ptr;
 
 use spider_index::OpenOptions;
 
-use crate::pointers::{self, borrow, handle, null, place};
+use crate::pointers::{self, borrow, boxed, handle, place};
 use crate::status::{Result, SpiderStatus, guard, require_zero};
 
 /// An open index.
-pub struct SpiderIndex(pub(crate) spider_index::SpiderIndex);
+pub struct SpiderIndex {
+    pub(crate) index: spider_index::SpiderIndex,
+    /// A copy, since the file's has no zero byte at its end.
+    name: Option<CString>,
+}
 
 pub fn new_handle(index: spider_index::SpiderIndex) -> *mut SpiderIndex {
-    Box::into_raw(Box::new(SpiderIndex(index)))
+    boxed(SpiderIndex { name: index.name().and_then(|name| CString::new(name).ok()), index })
 }
 
 /// Choices for opening. All zeros, or a null pointer, give the defaults.
@@ -37,7 +41,7 @@ pub struct SpiderOpenOptions {
     pub reserved: [u64; 8],
 }
 
-unsafe fn open_options(options: *const SpiderOpenOptions) -> Result<OpenOptions> {
+pub unsafe fn open_options(options: *const SpiderOpenOptions) -> Result<OpenOptions> {
     if options.is_null() {
         return Ok(OpenOptions::new());
     }
@@ -48,8 +52,8 @@ unsafe fn open_options(options: *const SpiderOpenOptions) -> Result<OpenOptions>
         let mut options = (OpenOptions::new().huge_pages(given.huge_pages))
             .prefault(given.prefault)
             .random_access(given.random_access);
-        if let Some(kernel) = pointers::named(given.kernel)? {
-            options = options.kernel(kernel);
+        if let Some(kernel) = pointers::text("kernel", given.kernel)? {
+            options = options.kernel(kernel.parse()?);
         }
         if let Some(path) = pointers::path(given.bits_file)? {
             options = options.bits_file(path);
@@ -70,7 +74,7 @@ pub unsafe extern "C" fn spider_open(
     // SAFETY: the header's contract, which also forbids changing the file in place.
     guard(|| unsafe {
         let index = handle("index", index)?;
-        let path = pointers::path(path)?.ok_or_else(|| null("path"))?;
+        let path = pointers::given_path("path", path)?;
         *index = new_handle(open_options(options)?.open(path)?);
         Ok(())
     })
@@ -94,80 +98,49 @@ pub unsafe extern "C" fn spider_from_bytes(
     })
 }
 
-/// Maps the indexes that follow one another from byte `offset` to the end of a file.
-///
-/// `*count` is the number in the file. The first `capacity` of them at most are stored in
-/// `indexes`, and each of those must be closed. A capacity of 0 only counts them.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_open_all(
-    path: *const c_char,
-    offset: u64,
-    options: *const SpiderOpenOptions,
-    indexes: *mut *mut SpiderIndex,
-    capacity: usize,
-    count: *mut usize,
-) -> SpiderStatus {
-    // SAFETY: the header's contract, which also forbids changing the file in place.
-    unsafe {
-        open_many(indexes, capacity, count, || {
-            let path = pointers::path(path)?.ok_or_else(|| null("path"))?;
-            Ok(open_options(options)?.open_all(path, offset)?)
-        })
-    }
-}
-
-/// As `spider_open_all`, over bytes that outlive the indexes.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_all_from_bytes(
-    bytes: *const c_void,
-    size: usize,
-    options: *const SpiderOpenOptions,
-    indexes: *mut *mut SpiderIndex,
-    capacity: usize,
-    count: *mut usize,
-) -> SpiderStatus {
-    // SAFETY: the header's contract, by which the bytes outlive the indexes.
-    unsafe {
-        open_many(indexes, capacity, count, || {
-            Ok(open_options(options)?.all_from_bytes(pointers::bytes("bytes", bytes, size)?, 0)?)
-        })
-    }
-}
-
-unsafe fn open_many(
-    indexes: *mut *mut SpiderIndex,
-    capacity: usize,
-    count: *mut usize,
-    open: impl FnOnce() -> Result<Vec<spider_index::SpiderIndex>>,
-) -> SpiderStatus {
-    guard(|| {
-        // SAFETY: the header's contract.
-        let count = unsafe { place("count", count) }?.write(0);
-        // SAFETY: the header's contract.
-        let places = unsafe { pointers::slice_mut("indexes", indexes, capacity) }?;
-        places.fill(ptr::null_mut());
-        let opened = open()?;
-        *count = opened.len();
-        places.iter_mut().zip(opened).for_each(|(place, index)| *place = new_handle(index));
-        Ok(())
-    })
-}
-
 /// Frees an index. Null is allowed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spider_close(index: *mut SpiderIndex) {
-    guard(|| {
-        // SAFETY: a handle comes from `new_handle`, and is closed once.
-        drop((!index.is_null()).then(|| unsafe { Box::from_raw(index) }));
-        Ok(())
-    });
+    // SAFETY: the header's contract.
+    unsafe { pointers::free(index) }
 }
 
 /// Checks every byte. The message names the damaged section.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spider_verify(index: *const SpiderIndex) -> SpiderStatus {
     // SAFETY: the header's contract.
-    guard(|| Ok(unsafe { borrow("index", index) }?.0.verify()?))
+    guard(|| Ok(unsafe { borrow("index", index) }?.index.verify()?))
+}
+
+/// The index's name, or null if it has none. It is valid until the index is closed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spider_name(
+    index: *const SpiderIndex,
+    name: *mut *const c_char,
+) -> SpiderStatus {
+    // SAFETY: the header's contract.
+    guard(|| unsafe {
+        let found = borrow("index", index)?.name.as_ref();
+        place("name", name)?.write(found.map_or(ptr::null(), |name| name.as_ptr()));
+        Ok(())
+    })
+}
+
+/// The bytes that were stored with the index, or null and 0 if there are none. They are valid
+/// until it is closed, and in a mapped file they are as aligned as the index, up to 64 bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spider_attachment(
+    index: *const SpiderIndex,
+    bytes: *mut *const c_void,
+    size: *mut usize,
+) -> SpiderStatus {
+    // SAFETY: the header's contract.
+    guard(|| unsafe {
+        let found = borrow("index", index)?.index.attachment();
+        place("bytes", bytes)?.write(found.map_or(ptr::null(), |found| found.as_ptr().cast()));
+        place("size", size)?.write(found.map_or(0, <[u8]>::len));
+        Ok(())
+    })
 }
 
 /// What an index's header says, and its kernel.
@@ -214,7 +187,7 @@ pub unsafe extern "C" fn spider_info(
 ) -> SpiderStatus {
     guard(|| {
         // SAFETY: the header's contract.
-        let (index, place) = unsafe { (&borrow("index", index)?.0, place("info", info)?) };
+        let (index, place) = unsafe { (&borrow("index", index)?.index, place("info", info)?) };
         let info = index.info();
         place.write(SpiderInfo {
             len: info.len,

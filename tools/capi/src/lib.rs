@@ -2,8 +2,14 @@
 
 #![allow(clippy::missing_safety_doc, reason = "all share the contract at the top of the header")]
 
+mod batches;
 mod build;
+mod destination;
+mod file;
 mod index;
+mod listing;
 mod pointers;
 mod queries;
 mod status;
+mod wavelet;
+mod writer;

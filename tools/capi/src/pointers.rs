@@ -7,15 +7,12 @@ use std::ffi::{CStr, c_char, c_void};
 use std::mem::MaybeUninit;
 use std::path::Path;
 use std::ptr::NonNull;
-use std::str::FromStr;
 
-use spider_index::Error;
-
-use crate::status::{Failure, Result, SpiderStatus, invalid};
+use crate::status::{Failure, Result, SpiderStatus, guard, invalid};
 
 #[cold]
 pub fn null(name: &str) -> Failure {
-    Failure(SpiderStatus::SpiderNullPointer, format!("`{name}` is a null pointer"))
+    Failure::new(SpiderStatus::SpiderNullPointer, format!("`{name}` is a null pointer"))
 }
 
 /// The start of `count` items, which may be null if there are none.
@@ -64,9 +61,41 @@ pub unsafe fn slice<'a, T>(name: &str, pointer: *const T, count: usize) -> Resul
     Ok(unsafe { std::slice::from_raw_parts(start(name, pointer, count)?, count) })
 }
 
-pub unsafe fn slice_mut<'a, T>(name: &str, pointer: *mut T, count: usize) -> Result<&'a mut [T]> {
-    // SAFETY: the contract. Each item is written before it is read, so none need be initialised.
-    Ok(unsafe { std::slice::from_raw_parts_mut(start(name, pointer, count)?, count) })
+/// The places for `count` results, which may hold anything.
+pub unsafe fn places<'a, T>(
+    name: &str,
+    pointer: *mut T,
+    count: usize,
+) -> Result<&'a mut [MaybeUninit<T>]> {
+    // SAFETY: the contract.
+    Ok(unsafe { std::slice::from_raw_parts_mut(start(name, pointer, count)?.cast(), count) })
+}
+
+/// Makes values of places, for the library to write over.
+pub fn zeroed<T: Copy + Default>(places: &mut [MaybeUninit<T>]) -> &mut [T] {
+    places.fill(MaybeUninit::new(T::default()));
+    // SAFETY: each has just been initialised.
+    unsafe { std::slice::from_raw_parts_mut(places.as_mut_ptr().cast(), places.len()) }
+}
+
+/// Makes a handle of a value.
+pub fn boxed<T>(value: T) -> *mut T {
+    Box::into_raw(Box::new(value))
+}
+
+/// The value of a handle, which ends here. It must come from [`boxed`], and end only once.
+pub unsafe fn unboxed<T>(name: &str, handle: *mut T) -> Result<T> {
+    // SAFETY: the contract.
+    Ok(*unsafe { Box::from_raw(start(name, handle, 1)?) })
+}
+
+/// Frees a handle, or does nothing with null.
+pub unsafe fn free<T>(handle: *mut T) {
+    guard(|| {
+        // SAFETY: the contract.
+        drop(unsafe { unboxed("handle", handle) });
+        Ok(())
+    });
 }
 
 pub unsafe fn bytes<'a>(name: &str, pointer: *const c_void, size: usize) -> Result<&'a [u8]> {
@@ -90,8 +119,15 @@ pub unsafe fn path<'a>(pointer: *const c_char) -> Result<Option<&'a Path>> {
     Ok(Some(Path::new(path)))
 }
 
-/// A layout or a kernel by its name, or `None` for null.
-pub unsafe fn named<T: FromStr<Err = Error>>(pointer: *const c_char) -> Result<Option<T>> {
+/// A path that must be given.
+pub unsafe fn given_path<'a>(name: &str, pointer: *const c_char) -> Result<&'a Path> {
     // SAFETY: the contract.
-    Ok(unsafe { string(pointer) }.map(|name| name.to_string_lossy().parse()).transpose()?)
+    unsafe { path(pointer) }?.ok_or_else(|| null(name))
+}
+
+/// A string, or `None` for null.
+pub unsafe fn text<'a>(name: &str, pointer: *const c_char) -> Result<Option<&'a str>> {
+    // SAFETY: the contract.
+    let text = unsafe { string(pointer) }.map(CStr::to_str).transpose();
+    text.map_err(|_| invalid(format!("`{name}` must be UTF-8")))
 }

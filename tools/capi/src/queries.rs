@@ -1,10 +1,10 @@
-//! Every query. They are written out, since cbindgen does not see into macros.
+//! Every single query. They are written out, since cbindgen does not see into macros.
 
 use spider_index::SpiderIndex as Index;
 
 use crate::index::SpiderIndex;
-use crate::pointers::{self, borrow, place};
-use crate::status::{Failure, Result, SpiderStatus, guard, invalid};
+use crate::pointers::{borrow, place};
+use crate::status::{Failure, Result, SpiderStatus, guard, out_of_range};
 
 /// The answer of next and prev where there is no such bit, and the offset of no sidecar.
 pub const SPIDER_NONE: u64 = 0xFFFF_FFFF_FFFF_FFFF;
@@ -18,36 +18,14 @@ unsafe fn ask<T>(
     guard(|| {
         // SAFETY: the header's contract.
         let (index, answer) = unsafe { (borrow("index", index)?, place("answer", answer)?) };
-        answer.write(query(&index.0)?);
+        answer.write(query(&index.index)?);
         Ok(())
     })
 }
 
-unsafe fn batch<T>(
-    index: *const SpiderIndex,
-    (queries, answers, count): (*const u64, *mut T, usize),
-    run: impl FnOnce(&Index, &[u64], &mut [T]) -> spider_index::Result<()>,
-) -> SpiderStatus {
-    // SAFETY: the header's contract, and the two arrays are seen to be apart.
-    guard(|| unsafe {
-        let (index, queries) =
-            (borrow("index", index)?, pointers::slice("queries", queries, count)?);
-        let (read, start) = (queries.as_ptr_range(), answers.addr());
-        let end = start.saturating_add(count * size_of::<T>());
-        if start != 0 && start < read.end.addr() && read.start.addr() < end {
-            return Err(invalid("`answers` overlaps the queries; give it an array of its own"));
-        }
-        Ok(run(&index.0, queries, pointers::slice_mut("answers", answers, count)?)?)
-    })
-}
-
 #[cold]
-fn out_of_range(name: &str, value: u64, limit: u64) -> Failure {
-    let message = match limit.checked_sub(1) {
-        Some(last) => format!("{name} {value} is out of the range 0 to {last}"),
-        None => format!("{name} {value} is out of range: there is nothing to find"),
-    };
-    Failure(SpiderStatus::SpiderOutOfRange, message)
+pub fn past(name: &str, value: u64, limit: u64) -> Failure {
+    out_of_range(&format!("{name} {value} is"), limit)
 }
 
 /// The number of bits.
@@ -99,7 +77,7 @@ pub unsafe extern "C" fn spider_get(
     // SAFETY: the header's contract.
     unsafe {
         ask(index, answer, |index| {
-            index.get(position).ok_or_else(|| out_of_range("position", position, index.len()))
+            index.get(position).ok_or_else(|| past("position", position, index.len()))
         })
     }
 }
@@ -117,7 +95,7 @@ pub unsafe extern "C" fn spider_get_bits(
         ask(index, answer, |index| {
             index.get_bits(position, width).ok_or_else(|| {
                 let (len, status) = (index.len(), SpiderStatus::SpiderOutOfRange);
-                Failure(
+                Failure::new(
                     status,
                     format!("{width} bits from {position} are over 64 or pass the end, {len}"),
                 )
@@ -137,9 +115,8 @@ pub unsafe extern "C" fn spider_get_rank1(
     // SAFETY: the header's contract.
     unsafe {
         ask(index, answer, |index| {
-            let (found, rank) = index
-                .get_rank1(position)
-                .ok_or_else(|| out_of_range("position", position, index.len()))?;
+            let (found, rank) =
+                index.get_rank1(position).ok_or_else(|| past("position", position, index.len()))?;
             place("bit", bit)?.write(found);
             Ok(rank)
         })
@@ -178,7 +155,7 @@ pub unsafe extern "C" fn spider_select1(
     // SAFETY: the header's contract.
     unsafe {
         ask(index, answer, |index| {
-            index.select1(rank).ok_or_else(|| out_of_range("rank", rank, index.count_ones()))
+            index.select1(rank).ok_or_else(|| past("rank", rank, index.count_ones()))
         })
     }
 }
@@ -193,7 +170,7 @@ pub unsafe extern "C" fn spider_select0(
     // SAFETY: the header's contract.
     unsafe {
         ask(index, answer, |index| {
-            index.select0(rank).ok_or_else(|| out_of_range("rank", rank, index.count_zeros()))
+            index.select0(rank).ok_or_else(|| past("rank", rank, index.count_zeros()))
         })
     }
 }
@@ -240,83 +217,4 @@ pub unsafe extern "C" fn spider_prev0(
 ) -> SpiderStatus {
     // SAFETY: the header's contract.
     unsafe { ask(index, answer, |index| Ok(index.prev0(position).unwrap_or(SPIDER_NONE))) }
-}
-
-/// `spider_rank1` for each position.
-///
-/// A batch overlaps its cache misses, so on a large index it is several times as fast as a loop.
-/// Its two arrays must not overlap. After a failure `answers` is unspecified.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_rank1_batch(
-    index: *const SpiderIndex,
-    positions: *const u64,
-    answers: *mut u64,
-    count: usize,
-) -> SpiderStatus {
-    // SAFETY: the header's contract.
-    unsafe {
-        batch(index, (positions, answers, count), |index, positions, answers| {
-            index.rank1_batch(positions, answers);
-            Ok(())
-        })
-    }
-}
-
-/// `spider_rank0` for each position.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_rank0_batch(
-    index: *const SpiderIndex,
-    positions: *const u64,
-    answers: *mut u64,
-    count: usize,
-) -> SpiderStatus {
-    // SAFETY: the header's contract.
-    unsafe {
-        batch(index, (positions, answers, count), |index, positions, answers| {
-            index.rank0_batch(positions, answers);
-            Ok(())
-        })
-    }
-}
-
-/// `spider_select1` for each rank.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_select1_batch(
-    index: *const SpiderIndex,
-    ranks: *const u64,
-    answers: *mut u64,
-    count: usize,
-) -> SpiderStatus {
-    // SAFETY: the header's contract.
-    unsafe { batch(index, (ranks, answers, count), Index::select1_batch) }
-}
-
-/// `spider_select0` for each rank.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_select0_batch(
-    index: *const SpiderIndex,
-    ranks: *const u64,
-    answers: *mut u64,
-    count: usize,
-) -> SpiderStatus {
-    // SAFETY: the header's contract.
-    unsafe { batch(index, (ranks, answers, count), Index::select0_batch) }
-}
-
-/// `spider_get` for each position.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_get_batch(
-    index: *const SpiderIndex,
-    positions: *const u64,
-    answers: *mut bool,
-    count: usize,
-) -> SpiderStatus {
-    // SAFETY: the header's contract.
-    unsafe {
-        batch(index, (positions, answers.cast::<u8>(), count), |index, positions, bytes| {
-            // The caller's array may hold bytes that are no `bool`.
-            bytes.fill(0);
-            index.get_batch(positions, &mut *(std::ptr::from_mut(bytes) as *mut [bool]))
-        })
-    }
 }

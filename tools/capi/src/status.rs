@@ -32,14 +32,38 @@ pub enum SpiderStatus {
     SpiderWrongBits = 8,
     /// A bug in this library, which was stopped before it reached the caller.
     SpiderInternal = 9,
+    /// The output looks like data, or holds a sidecar's own bits, and was left as it is.
+    SpiderWouldReplace = 10,
+    /// A file has no index of that number or name, or several of that name.
+    SpiderNoSuchIndex = 11,
 }
 
-pub struct Failure(pub SpiderStatus, pub String);
+pub struct Failure {
+    status: SpiderStatus,
+    message: String,
+    errno: Option<i32>,
+}
+
+impl Failure {
+    pub fn new(status: SpiderStatus, message: String) -> Self {
+        Self { status, message, errno: None }
+    }
+}
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 
 pub fn invalid(message: impl Into<String>) -> Failure {
-    Failure(SpiderStatus::SpiderInvalidArgument, message.into())
+    Failure::new(SpiderStatus::SpiderInvalidArgument, message.into())
+}
+
+/// `what` is the start of a sentence about a number that is not below `limit`.
+#[cold]
+pub fn out_of_range(what: &str, limit: u64) -> Failure {
+    let message = match limit.checked_sub(1) {
+        Some(last) => format!("{what} out of the range 0 to {last}"),
+        None => format!("{what} out of range: there is nothing to find"),
+    };
+    Failure::new(SpiderStatus::SpiderOutOfRange, message)
 }
 
 /// Refusing stray values now is what lets a later release give the space a meaning.
@@ -67,9 +91,15 @@ impl From<Error> for Failure {
                 SpiderWrongBits
             }
             ErrorKind::OutOfRange { .. } => SpiderOutOfRange,
+            ErrorKind::WouldReplace { .. } => SpiderWouldReplace,
+            ErrorKind::NoSuchIndex { .. } => SpiderNoSuchIndex,
             _ => SpiderInvalidArgument,
         };
-        Self(status, error.to_string())
+        let errno = match error.kind() {
+            ErrorKind::Io(cause) => Some(cause.raw_os_error().unwrap_or(0)),
+            _ => None,
+        };
+        Self { status, message: error.to_string(), errno }
     }
 }
 
@@ -86,16 +116,23 @@ pub fn guard(body: impl FnOnce() -> Result) -> SpiderStatus {
         Err(panic) => {
             let formatted = panic.downcast_ref::<String>().map(String::as_str);
             let cause = formatted.or(panic.downcast_ref().copied()).unwrap_or("a panic");
-            record(Failure(SpiderStatus::SpiderInternal, format!("a bug in spider-index: {cause}")))
+            record(Failure::new(
+                SpiderStatus::SpiderInternal,
+                format!("a bug in spider-index: {cause}"),
+            ))
         }
     }
 }
 
 #[cold]
-fn record(Failure(status, message): Failure) -> SpiderStatus {
+fn record(Failure { status, message, errno }: Failure) -> SpiderStatus {
     let message = CString::new(message.replace('\0', " ")).unwrap_or_default();
     // A call from a thread's destructors may find its storage gone; the status still tells.
     let _ = LAST_ERROR.try_with(|last| last.replace(message));
+    // Last, since cleaning up after the failure may have changed it.
+    if let Some(number) = errno {
+        errno::set_errno(errno::Errno(number));
+    }
     status
 }
 
