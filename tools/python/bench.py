@@ -1,6 +1,7 @@
 """Times an array of queries from Python against the Rust batch, pyroaring and bitarray.
+Then times small calls, and getting the ones and the bits out against NumPy.
 
-Needs cargo, and spider-index, pyroaring and bitarray installed. Prints a Markdown table.
+Needs cargo, and spider-index, pyroaring and bitarray installed. Prints Markdown tables.
 """
 
 import argparse
@@ -168,6 +169,54 @@ def measure(length: int, count: int, rounds: int, baseline: str, folder: Path) -
             report(len(index), operation, race(contenders, rounds))
 
 
+def whole_call(who: str, call: Callable[[], Any], right: Any, calls: int = 1) -> Contender:
+    def run() -> float:
+        start = time.perf_counter_ns()
+        for _ in range(calls):
+            answer = call()
+        elapsed = time.perf_counter_ns() - start
+        check(np.array_equal(answer, right), who)
+        return elapsed / calls
+
+    return run
+
+
+def measure_small_calls(rounds: int) -> None:
+    bits = np.random.default_rng(1).random(10_000) < 0.5
+    index, ranks = spider_index.build(bits), np.append(0, np.cumsum(bits))
+    contenders = {}
+    for size in 1, 10, 100:
+        positions = np.arange(size) * 97
+        call = partial(index.rank1, positions)
+        contenders[str(size)] = whole_call(OURS, call, ranks[positions], 2000)
+    times = ", ".join(f"{time:,.0f} for {size}" for size, time in race(contenders, rounds).items())
+    print(f"\nNanoseconds a call of rank1, by the size of its array: {times}.")
+
+
+def measure_extraction(length: int, rounds: int) -> None:
+    print(f"\nMilliseconds for {length:,} random bits.\n")
+    print(
+        "| share of ones | `ones()` | `flatnonzero` | ratio | `to_numpy()` | `unpackbits` | ratio |"
+    )
+    print("|--:" * 7 + "|")
+    for density in 0.0002, 0.01, 0.1, 0.5, 0.99:
+        bits = np.random.default_rng(1).random(length) < density
+        index, ones, cells = spider_index.build(bits), np.flatnonzero(bits), []
+        unpack = partial(np.unpackbits, np.packbits(bits, bitorder="little"), bitorder="little")
+        pairs: list[tuple[Any, Any, Any]] = [
+            (index.ones, partial(np.flatnonzero, bits), ones),
+            (index.to_numpy, unpack, bits),
+        ]
+        for ours, theirs, right in pairs:
+            calls = {
+                OURS: whole_call(OURS, ours, right),
+                "NumPy": whole_call("NumPy", theirs, right),
+            }
+            times = race(calls, rounds)
+            cells += [times[OURS] / 1e6, times["NumPy"] / 1e6, times[OURS] / times["NumPy"]]
+        print(f"| {density} |", " | ".join(f"{cell:.2f}" for cell in cells), "|", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a small run that checks answers")
@@ -188,6 +237,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for length in lengths:
             measure(int(length), count, rounds, baseline, Path(folder))
+    measure_small_calls(rounds)
+    measure_extraction(10**5 if given.quick else 2 * 10**7, rounds)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,20 @@
 //! Python's buffers as slices that need no GIL. Holding a buffer pins its memory.
 
+use std::ffi::c_int;
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 use std::slice;
 
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyTypeError;
+use pyo3::ffi;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyTuple, PyType};
 
-fn contiguous(object: &Bound<'_, PyAny>) -> PyResult<PyUntypedBuffer> {
+pub type Object<'py> = Bound<'py, PyAny>;
+
+fn contiguous(object: &Object<'_>) -> PyResult<PyUntypedBuffer> {
     let buffer = PyUntypedBuffer::get(object)?;
     if !buffer.is_c_contiguous() {
         return Err(PyTypeError::new_err("the buffer is not contiguous; copy it with `bytes(x)`"));
@@ -19,7 +26,7 @@ fn contiguous(object: &Bound<'_, PyAny>) -> PyResult<PyUntypedBuffer> {
 pub struct Bytes(PyUntypedBuffer);
 
 impl Bytes {
-    pub fn new(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+    pub fn new(object: &Object<'_>) -> PyResult<Self> {
         let buffer = contiguous(object)?;
         if !buffer.readonly() {
             return Err(PyTypeError::new_err(
@@ -42,17 +49,57 @@ impl AsRef<[u8]> for Bytes {
     }
 }
 
+/// Lends an index's attachment to a `memoryview`, which keeps it alive.
+#[pyclass(frozen, module = "spider_index._native")]
+pub struct Attachment(pub spider_index::SpiderIndex);
+
+#[pymethods]
+impl Attachment {
+    unsafe fn __getbuffer__(
+        this: Bound<'_, Self>,
+        view: *mut ffi::Py_buffer,
+        flags: c_int,
+    ) -> PyResult<()> {
+        let bytes = this.get().0.attachment().unwrap_or_default();
+        let (start, len) = (bytes.as_ptr().cast_mut().cast(), bytes.len().cast_signed());
+        // SAFETY: Python gives a valid view. It is filled as read-only, and holds a reference to
+        // this object, whose index owns the bytes.
+        match unsafe { ffi::PyBuffer_FillInfo(view, this.as_ptr(), start, len, 1, flags) } {
+            0 => Ok(()),
+            _ => Err(PyErr::fetch(this.py())),
+        }
+    }
+}
+
 /// A caller's 32- or 64-bit integers. Each is read once, and only its copy is used.
 pub struct Integers {
     buffer: PyUntypedBuffer,
-    signed: bool,
+    pub signed: bool,
 }
 
 impl Integers {
-    pub fn new(array: &Bound<'_, PyAny>) -> PyResult<Self> {
+    /// An array that the Python half has made contiguous, and of a type that is read here.
+    pub fn new(array: &Object<'_>) -> PyResult<Self> {
         let buffer = contiguous(&array.call_method1("reshape", (-1,))?)?;
         let kind = array.getattr("dtype")?.getattr("kind")?;
         Ok(Self { buffer, signed: kind.eq("i")? })
+    }
+
+    /// A plain array that is like that already, which saves a call most of its fixed cost.
+    pub fn as_it_is(value: &Object<'_>) -> Option<Self> {
+        static ARRAY: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+        let is_plain = value.is_exact_instance(ARRAY.import(value.py(), "numpy", "ndarray").ok()?);
+        let buffer = is_plain.then(|| contiguous(value))?.ok()?;
+        let signed = match buffer.format().to_bytes() {
+            b"i" | b"l" | b"q" => true,
+            b"I" | b"L" | b"Q" => false,
+            _ => return None,
+        };
+        Some(Self { buffer, signed })
+    }
+
+    pub fn shape(&self) -> &[usize] {
+        self.buffer.shape()
     }
 
     pub fn len(&self) -> usize {
@@ -92,45 +139,70 @@ impl Integers {
     }
 }
 
-/// A type that answers are written as.
-pub trait Item: Send {
-    /// The NumPy function that makes an array of valid items.
-    const MAKER: &str;
-}
-
-impl Item for u64 {
-    const MAKER: &str = "empty";
-}
-
-impl Item for bool {
-    const MAKER: &str = "zeros";
+/// NumPy's types that answers have.
+#[derive(Clone, Copy)]
+pub enum Dtype {
+    Bool,
+    Int64,
+    Uint64,
 }
 
 /// A new NumPy array, which Python does not see until it is filled.
 pub struct Answers<'py, T> {
-    array: Bound<'py, PyAny>,
+    array: Object<'py>,
     buffer: PyUntypedBuffer,
     item: PhantomData<T>,
 }
 
-impl<'py, T: Item> Answers<'py, T> {
-    pub fn new(shape: &Bound<'py, PyAny>, dtype: &str) -> PyResult<Self> {
-        let array = shape.py().import("numpy")?.call_method1(T::MAKER, (shape, dtype))?;
-        let buffer = contiguous(&array.call_method1("reshape", (-1,))?)?;
+impl<'py, T> Answers<'py, T> {
+    pub fn new(py: Python<'py>, shape: &[usize], dtype: Dtype) -> PyResult<Self> {
+        static EMPTY: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        static DTYPES: [PyOnceLock<Py<PyAny>>; 3] = [const { PyOnceLock::new() }; 3];
+        let dtype = DTYPES[dtype as usize].get_or_try_init(py, || {
+            let name = ["bool", "int64", "uint64"][dtype as usize];
+            py.import("numpy")?.call_method1("dtype", (name,)).map(Bound::unbind)
+        })?;
+        let array = EMPTY.import(py, "numpy", "empty")?.call1((PyTuple::new(py, shape)?, dtype))?;
+        let buffer = match shape {
+            [] => contiguous(&array.call_method1("reshape", (-1,))?),
+            _ => contiguous(&array),
+        }?;
         assert_eq!(buffer.item_size(), size_of::<T>());
         Ok(Self { array, buffer, item: PhantomData })
     }
 
-    pub fn as_mut_slice(&mut self) -> &mut [T] {
+    pub fn blanks(&mut self) -> Blanks<'_, T> {
         if self.buffer.len_bytes() == 0 {
-            return &mut [];
+            return Blanks(&mut []);
         }
+        let (start, count) = (self.buffer.buf_ptr().cast(), self.buffer.item_count());
         // SAFETY: NumPy aligns a new array for its items, and nothing else refers to this one.
-        // Each answer is written before it is read, so what `empty` left there is never seen.
-        unsafe { slice::from_raw_parts_mut(self.buffer.buf_ptr().cast(), self.buffer.item_count()) }
+        Blanks(unsafe { slice::from_raw_parts_mut(start, count) })
     }
 
-    pub fn into_array(self) -> Bound<'py, PyAny> {
+    pub fn into_array(self) -> Object<'py> {
         self.array
+    }
+}
+
+/// The items of an array that are yet to be written.
+pub struct Blanks<'a, T>(&'a mut [MaybeUninit<T>]);
+
+impl<'a, T: Copy + Default> Blanks<'a, T> {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Hands over the next `count` items, or all that are left.
+    pub fn take(&mut self, count: usize) -> &'a mut [MaybeUninit<T>] {
+        self.0.split_off_mut(..count.min(self.0.len())).unwrap_or_default()
+    }
+
+    /// As `take`, set to zero. A few thousand are then still in the cache when the answers come.
+    pub fn take_zeroed(&mut self, count: usize) -> &'a mut [T] {
+        let items = self.take(count);
+        items.fill(MaybeUninit::new(T::default()));
+        // SAFETY: each has just been initialised.
+        unsafe { slice::from_raw_parts_mut(items.as_mut_ptr().cast(), items.len()) }
     }
 }

@@ -1,113 +1,164 @@
-//! The library's builder, which the Python half feeds in slices, so that Ctrl-C is heard.
+//! The library's builder, fed in short steps so that Ctrl-C is heard.
 
-use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
-
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use spider_index::{BuildOptions, OpenOptions, Output, Result};
+use spider_index::OpenOptions;
 
-use crate::buffers::{Bytes, Integers};
+use crate::buffers::{Bytes, Integers, Object};
 use crate::errors::raise;
 use crate::index::SpiderIndex;
-use crate::query::Object;
+use crate::open::File;
+use crate::query::CHUNK;
+use crate::signals::Pulse;
+use crate::slot::Slot;
+use crate::target::{Delivery, Target};
 
-/// `layout`, `select_levels` and `select0`.
-#[derive(FromPyObject)]
-pub struct Variant(Option<String>, Option<u8>, bool);
+/// The most bits in a step, where a layout takes time for each.
+const STEP: u64 = 1 << 24;
 
-impl Variant {
-    fn options(self) -> Result<BuildOptions> {
-        let Self(layout, select_levels, select0) = self;
-        let mut options = BuildOptions::new().select0(select0);
-        if let Some(layout) = layout {
-            options = options.layout(layout.parse()?);
+struct Stepper {
+    builder: spider_index::Builder,
+    /// The most zeros, and the most ones, in a step.
+    strides: [u64; 2],
+    pulse: Pulse,
+}
+
+impl Stepper {
+    /// Appends `bit` until there are `len` bits.
+    fn extend_to(&mut self, bit: bool, len: u64) -> PyResult<()> {
+        let stride = self.strides[usize::from(bit)];
+        while len.saturating_sub(self.builder.len()) > stride {
+            self.builder.push_run(bit, stride).map_err(raise)?;
+            self.pulse.check()?;
         }
-        if let Some(levels) = select_levels {
-            options = options.select_levels(levels);
+        self.builder.push_run(bit, len.saturating_sub(self.builder.len())).map_err(raise)
+    }
+
+    fn push_run(&mut self, start: u64, end: u64) -> PyResult<()> {
+        self.extend_to(false, start)?;
+        self.extend_to(true, end)
+    }
+
+    fn push_positions(&mut self, positions: &[u64]) -> PyResult<()> {
+        match positions.last() {
+            Some(last) if last.saturating_sub(self.builder.len()) > self.strides[0] => {
+                for (&position, &next) in positions.iter().zip(&positions[1..]) {
+                    self.push_run(position, position + 1)?;
+                    if next / STEP != position / STEP {
+                        self.pulse.check()?;
+                    }
+                }
+                self.push_run(*last, last + 1)
+            }
+            _ => self.builder.push_positions(positions).map_err(raise),
         }
-        Ok(options)
     }
 }
 
-fn output(path: Option<&PathBuf>) -> Result<Output> {
-    path.map_or_else(|| Ok(Output::memory()), Output::file)
-}
-
-fn in_memory(index: spider_index::SpiderIndex) -> SpiderIndex {
-    SpiderIndex { index, origin: None }
-}
-
+/// One index, being built. The Python half has checked and sorted what it pushes.
 #[pyclass(frozen, module = "spider_index._native")]
-pub struct Builder {
-    /// `None` once the build has ended.
-    builder: Mutex<Option<spider_index::Builder>>,
-    to_memory: bool,
-}
+pub struct Builder(Slot<(Stepper, Delivery)>);
 
 #[pymethods]
 impl Builder {
     #[new]
-    fn new(path: Option<PathBuf>, variant: Variant) -> PyResult<Self> {
-        let start = || spider_index::Builder::new(output(path.as_ref())?, variant.options()?);
-        Ok(Self { builder: Mutex::new(Some(start().map_err(raise)?)), to_memory: path.is_none() })
+    fn new(target: Target) -> PyResult<Self> {
+        let strides = [STEP; 2];
+        let (output, options, delivery) = target.start()?;
+        let builder = spider_index::Builder::new(output, options).map_err(raise)?;
+        Ok(Self(Slot::new((Stepper { builder, strides, pulse: Pulse::default() }, delivery))))
     }
 
     fn len(&self, py: Python<'_>) -> PyResult<u64> {
-        self.step(py, |builder| Ok(builder.len()))
+        self.step(py, |stepper| Ok(stepper.builder.len()))
     }
 
-    fn push_bits(&self, bytes: &Object<'_>, start: u64, stop: u64) -> PyResult<()> {
+    fn push_bits(&self, bytes: &Object<'_>, start: u64, stop: u64, msb: bool) -> PyResult<()> {
         let (py, bytes) = (bytes.py(), Bytes::new(bytes)?);
-        self.step(py, |builder| builder.push_bits(bytes.as_ref(), start..stop))
+        self.step(py, |stepper| {
+            let bytes = bytes.as_ref();
+            let turned = msb.then(|| Vec::from_iter(bytes.iter().map(|byte| byte.reverse_bits())));
+            stepper
+                .builder
+                .push_bits(turned.as_deref().unwrap_or(bytes), start..stop)
+                .map_err(raise)
+        })
     }
 
-    fn push_zeros(&self, py: Python<'_>, count: u64) -> PyResult<()> {
-        self.step(py, |builder| builder.push_run(false, count))
+    fn pad_to(&self, py: Python<'_>, len: u64) -> PyResult<()> {
+        self.step(py, |stepper| stepper.extend_to(false, len))
     }
 
     fn push_positions(&self, positions: &Object<'_>) -> PyResult<()> {
-        let source = Integers::new(positions)?;
-        self.step(positions.py(), |builder| {
-            let mut positions = vec![0; source.len()];
-            source.copy(0, &mut positions, drop);
-            builder.push_positions(&positions)
+        self.push_chunks(positions, Stepper::push_positions)
+    }
+
+    /// Takes pairs of start and end, in the order of their starts. They may overlap.
+    fn push_intervals(&self, pairs: &Object<'_>) -> PyResult<()> {
+        self.push_chunks(pairs, |stepper, chunk| {
+            chunk.as_chunks().0.iter().try_for_each(|&[start, end]| {
+                let before = stepper.builder.len();
+                stepper.push_run(start, end)?;
+                if before / STEP != end / STEP { stepper.pulse.check() } else { Ok(()) }
+            })
+        })
+    }
+
+    /// Appends the first `len` bits of an index.
+    fn push_index(&self, py: Python<'_>, index: &SpiderIndex, len: u64) -> PyResult<()> {
+        let index = &index.index;
+        self.step(py, |Stepper { builder, pulse, .. }| {
+            let mut words = Vec::new();
+            for start in (0..len).step_by(64 * CHUNK) {
+                let end = len.min(start + 64 * CHUNK as u64);
+                let word = |at: u64| index.get_bits(at, (end - at).min(64) as u32).unwrap_or(0);
+                words.clear();
+                words.extend((start..end).step_by(64).map(|at| word(at).to_le_bytes()));
+                builder.push_bits(words.as_flattened(), 0..end - start).map_err(raise)?;
+                pulse.check()?;
+            }
+            Ok(())
         })
     }
 
     /// Returns the index if it is in memory.
-    fn finish(&self, py: Python<'_>) -> PyResult<Option<SpiderIndex>> {
+    fn finish(&self, py: Python<'_>) -> PyResult<Option<File>> {
         py.detach(|| {
-            let built = self.take().ok_or_else(ended)?.finish().map_err(raise)?;
-            self.to_memory.then(|| built.into_index().map(in_memory)).transpose().map_err(raise)
+            let (stepper, delivery) = self.0.take()?;
+            delivery.deliver(stepper.builder.finish().map_err(raise)?, OpenOptions::new())
         })
     }
 
     /// Removes the temporary file now. A traceback can keep this object alive for long.
     fn abandon(&self, py: Python<'_>) {
-        py.detach(|| drop(self.take()));
+        py.detach(|| drop(self.0.take()));
     }
 }
 
 impl Builder {
-    fn take(&self) -> Option<spider_index::Builder> {
-        self.builder.lock().unwrap_or_else(PoisonError::into_inner).take()
-    }
-
     fn step<T: Send>(
         &self,
         py: Python<'_>,
-        work: impl FnOnce(&mut spider_index::Builder) -> Result<T> + Send,
+        work: impl FnOnce(&mut Stepper) -> PyResult<T> + Send,
     ) -> PyResult<T> {
-        py.detach(|| {
-            let mut builder = self.builder.lock().unwrap_or_else(PoisonError::into_inner);
-            work(builder.as_mut().ok_or_else(ended)?).map_err(raise)
+        py.detach(|| self.0.with(|(stepper, _)| work(stepper)))
+    }
+
+    fn push_chunks(
+        &self,
+        numbers: &Object<'_>,
+        push: impl Fn(&mut Stepper, &[u64]) -> PyResult<()> + Sync,
+    ) -> PyResult<()> {
+        let source = Integers::new(numbers)?;
+        self.step(numbers.py(), |stepper| {
+            let mut chunk = vec![0; CHUNK.min(source.len())];
+            (0..source.len()).step_by(CHUNK).try_for_each(|start| {
+                chunk.truncate(source.len() - start);
+                source.copy(start, &mut chunk, drop);
+                push(stepper, &chunk)?;
+                stepper.pulse.check()
+            })
         })
     }
-}
-
-fn ended() -> PyErr {
-    PyValueError::new_err("the build has ended")
 }
 
 /// Builds a sidecar over the bits from `start` to `stop`, and returns it if it is in memory.
@@ -116,15 +167,12 @@ pub fn build_sidecar(
     bits: &Object<'_>,
     start: u64,
     stop: u64,
-    path: Option<PathBuf>,
-    variant: Variant,
-) -> PyResult<Option<SpiderIndex>> {
+    target: Target,
+) -> PyResult<Option<File>> {
     let (py, bits) = (bits.py(), Bytes::new(bits)?);
-    let build = || {
-        let (options, output) = (variant.options()?, output(path.as_ref())?);
-        let built = spider_index::Builder::sidecar(bits.as_ref(), start..stop, output, options)?;
-        let open = || OpenOptions::new().bits(bits).from_bytes(built.into_bytes()?).map(in_memory);
-        path.is_none().then(open).transpose()
-    };
-    py.detach(build).map_err(raise)
+    py.detach(|| {
+        let (output, options, delivery) = target.start()?;
+        let built = spider_index::Builder::sidecar(bits.as_ref(), start..stop, output, options);
+        delivery.deliver(built.map_err(raise)?, OpenOptions::new().bits(bits))
+    })
 }

@@ -1,8 +1,9 @@
 //! The library's errors as Python's exceptions.
 
+use std::cell::Cell;
 use std::io;
 
-use pyo3::exceptions::{PyIndexError, PyOSError, PyValueError};
+use pyo3::exceptions::{PyIndexError, PyKeyError, PyOSError, PyValueError};
 use pyo3::prelude::*;
 use spider_index::{Error, ErrorKind};
 
@@ -19,7 +20,9 @@ pub fn raise(error: Error) -> PyErr {
         ErrorKind::Io(cause) => match cause.raw_os_error() {
             // From a number, `OSError` picks its own subclass, such as `FileNotFoundError`.
             Some(number) if cfg!(unix) => {
-                let cause = cause.to_string().replace(&format!(" (os error {number})"), "");
+                let named = error.path().map(|path| format!("{}: ", path.display()));
+                let cause = message.strip_prefix(&named.unwrap_or_default()).unwrap_or(&message);
+                let cause = cause.replace(&format!(" (os error {number})"), "");
                 let path = error.path().map(|path| path.as_os_str().to_owned());
                 PyOSError::new_err((number, cause, path))
             }
@@ -27,12 +30,31 @@ pub fn raise(error: Error) -> PyErr {
         },
         ErrorKind::NotAnIndex
         | ErrorKind::Truncated { .. }
-        | ErrorKind::TrailingBytes { .. }
         | ErrorKind::Unsupported { .. }
         | ErrorKind::Damaged { .. }
         | ErrorKind::WrongBits { .. } => InvalidIndexError::new_err(message),
+        ErrorKind::TrailingBytes { .. } => {
+            InvalidIndexError::new_err(format!("{message}, or pick one with `name=`"))
+        }
+        ErrorKind::NoSuchIndex { .. } => PyKeyError::new_err(message),
         ErrorKind::MissingBits => PyValueError::new_err(format!("{message}, as `bits=`")),
         ErrorKind::OutOfRange { .. } => PyIndexError::new_err(message),
         _ => PyValueError::new_err(message),
+    }
+}
+
+/// Keeps Python's exception while the library unwinds with an error of its own.
+#[derive(Default)]
+pub struct Raised(Cell<Option<PyErr>>);
+
+impl Raised {
+    pub fn keep(&self, exception: PyErr) -> io::Error {
+        self.0.set(Some(exception));
+        io::Error::other("Python raised an exception")
+    }
+
+    /// The exception that was kept, or else that of `error`.
+    pub fn or(&self, error: Error) -> PyErr {
+        self.0.take().unwrap_or_else(|| raise(error))
     }
 }

@@ -1,28 +1,36 @@
 //! The class `SpiderIndex`.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::{PyIndexError, PyTypeError};
+use pyo3::exceptions::{PyIndexError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PySlice};
-use spider_index::IndexView;
+use pyo3::types::{PyDict, PyMemoryView, PySlice};
+use spider_index::{IndexView, SpiderIndex as Index};
 
+use crate::buffers::{Answers, Attachment, Dtype, Object};
 use crate::errors::raise;
-use crate::query::{Domain, Object, Query, is_integer};
+use crate::extract;
+use crate::query::{CHUNK, Domain, Query, from_the_end, is_integer};
 
 /// Queries between a prefetch and its use.
 const AHEAD: usize = 32;
 
-/// A rank/select index, from `open`, `open_all` or `build`. Threads can share it.
+/// What stands for no answer in an array of `int64`.
+const MINUS_ONE: u64 = u64::MAX;
+
+/// A rank/select index, from `build`, `open`, `open_all` or an `IndexFile`. Threads can share it.
 ///
 /// A query takes an integer, or an integer array and returns an array of the same shape.
 /// An argument out of range raises `IndexError`.
 #[pyclass(frozen, module = "spider_index")]
 pub struct SpiderIndex {
-    pub index: spider_index::SpiderIndex,
+    pub index: Index,
     /// For an index that lies wholly in files: how to find it again, and its number in its file.
-    pub origin: Option<(Py<PyAny>, usize)>,
+    origin: Option<(Py<PyAny>, usize)>,
+    /// The walked file that it came from. While that lives, unpickling uses it again.
+    _file: Option<Py<PyAny>>,
 }
 
 #[pymethods]
@@ -39,16 +47,14 @@ impl SpiderIndex {
     /// As `get`, but a single negative integer counts from the end.
     fn __getitem__<'py>(&self, key: &Object<'py>) -> PyResult<Object<'py>> {
         if key.is_instance_of::<PySlice>() {
-            let message = "an index has no slices; use `index[numpy.arange(start, stop)]`";
+            let message = "an index has no slices; use `index.to_numpy(start, end)`, or \
+                           `index[numpy.arange(start, end, step)]`";
             return Err(PyTypeError::new_err(message));
         }
-        if is_integer(key)?
-            && let Ok(back @ ..0) = key.extract::<i64>()
-            && let Some(position) = self.index.len().checked_add_signed(back)
-        {
-            return self.index.get(position).into_bound_py_any(key.py());
+        match from_the_end(key, self.index.len())? {
+            Some(position) => self.index.get(position).into_bound_py_any(key.py()),
+            None => self.get(key),
         }
-        self.get(key)
     }
 
     /// The number of ones.
@@ -65,7 +71,7 @@ impl SpiderIndex {
     fn count_ones_in<'py>(&self, start: &Object<'py>, end: &Object<'py>) -> PyResult<Object<'py>> {
         Query([(start, self.boundaries()), (end, self.boundaries())]).answer(
             |[start, end]| Ok(self.index.count_ones_in(start..end)),
-            "int64",
+            Dtype::Int64,
             |[starts, ends], answers| {
                 let mut before = vec![0; answers.len()];
                 self.index.rank1_batch(starts, &mut before);
@@ -82,7 +88,7 @@ impl SpiderIndex {
     fn get<'py>(&self, position: &Object<'py>) -> PyResult<Object<'py>> {
         Query([(position, self.positions())]).batch(
             |position| self.index.get(position),
-            "bool",
+            Dtype::Bool,
             |positions, answers| self.index.get_batch(positions, answers),
         )
     }
@@ -98,7 +104,7 @@ impl SpiderIndex {
         let widths = Domain { name: "width", limit: 65 };
         Query([(position, self.boundaries()), (width, widths)]).answer(
             one,
-            "uint64",
+            Dtype::Uint64,
             |[positions, widths], answers| {
                 self.pipeline(positions, answers, |at| one([positions[at], widths[at]]))
             },
@@ -111,14 +117,15 @@ impl SpiderIndex {
         if let Some([position]) = query.scalars()? {
             return self.index.get_rank1(position).into_bound_py_any(py);
         }
-        let both = query.array("int64", |[positions], answers| {
-            self.index.rank1_batch(positions, answers);
-            for (answer, &position) in answers.iter_mut().zip(positions) {
-                *answer = *answer << 1 | u64::from(self.index.get(position) == Some(true));
-            }
-            Ok(())
+        let arrays = query.arrays()?;
+        let mut bits = Answers::new(py, &arrays.shape, Dtype::Bool)?;
+        let mut ranks = Answers::new(py, &arrays.shape, Dtype::Int64)?;
+        let mut blanks = (bits.blanks(), ranks.blanks());
+        arrays.for_each_chunk(py, |[positions]| {
+            let (bits, ranks) = (blanks.0.take_zeroed(CHUNK), blanks.1.take_zeroed(CHUNK));
+            self.index.get_rank1_batch(positions, bits, ranks).map_err(raise)
         })?;
-        py.import("spider_index._arrays")?.call_method1("split_lowest_bit", (both,))
+        (bits.into_array(), ranks.into_array()).into_bound_py_any(py)
     }
 
     /// The ones before `position`, which is from 0 to `len(index)`.
@@ -135,7 +142,7 @@ impl SpiderIndex {
     fn select1<'py>(&self, rank: &Object<'py>) -> PyResult<Object<'py>> {
         Query([(rank, Domain { name: "rank", limit: self.index.count_ones() })]).batch(
             |rank| self.index.select1(rank),
-            "int64",
+            Dtype::Int64,
             |ranks, answers| self.index.select1_batch(ranks, answers),
         )
     }
@@ -144,29 +151,96 @@ impl SpiderIndex {
     fn select0<'py>(&self, rank: &Object<'py>) -> PyResult<Object<'py>> {
         Query([(rank, Domain { name: "rank", limit: self.index.count_zeros() })]).batch(
             |rank| self.index.select0(rank),
-            "int64",
+            Dtype::Int64,
             |ranks, answers| self.index.select0_batch(ranks, answers),
         )
     }
 
     /// The first one at or after `position`. With none it is `None`, or -1 in an array.
     fn next1<'py>(&self, position: &Object<'py>) -> PyResult<Object<'py>> {
-        self.nearest(position, spider_index::SpiderIndex::next1)
+        self.find_batch(position, Index::next1, Index::next1_batch)
     }
 
     /// The first zero at or after `position`. With none it is `None`, or -1 in an array.
     fn next0<'py>(&self, position: &Object<'py>) -> PyResult<Object<'py>> {
-        self.nearest(position, spider_index::SpiderIndex::next0)
+        self.find(position, Index::next0)
     }
 
     /// The last one at or before `position`. With none it is `None`, or -1 in an array.
     fn prev1<'py>(&self, position: &Object<'py>) -> PyResult<Object<'py>> {
-        self.nearest(position, spider_index::SpiderIndex::prev1)
+        self.find_batch(position, Index::prev1, Index::prev1_batch)
     }
 
     /// The last zero at or before `position`. With none it is `None`, or -1 in an array.
     fn prev0<'py>(&self, position: &Object<'py>) -> PyResult<Object<'py>> {
-        self.nearest(position, spider_index::SpiderIndex::prev0)
+        self.find(position, Index::prev0)
+    }
+
+    /// The one nearest to `position`, the lower on a tie. With none it is `None`, or -1 in an array.
+    fn nearest1<'py>(&self, position: &Object<'py>) -> PyResult<Object<'py>> {
+        let nearer = |position: u64, before: Option<u64>, after: Option<u64>| {
+            before.into_iter().chain(after).min_by_key(|one| one.abs_diff(position))
+        };
+        self.find_batch(
+            position,
+            |index, position| nearer(position, index.prev1(position), index.next1(position)),
+            |index, positions, found| {
+                let mut before = vec![None; positions.len()];
+                index.prev1_batch(positions, &mut before);
+                index.next1_batch(positions, found);
+                for ((found, before), &position) in found.iter_mut().zip(before).zip(positions) {
+                    *found = nearer(position, before, *found);
+                }
+            },
+        )
+    }
+
+    /// The positions of the ones from `start` up to, and not including, `end`.
+    #[pyo3(signature = (start=None, end=None))]
+    fn ones<'py>(
+        &self,
+        py: Python<'py>,
+        start: Option<&Object<'py>>,
+        end: Option<&Object<'py>>,
+    ) -> PyResult<Object<'py>> {
+        extract::ones(py, &self.index, self.range(start, end)?)
+    }
+
+    /// The bits from `start` up to, and not including, `end`, as booleans.
+    #[pyo3(signature = (start=None, end=None))]
+    fn to_numpy<'py>(
+        &self,
+        py: Python<'py>,
+        start: Option<&Object<'py>>,
+        end: Option<&Object<'py>>,
+    ) -> PyResult<Object<'py>> {
+        extract::bits(py, &self.index, self.range(start, end)?)
+    }
+
+    #[pyo3(signature = (dtype=None, copy=None))]
+    fn __array__<'py>(
+        &self,
+        py: Python<'py>,
+        dtype: Option<&Object<'py>>,
+        copy: Option<bool>,
+    ) -> PyResult<Object<'py>> {
+        if copy == Some(false) {
+            return Err(PyValueError::new_err("an index's bits are packed, so an array is a copy"));
+        }
+        py.import("numpy")?.call_method1("asarray", (self.to_numpy(py, None, None)?, dtype))
+    }
+
+    /// The name that it was built with, or `None`.
+    #[getter]
+    fn name(&self) -> Option<&str> {
+        self.index.name()
+    }
+
+    /// The bytes that were stored with it, as a read-only `memoryview` with no copy, or `None`.
+    #[getter]
+    fn attachment<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyMemoryView>>> {
+        let lend = |_| PyMemoryView::from(Bound::new(py, Attachment(self.index.clone()))?.as_any());
+        self.index.attachment().map(lend).transpose()
     }
 
     /// Checks every byte, and raises `InvalidIndexError` naming the damaged section.
@@ -183,6 +257,7 @@ impl SpiderIndex {
     fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (info, dict) = (self.index.info(), PyDict::new(py));
         let (major, minor) = info.format_version;
+        dict.set_item("name", &info.name)?;
         dict.set_item("format_version", format!("{major}.{minor}"))?;
         dict.set_item("layout", info.layout.name())?;
         dict.set_item("select_levels", info.select_levels)?;
@@ -197,7 +272,12 @@ impl SpiderIndex {
     }
 
     fn __repr__(&self) -> String {
-        format!("<SpiderIndex of {} bits, {} ones>", self.index.len(), self.index.count_ones())
+        let name = self.index.name().map(|name| format!(" {name:?}")).unwrap_or_default();
+        format!(
+            "<SpiderIndex{name} of {} bits, {} ones>",
+            self.index.len(),
+            self.index.count_ones()
+        )
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
@@ -213,14 +293,29 @@ impl SpiderIndex {
 }
 
 impl SpiderIndex {
-    /// The places of the bits.
-    fn positions(&self) -> Domain {
-        Domain { name: "position", limit: self.index.len() }
+    pub fn new(index: Index, origin: Option<(Py<PyAny>, usize)>, file: Option<Py<PyAny>>) -> Self {
+        Self { index, origin, _file: file }
     }
 
-    /// The places before, between and after the bits.
+    fn range(&self, start: Option<&Object<'_>>, end: Option<&Object<'_>>) -> PyResult<Range<u64>> {
+        let bound = |given: Option<&Object<'_>>, default| match given {
+            None => Ok(default),
+            Some(value) if is_integer(value)? => self.boundaries().check_one(value),
+            Some(value) => Err(PyTypeError::new_err(format!(
+                "`start` and `end` must be single integers, not {}",
+                value.get_type().name()?
+            ))),
+        };
+        let (start, end) = (bound(start, 0)?, bound(end, self.index.len())?);
+        Ok(start.min(end)..end)
+    }
+
+    fn positions(&self) -> Domain {
+        Domain::positions(self.index.len())
+    }
+
     fn boundaries(&self) -> Domain {
-        Domain { name: "position", limit: self.index.len() + 1 }
+        Domain::boundaries(self.index.len())
     }
 
     #[inline]
@@ -232,7 +327,7 @@ impl SpiderIndex {
     ) -> PyResult<Object<'py>> {
         Query([(position, self.boundaries())]).batch(
             |position| one(&self.index.view(), position),
-            "int64",
+            Dtype::Int64,
             |positions, answers| {
                 many(&self.index.view(), positions, answers);
                 Ok(())
@@ -240,19 +335,39 @@ impl SpiderIndex {
         )
     }
 
-    fn nearest<'py>(
+    fn find<'py>(
         &self,
         position: &Object<'py>,
-        find: impl Fn(&spider_index::SpiderIndex, u64) -> Option<u64> + Sync,
+        one: impl Fn(&Index, u64) -> Option<u64> + Sync,
     ) -> PyResult<Object<'py>> {
         Query([(position, self.positions())]).answer(
-            |[position]| Ok(find(&self.index, position)),
-            "int64",
+            |[position]| Ok(one(&self.index, position)),
+            Dtype::Int64,
             |[positions], answers| {
-                let minus_one = u64::MAX;
                 self.pipeline(positions, answers, |at| {
-                    Ok(find(&self.index, positions[at]).unwrap_or(minus_one))
+                    Ok(one(&self.index, positions[at]).unwrap_or(MINUS_ONE))
                 })
+            },
+        )
+    }
+
+    fn find_batch<'py>(
+        &self,
+        position: &Object<'py>,
+        one: impl FnOnce(&Index, u64) -> Option<u64>,
+        many: impl Fn(&Index, &[u64], &mut [Option<u64>]) + Sync,
+    ) -> PyResult<Object<'py>> {
+        let mut found = Vec::new();
+        Query([(position, self.positions())]).answer(
+            |[position]| Ok(one(&self.index, position)),
+            Dtype::Int64,
+            |[positions], answers| {
+                found.resize(positions.len(), None);
+                many(&self.index, positions, &mut found);
+                for (answer, found) in answers.iter_mut().zip(&found) {
+                    *answer = found.unwrap_or(MINUS_ONE);
+                }
+                Ok(())
             },
         )
     }

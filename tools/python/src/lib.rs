@@ -2,23 +2,34 @@
 
 #![deny(unsafe_code)]
 
+#[allow(unsafe_code, reason = "Arrow's C interface")]
+mod arrow;
 #[allow(unsafe_code, reason = "slices over Python's buffers")]
 mod buffers;
 mod build;
 mod errors;
+mod extract;
 mod index;
+mod input;
 #[allow(unsafe_code, reason = "mapping")]
 mod open;
 mod query;
+mod signals;
+mod slot;
+mod target;
+mod wavelet;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::build::{Builder, build_sidecar};
-    #[pymodule_export]
-    use crate::errors::InvalidIndexError;
-    #[pymodule_export]
-    use crate::index::SpiderIndex;
-    #[pymodule_export]
-    use crate::open::open;
+    use crate::{
+        arrow::read_arrow,
+        build::{Builder, build_sidecar},
+        errors::InvalidIndexError,
+        index::SpiderIndex,
+        input::{build_file, check_in_place},
+        open::{File, open},
+        target::{Writer, check_output},
+        wavelet::{WaveletMatrix, build_matrix, matrix_in},
+    };
 }

@@ -111,7 +111,6 @@ MISTAKES: list[tuple[dict[str, Any], type[BaseException], str]] = [
     ({"bits": b"\0\1"}, TypeError, "raw="),
     ({"bits": "0101"}, TypeError, "found str"),
     ({"bits": iter([True])}, TypeError, "chunks="),
-    ({"bits": bitarray("00000001")}, TypeError, "raw="),
     ({"bits": [0, 1, 3]}, ValueError, "found 3"),
     ({"bits": [np.nan]}, ValueError, "found nan"),
     ({"bits": BITS, "sidecar": True}, TypeError, "only to `raw`"),

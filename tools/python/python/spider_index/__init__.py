@@ -9,7 +9,16 @@ array([3, 0, 2])
 """
 
 from ._build import build
-from ._native import InvalidIndexError, SpiderIndex
+from ._named import IndexFile
+from ._native import InvalidIndexError, SpiderIndex, WaveletMatrix
 from ._open import open, open_all
 
-__all__ = ["InvalidIndexError", "SpiderIndex", "build", "open", "open_all"]
+__all__ = [
+    "IndexFile",
+    "InvalidIndexError",
+    "SpiderIndex",
+    "WaveletMatrix",
+    "build",
+    "open",
+    "open_all",
+]

@@ -8,9 +8,6 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-# Elements that are packed into bits at a time.
-_SLAB = 1 << 22
-
 
 def count(name: str, value: SupportsIndex) -> int:
     """Checks a length or an offset."""
@@ -23,7 +20,7 @@ def count(name: str, value: SupportsIndex) -> int:
     return number
 
 
-def _as_array(values: object) -> NDArray[Any]:
+def as_array(values: object) -> NDArray[Any]:
     # `asarray` would drop the mask and use whatever lies under it.
     if "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray) and values.mask.any():
         raise ValueError("the array has masked values; use its `filled` or `compressed` method")
@@ -32,7 +29,7 @@ def _as_array(values: object) -> NDArray[Any]:
 
 def integers(values: object) -> NDArray[Any]:
     """The values as 32- or 64-bit integers in this machine's byte order; a copy only if need be."""
-    array = _as_array(values)
+    array = as_array(values)
     if array.dtype.kind in "iu":
         return array.astype(f"={array.dtype.kind}{max(array.itemsize, 4)}", copy=False)
     # NumPy makes floats or objects of a list that is empty, or that no one integer type holds.
@@ -41,9 +38,11 @@ def integers(values: object) -> NDArray[Any]:
         for item in items.flat:
             if isinstance(item, bool) or not isinstance(item, int | np.integer):
                 raise _not_integers(type(item).__name__)
-            if not -(2**63) <= item < 2**63:
-                raise IndexError(f"{item} is out of range: an index has at most 2**48 bits")
-        return items.astype(np.int64)
+        is_signed = any(item < 0 for item in items.flat)
+        for item in items.flat:
+            if not -(2**63) <= item < (2**63 if is_signed else 2**64):
+                raise IndexError(f"{item} is out of range: the numbers must fit in 64 bits")
+        return items.astype(np.int64 if is_signed else np.uint64)
     raise _not_integers(array.dtype.name if array.ndim else type(values).__name__)
 
 
@@ -63,35 +62,44 @@ def queries(*arguments: object) -> list[NDArray[Any]]:
     return [np.asarray(array, order="C") for array in arrays]
 
 
-def split_lowest_bit(both: NDArray[np.int64]) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
-    """The lowest bit of each number, and the rest, which takes the place of `both`."""
-    bits = np.asarray(both & 1, dtype=np.bool_)
-    both >>= 1
-    return bits, both
-
-
-def packed_slabs(bits: object) -> Iterator[tuple[NDArray[np.uint8], int]]:
-    """An array of one element a bit, row by row, as packed bytes and their count of bits."""
-    array = _as_array(bits)
-    if array.dtype.kind not in "biuf" or array.ndim == 0:
-        found = f"an array of {array.dtype.name}" if array.ndim else type(bits).__name__
-        raise TypeError(
-            f"expected an array of booleans, found {found}; "
-            "give packed bytes as `raw=`, and an iterable of arrays as `chunks=`"
+def ascending(positions: object) -> NDArray[Any]:
+    """Positions in order and without repeats."""
+    array = integers(positions)
+    if sum(size > 1 for size in array.shape) > 1 or _is_columns(positions):
+        raise ValueError(
+            f"positions must be one row or one column, not of shape {array.shape}; for the ones "
+            "of a matrix, give `numpy.flatnonzero(matrix)`, and give pairs as `intervals=`"
         )
-    # A `bitarray` counts bits, and shows NumPy its bytes.
-    if hasattr(bits, "__len__") and len(bits) != len(array):
-        raise TypeError(f"{type(bits).__name__} holds packed bytes; give `raw=` and `bit_order=`")
-    slabs: Any = np.nditer(
-        array, ["external_loop", "buffered", "zerosize_ok"], order="C", buffersize=_SLAB
+    array = array.ravel()
+    if not (array[:-1] < array[1:]).all():
+        array = np.sort(array)
+        array = array[np.append(True, array[:-1] != array[1:])]
+    return array
+
+
+def pairs(intervals: object) -> NDArray[Any]:
+    """Intervals as contiguous rows of start and end, in the order of their starts."""
+    array = integers(list(intervals) if isinstance(intervals, Iterator) else intervals)
+    if array.size == 0:
+        return array.reshape(0, 2)
+    if array.shape[1:] != (2,) or _is_columns(intervals):
+        raise ValueError(
+            "intervals must be a list of pairs or an array of shape (n, 2); "
+            "join two arrays with `numpy.column_stack([starts, ends])`"
+        )
+    starts, ends = array.T
+    if (backwards := np.flatnonzero(starts > ends)).size:
+        start, end = array[backwards[0]]
+        raise ValueError(f"interval {backwards[0]} starts at {start}, after its end at {end}")
+    if (starts[:-1] <= starts[1:]).all():
+        return np.ascontiguousarray(array)
+    return np.ascontiguousarray(array.take(np.argsort(starts), axis=0))
+
+
+def _is_columns(given: object) -> bool:
+    """Whether it is a tuple of several arrays, as from `numpy.nonzero`. Its shape may not tell."""
+    return (
+        isinstance(given, tuple)
+        and len(given) > 1
+        and all(hasattr(x, "__array__") and np.ndim(x) for x in given)
     )
-    for slab in slabs:
-        ones = slab
-        if slab.dtype.kind != "b":
-            ones = slab == 1
-            if (wrong := slab[slab != ones]).size:
-                raise ValueError(
-                    f"bits must be 0 or 1, found {wrong[0]}; give packed bytes as `raw=`, "
-                    "positions as `positions=`, or compare first, as in `x != 0`"
-                )
-        yield np.packbits(ones, bitorder="little"), slab.size

@@ -1,191 +1,312 @@
-"""Building an index from bits in any of their usual forms."""
+"""The function `build`: its arguments, and which of them go together."""
 
-import errno
 import os
-import shutil
-from collections.abc import Iterable
-from typing import Any, Literal
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import (
+    IO,
+    TYPE_CHECKING,
+    Any,
+    Literal,
+    NamedTuple,
+    Protocol,
+    TypeAlias,
+    TypedDict,
+    Unpack,
+    overload,
+)
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from . import _arrays, _native, _open
+from . import _arrays, _bits, _files, _native, _open
+from ._feeder import Feeder
+from ._named import IndexFile
 from ._native import SpiderIndex
+from ._open import FilePath
+from ._output import Guard, Target
 
-_MAX_LEN = 2**48
-
-# The most bits, and the most positions, in one call of the builder. Python hears Ctrl-C only
-# between calls.
-_STEP_BITS = 1 << 26
-_STEP_POSITIONS = 1 << 20
-
-_REVERSED = np.array([int(f"{byte:08b}"[::-1], 2) for byte in range(256)], dtype=np.uint8)
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
 
 
+class _ArrowArray(Protocol):
+    def __arrow_c_array__(self) -> Any: ...
+
+
+class _ArrowStream(Protocol):
+    def __arrow_c_stream__(self) -> Any: ...
+
+
+_Bits: TypeAlias = "ArrayLike | list[bool | None] | _ArrowArray | _ArrowStream"
+_Layout: TypeAlias = Literal["interleaved", "plain"]
+_Pairs: TypeAlias = ArrayLike | Iterator[tuple[int, int]]
+_File: TypeAlias = FilePath | IO[bytes]
+
+
+class _Keywords(TypedDict, total=False):
+    len: int | Mapping[str, int] | None
+    nulls: int | None
+    offset: int
+    bit_order: Literal["lsb", "msb"] | None
+    format: str | None
+    ones: str | bytes | None
+    one_based: bool
+    column: str | int | None
+    genome: FilePath | None
+    header: bool | None
+    compression: Literal["auto", "none", "gzip", "zstd"] | None
+    layout: _Layout | None
+    select_levels: Literal[1, 2] | None
+    select0: bool
+    sidecar: bool
+    name: str | None
+    attachment: "Buffer | Mapping[str, Buffer] | None"
+    force: bool
+
+
+@overload
 def build(
-    bits: ArrayLike | None = None,
-    path: _open.FilePath | None = None,
+    bits: Mapping[str, _Bits] | None = None,
+    path: FilePath | None = None,
+    *,
+    raw: "Mapping[str, _open.Source] | None" = None,
+    positions: Mapping[str, ArrayLike] | None = None,
+    intervals: Mapping[str, _Pairs] | None = None,
+    chunks: Mapping[str, Iterable[_Bits]] | None = None,
+    file: Mapping[str, _File] | None = None,
+    **keywords: Unpack[_Keywords],
+) -> IndexFile: ...
+@overload
+def build(
+    bits: "_Bits | None" = None,
+    path: FilePath | None = None,
     *,
     raw: "_open.Source | None" = None,
     positions: ArrayLike | None = None,
-    chunks: Iterable[ArrayLike] | None = None,
-    len: int | None = None,
+    intervals: _Pairs | None = None,
+    chunks: Iterable[_Bits] | None = None,
+    **keywords: Unpack[_Keywords],
+) -> SpiderIndex: ...
+@overload
+def build(*, file: _File, path: FilePath | None = None, **keywords: Unpack[_Keywords]) -> Any: ...
+def build(
+    bits: Any = None,
+    path: FilePath | None = None,
+    *,
+    raw: Any = None,
+    positions: Any = None,
+    intervals: Any = None,
+    chunks: Any = None,
+    file: Any = None,
+    len: int | Mapping[str, int] | None = None,
+    nulls: int | None = None,
     offset: int = 0,
-    bit_order: Literal["lsb", "msb"] = "lsb",
-    layout: Literal["interleaved", "plain"] | None = None,
-    select_levels: Literal[1, 2] | None = None,
+    bit_order: str | None = None,
+    format: str | None = None,
+    ones: str | bytes | None = None,
+    one_based: bool = False,
+    column: str | int | None = None,
+    genome: FilePath | None = None,
+    header: bool | None = None,
+    compression: str | None = None,
+    layout: str | None = None,
+    select_levels: int | None = None,
     select0: bool = False,
     sidecar: bool = False,
-) -> SpiderIndex:
+    name: str | None = None,
+    attachment: Any = None,
+    force: bool = False,
+) -> SpiderIndex | IndexFile:
     """Builds an index in the file `path`, or else in memory, and returns it.
 
     The file is replaced all at once: after an error or Ctrl-C it is never half written.
-    Give exactly one of:
+    Give exactly one of these. A dict of them builds an `IndexFile`, with its keys as the names.
 
-    bits: an array of booleans, or of 0 and 1, read row by row.
+    bits: booleans, or 0 and 1, read row by row: a NumPy, Arrow, polars or pandas array, a
+        bitarray, a list, or another index.
     raw: packed bytes, in a buffer or a file. `offset` skips that many bits. `bit_order` is
-        "lsb" for Arrow, or "msb" for the defaults of `numpy.packbits` and bitarray.
+        "lsb", the default, or "msb" for `numpy.packbits`. A file is read as with format="raw".
     positions: the positions of the ones, in any order.
+    intervals: pairs of start and end, with the end excluded, in any order. They may overlap.
     chunks: an iterable of arrays like `bits`. Only one is held at a time.
+    file: a path or a binary file, read as `spider-index build` reads it, with the keywords
+        `format`, `ones`, `one_based`, `column`, `header`, `genome`, `compression`, `offset` and
+        `bit_order`. What the command would note is a warning. BED and FASTA give an `IndexFile`.
 
-    len: the length in bits, which cuts the input or pads it with zeros.
+    len: the length in bits, which cuts the input or pads it with zeros; or a dict of them.
+    nulls: 0 or 1, which a null, a NaN or a masked value stands for. Without it they are errors.
     layout, select_levels: the variant. The default is "interleaved" with 2; "plain" has 1.
     select0: sample the zeros too, so that `select0` is as fast as `select1`.
     sidecar: leave the bits in `raw`, which must then be a file or a read-only buffer.
+    name: a name, by which `open` finds the index among others.
+    attachment: bytes of your own to store with the index; or a dict of them.
+    force: replace `path` even if it looks like data, and not like an older index.
     """
-    if sum(given is not None for given in (bits, raw, positions, chunks)) != 1:
-        raise TypeError("give exactly one of `bits`, `raw`, `positions` and `chunks`")
-    if raw is None and (sidecar or offset or bit_order != "lsb"):
-        raise TypeError("`sidecar`, `offset` and `bit_order` apply only to `raw`")
-    if bit_order not in ("lsb", "msb"):
+    inputs = dict(
+        bits=bits, raw=raw, positions=positions, intervals=intervals, chunks=chunks, file=file
+    )
+    try:
+        ((kind, given),) = (item for item in inputs.items() if item[1] is not None)
+    except ValueError:
+        raise TypeError(f"give exactly one of `{'`, `'.join(inputs)}`") from None
+    if bit_order not in (None, "lsb", "msb"):
         raise ValueError(f'bit_order must be "lsb" or "msb", not {bit_order!r}')
-    if sidecar and bit_order == "msb":
-        raise ValueError('a sidecar needs bit_order="lsb"; build a whole index instead')
     if select_levels not in (None, 1, 2):
         raise ValueError(f"select_levels must be 1 or 2, not {select_levels!r}")
-    offset = _arrays.count("offset", offset)
-    len = None if len is None else _arrays.count("len", len)
+    if nulls not in (None, 0, 1):
+        raise ValueError(f"nulls must be 0 or 1, not {nulls!r}")
+    flags = _files.Flags(
+        format=format,
+        bit_order=bit_order,
+        ones="".join(f"\\x{byte:02x}" for byte in ones) if isinstance(ones, bytes) else ones,
+        one_based=bool(one_based),
+        len=None,
+        offset=_arrays.count("offset", offset) or None,
+        column=None if column is None else str(column),
+        header=None if header is None else bool(header),
+        compression=compression,
+        nulls=None if nulls is None else bool(nulls),
+        genome=None if genome is None else os.fsdecode(genome),
+    )
     path = None if path is None else _open.absolute(path)
-    variant = (layout, select_levels, bool(select0))
-    _keep_input(path, bits, raw, positions)
+    job = _Job(kind, flags, bool(sidecar), Guard(path, bool(force)), notes=[])
+    job.check_keywords()
+    job.guard.check_input(genome)
+    target = Target(path, name, None, layout, select_levels, bool(select0))
 
-    if raw is not None and sidecar:
-        data = _bytes_of(raw)
-        stop = 8 * data.size if len is None else offset + len
-        if not offset <= stop <= 8 * data.size:
-            raise ValueError(f"`offset` and `len` pass the end of the {8 * data.size} bits given")
-        index = _native.build_sidecar(data, offset, stop, path, variant)
+    if isinstance(given, Mapping):
+        built = job.many(given, target, len, attachment)
     else:
-        feeder = _Feeder(path, variant, len)
+        built = job.one(given, target, len, attachment)
+    for note in job.notes:
+        warnings.warn(note, stacklevel=2)
+    if built is None:
+        assert path is not None
+        built = _native.File(_open.request(path, bits=given if sidecar else None), 0)
+    has_names = isinstance(given, Mapping) or (kind == "file" and name is None and built.names())
+    return IndexFile._of(built) if has_names else built.index(0)
+
+
+class _Job(NamedTuple):
+    """What the indexes of one call share."""
+
+    kind: str
+    flags: _files.Flags
+    sidecar: bool
+    guard: Guard
+    notes: list[str]
+
+    def check_keywords(self) -> None:
+        flags = self.flags
+        if self.kind != "file":
+            for keyword in "format", "ones", "one_based", "column", "header", "genome":
+                if getattr(flags, keyword) != (False if keyword == "one_based" else None):
+                    raise TypeError(f"`{keyword}` applies only to `file`")
+        if self.kind not in ("raw", "file"):
+            if self.sidecar or flags.offset or flags.bit_order == "msb" or flags.compression:
+                raise TypeError(
+                    "`sidecar`, `offset`, `bit_order` and `compression` apply only to `raw` "
+                    "and `file`"
+                )
+        if self.flags.nulls is not None and self.kind not in ("bits", "chunks", "file"):
+            raise TypeError("`nulls` applies only to `bits`, `chunks` and `file`")
+
+    def many(
+        self, inputs: Mapping[Any, Any], target: Target, len: Any, attachment: Any
+    ) -> _native.File | None:
+        if self.sidecar or target.name is not None:
+            raise TypeError("`sidecar` and `name` are for one index, not for a dict")
+        writer = _native.Writer(self.guard.path)
         try:
-            if raw is not None:
-                feeder.raw(_bytes_of(raw), offset, bit_order)
-            elif positions is not None:
-                feeder.positions(_arrays.integers(positions).ravel())
-            else:
-                feeder.chunks([bits] if chunks is None else chunks)
-            index = feeder.finish()
+            for name, given in inputs.items():
+                if not isinstance(name, str):
+                    raise TypeError(f"a name is a string, not {name!r}")
+                if isinstance(len, Mapping) and name not in len:
+                    raise ValueError(f"`len` has no length for {name!r}")
+                try:
+                    self.one(
+                        given,
+                        target._replace(place=writer, name=name),
+                        len[name] if isinstance(len, Mapping) else len,
+                        attachment.get(name) if isinstance(attachment, Mapping) else attachment,
+                    )
+                except Exception as error:
+                    error.add_note(f"in the index named {name!r}")
+                    raise
+            return writer.finish()
         finally:
-            feeder.builder.abandon()
-    if index is not None:
-        return index
-    assert path is not None
-    return _open.open(path, bits=raw if sidecar else None)
+            writer.abandon()
+
+    def one(self, given: Any, target: Target, len: Any, attachment: Any) -> _native.File | None:
+        len = None if len is None else _arrays.count("len", len)
+        if isinstance(given, SpiderIndex):
+            target = _like(given, target)
+        if attachment is not None:
+            target = target._replace(attachment=memoryview(attachment).tobytes())
+        self.guard.check_input(given)
+        flags = self.flags._replace(
+            len=len, format="raw" if self.kind == "raw" else self.flags.format
+        )
+        is_path = isinstance(given, str | os.PathLike)
+        if self.sidecar:
+            return self._sidecar(given, is_path, flags, target)
+        if self.kind == "file" or (self.kind == "raw" and is_path):
+            return _files.build(given, flags, target, self.guard, self.notes)
+        with Feeder(target, self.guard, len) as feeder:
+            if self.kind == "raw":
+                feeder.packed(self._buffer(given))
+            elif self.kind == "positions":
+                feeder.positions(given)
+            elif self.kind == "intervals":
+                feeder.intervals(given)
+            else:
+                feeder.chunks([given] if self.kind == "bits" else given, self.flags.nulls)
+            return feeder.finish()
+
+    def _buffer(self, raw: Any) -> _bits.Packed:
+        """The bits of `raw` from the offset on."""
+        order, offset = self.flags.bit_order, self.flags.offset or 0
+        if self.flags.compression not in (None, "none"):
+            raise TypeError("`compression` is for files; give `file=io.BytesIO(data)`")
+        if (packed := _bits.of_bitarray(raw)) is None:
+            view = _open.locate(raw)
+            assert isinstance(view, memoryview)
+            packed = _bits.of_buffer(view)._replace(msb=order == "msb")
+        elif order is not None and packed.msb != (order == "msb"):
+            self.notes.append(f'bit_order="{order}" is ignored: the bitarray has the other order')
+        if offset > packed.stop:
+            raise ValueError(f"offset {offset} passes the end of the {packed.stop} bits given")
+        self.guard.check_head(packed.data[:8].tobytes())
+        return packed._replace(start=offset)
+
+    def _sidecar(
+        self, raw: Any, is_path: bool, flags: _files.Flags, target: Target
+    ) -> _native.File | None:
+        if self.kind == "file" and not is_path:
+            raise TypeError("a sidecar leaves the bits in their file, so give that file's path")
+        if flags.format not in (None, "raw") or flags.ones or flags.one_based or flags.column:
+            raise ValueError("a sidecar uses the input as it is, so that must be raw bits")
+        packed = _files.in_place(raw, flags, self.notes) if is_path else self._buffer(raw)
+        if packed.msb or (is_path and flags.bit_order == "msb"):
+            raise ValueError(
+                'a sidecar needs bit_order="lsb", or a little-endian bitarray; '
+                "build a whole index instead"
+            )
+        start = flags.offset or 0
+        stop = packed.stop if flags.len is None else start + flags.len
+        if not start <= stop <= packed.stop:
+            raise ValueError(f"`offset` and `len` pass the end of the {packed.stop} bits given")
+        return _native.build_sidecar(packed.data, start, stop, target)
 
 
-def _keep_input(path: str | None, *inputs: object) -> None:
-    """Refuses to replace the file that the bits come from."""
-    if path is None or not os.path.exists(path):
-        return
-    for given in inputs:
-        file = given.filename if isinstance(given, np.memmap) else given
-        if isinstance(file, str | os.PathLike) and os.path.exists(file):
-            if os.path.samefile(file, path):
-                raise ValueError(f"{path} is both the input and the output; name another output")
-
-
-def _bytes_of(raw: _open.Source) -> NDArray[np.uint8]:
-    place = _open.locate(raw)
-    if isinstance(place, str):
-        if os.path.exists(place) and not os.path.isfile(place):
-            raise ValueError(f"{place} is not a regular file; read it, and give its bytes")
-        # An empty file cannot be mapped.
-        empty = os.path.getsize(place) == 0
-        return np.frombuffer(b"", np.uint8) if empty else np.memmap(place, np.uint8, "r")
-    if place.format == "?":
-        raise TypeError("`raw` takes packed bytes; give an array of booleans as `bits`")
-    if not place.c_contiguous:
-        raise TypeError("`raw` is not contiguous; copy it with `bytes(x)`")
-    return np.frombuffer(place if place.nbytes else b"", np.uint8)
-
-
-class _Feeder:
-    """Feeds a builder in short steps, up to the length asked for."""
-
-    def __init__(self, path: str | None, variant: "_native._Variant", len: int | None) -> None:
-        self.path, self.len = path, len
-        if len is not None:
-            self._check_room(len)
-        self.builder = _native.Builder(path, variant)
-
-    def chunks(self, chunks: Iterable[object]) -> None:
-        for chunk in chunks:
-            for packed, count in _arrays.packed_slabs(chunk):
-                self._push(packed, 0, count)
-                if self.builder.len() == self.len:
-                    return
-
-    def raw(self, data: NDArray[np.uint8], offset: int, bit_order: str) -> None:
-        if offset > 8 * data.size:
-            raise ValueError(f"offset {offset} passes the end of the {8 * data.size} bits given")
-        for start in range(offset // 8, data.size, _STEP_BITS // 8):
-            piece = data[start : start + _STEP_BITS // 8]
-            piece = _REVERSED[piece] if bit_order == "msb" else piece
-            self._push(piece, max(offset - 8 * start, 0), 8 * piece.size)
-            if self.builder.len() == self.len:
-                return
-
-    def positions(self, positions: NDArray[Any]) -> None:
-        if positions.size == 0:
-            return
-        if not (positions[:-1] < positions[1:]).all():
-            positions = np.sort(positions)
-            positions = positions[np.append(True, positions[:-1] != positions[1:])]
-        limit = _MAX_LEN if self.len is None else self.len
-        for end in int(positions[0]), int(positions[-1]):
-            if not 0 <= end < limit:
-                raise IndexError(f"position {end} is outside an index of {limit} bits")
-        self._check_room(int(positions[-1]) + 1)
-        while positions.size:
-            self._pad_to(int(positions[0]))
-            step = positions[:_STEP_POSITIONS]
-            if int(step[-1]) - int(step[0]) > _STEP_BITS:
-                step = step[: np.searchsorted(step, step[0] + step.dtype.type(_STEP_BITS))]
-            self.builder.push_positions(step)
-            positions = positions[step.size :]
-
-    def finish(self) -> SpiderIndex | None:
-        self._pad_to(self.len or 0)
-        return self.builder.finish()
-
-    def _push(self, packed: NDArray[np.uint8], start: int, stop: int) -> None:
-        if self.len is not None:
-            stop = min(stop, start + self.len - self.builder.len())
-        self.builder.push_bits(packed.data.toreadonly(), start, stop)
-
-    def _pad_to(self, len: int) -> None:
-        while (missing := len - self.builder.len()) > 0:
-            self.builder.push_zeros(min(missing, _STEP_BITS))
-
-    def _check_room(self, len: int) -> None:
-        """Refuses a mistyped length or position before it fills the disk or the memory."""
-        if len > _MAX_LEN:
-            raise ValueError(f"an index holds at most 2**48 bits, not {len}; split the bits")
-        need = f"an index of {len:,} bits needs over {len // 8:,} bytes"
-        if self.path is not None:
-            folder = os.path.dirname(os.path.realpath(self.path))
-            if os.path.isdir(folder) and len // 8 > (free := shutil.disk_usage(folder).free):
-                raise OSError(errno.ENOSPC, f"{need}, and the disk has {free:,} free", self.path)
-        elif hasattr(os, "sysconf"):
-            if len // 8 > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
-                raise MemoryError(f"{need}, more than all memory; give a `path`")
+def _like(index: SpiderIndex, target: Target) -> Target:
+    """The copy of an index keeps whatever the call does not choose."""
+    info, attachment = index.info(), index.attachment
+    if target.layout is None:
+        levels, select0 = (
+            target.select_levels or info["select_levels"],
+            target.select0 or info["select0"],
+        )
+        target = target._replace(layout=info["layout"], select_levels=levels, select0=select0)
+    name = index.name if target.name is None else target.name
+    return target._replace(name=name, attachment=None if attachment is None else bytes(attachment))

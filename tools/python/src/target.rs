@@ -1,0 +1,121 @@
+//! Where a build goes: to memory, to a file, or into a file of several indexes.
+
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use spider_index::{BuildOptions, Built, ErrorKind, IndexWriter, OpenOptions, Output, Replacement};
+
+use crate::errors::raise;
+use crate::open::File;
+use crate::slot::Slot;
+
+#[derive(FromPyObject)]
+enum Place {
+    Writer(Py<Writer>),
+    Path(Option<PathBuf>),
+}
+
+/// The place of one index, its labels and its variant.
+#[derive(FromPyObject)]
+pub struct Target {
+    place: Place,
+    name: Option<String>,
+    attachment: Option<Vec<u8>>,
+    pub layout: Option<String>,
+    select_levels: Option<u8>,
+    select0: bool,
+}
+
+impl Target {
+    pub fn start(self) -> PyResult<(Output, BuildOptions, Delivery)> {
+        let mut options = BuildOptions::new().select0(self.select0);
+        if let Some(layout) = self.layout {
+            options = options.layout(layout.parse().map_err(raise)?);
+        }
+        if let Some(levels) = self.select_levels {
+            options = options.select_levels(levels);
+        }
+        let (mut output, delivery) = match self.place {
+            Place::Path(path) => output_at(path)?,
+            Place::Writer(writer) => {
+                let scratch = writer.get().0.with(|(writer, _)| Ok(writer.scratch()))?;
+                (scratch, Delivery::Writer(writer))
+            }
+        };
+        if let Some(name) = self.name {
+            output = output.name(&name).map_err(raise)?;
+        }
+        if let Some(attachment) = self.attachment {
+            output = output.attachment(attachment);
+        }
+        Ok((output, options, delivery))
+    }
+}
+
+pub fn output_at(path: Option<PathBuf>) -> PyResult<(Output, Delivery)> {
+    let output = path.map_or_else(|| Ok(Output::memory()), Output::file).map_err(raise)?;
+    let delivery = if output.temp_path().is_some() { Delivery::File } else { Delivery::Memory };
+    Ok((output, delivery))
+}
+
+/// What is done with a finished index.
+pub enum Delivery {
+    /// The Python half opens it by its path.
+    File,
+    /// It is returned. That goes for a stream too, which cannot be opened again.
+    Memory,
+    Writer(Py<Writer>),
+}
+
+impl Delivery {
+    pub fn deliver(self, built: Built, options: OpenOptions) -> PyResult<Option<File>> {
+        match self {
+            Self::File => Ok(None),
+            Self::Memory => {
+                let file = built.into_bytes().and_then(|bytes| options.file_from_bytes(bytes, 0));
+                Ok(Some(File::in_memory(file.map_err(raise)?)))
+            }
+            Self::Writer(writer) => {
+                writer.get().0.with(|(writer, _)| writer.push(built).map_err(raise))?;
+                Ok(None)
+            }
+        }
+    }
+}
+
+/// A file of several indexes, being written.
+#[pyclass(frozen, module = "spider_index._native")]
+pub struct Writer(Slot<(IndexWriter, Delivery)>);
+
+#[pymethods]
+impl Writer {
+    #[new]
+    fn new(path: Option<PathBuf>) -> PyResult<Self> {
+        let (output, delivery) = output_at(path)?;
+        Ok(Self(Slot::new((IndexWriter::new(output), delivery))))
+    }
+
+    fn finish(&self, py: Python<'_>) -> PyResult<Option<File>> {
+        py.detach(|| {
+            let (writer, delivery) = self.0.take()?;
+            delivery.deliver(writer.finish().map_err(raise)?, OpenOptions::new())
+        })
+    }
+
+    /// Removes the temporary file now. A traceback can keep this object alive for long.
+    fn abandon(&self, py: Python<'_>) {
+        py.detach(|| drop(self.0.take()));
+    }
+}
+
+/// Refuses an output that looks like data, by the input's path or its first bytes.
+#[pyfunction]
+pub fn check_output(output: PathBuf, input: Option<PathBuf>, head: &[u8]) -> PyResult<()> {
+    Replacement::check(output, input.as_deref(), head).map_err(|error| match error.kind() {
+        ErrorKind::WouldReplace { .. } => {
+            PyValueError::new_err(format!("{error}, or add `force=True`"))
+        }
+        _ => raise(error),
+    })
+}
