@@ -8,7 +8,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::formats::{Reading, Report};
-use super::options::Options;
+use super::options::{Compression, Format, Options};
+use super::sequence::{self, Sequence};
 use super::source::{Seekable, Source};
 use super::target::{Feed, Named, Totals};
 use super::watch::{Event, Watch};
@@ -167,6 +168,18 @@ impl<'a> Input<'a> {
             reading.read_one(&mut Feed::new(builder, BuildOptions::new(), watch))
         })?;
         Ok(Summary::new(report, Totals::default()))
+    }
+
+    /// The values for `wavelet build`, their format in words, and the notes. It is no part of the
+    /// interface, and may change in any release.
+    #[doc(hidden)]
+    pub fn read_sequence(
+        self,
+        format: Option<Format>,
+        compression: Compression,
+    ) -> Result<(Sequence, String, Vec<String>)> {
+        sequence::read(self.source, format, compression)
+            .map_err(|error| blame(error, &self.name, &self.watch))
     }
 
     fn read<T>(

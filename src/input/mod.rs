@@ -48,6 +48,7 @@ mod roaring;
 mod runs;
 mod scratch;
 mod sdsl;
+mod sequence;
 mod show;
 mod simple_sds;
 mod sink;
@@ -68,6 +69,7 @@ pub use self::watch::Event;
 pub use self::{
     formats::check_in_place,
     queries::{Queries, QueryLines, read_queries, read_query_lines},
+    sequence::Sequence,
     show::{count, escape, grouped, shorten},
     tokenizer::number::parse_argument,
 };

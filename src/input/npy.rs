@@ -159,7 +159,7 @@ pub fn read_intervals(source: &mut Source, options: &Options, bits: &mut Bits) -
 }
 
 /// Gives `take` each element as a whole number, and its place.
-fn read_numbers(
+pub fn read_numbers(
     source: &mut Source,
     header: &Header,
     mut take: impl FnMut(u64, u64) -> Result<()>,

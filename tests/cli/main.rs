@@ -25,3 +25,4 @@ mod tables;
 mod text;
 mod titles;
 mod usage;
+mod wavelet;

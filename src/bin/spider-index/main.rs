@@ -15,7 +15,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use spider_index::Kernel;
 
 use crate::args::Usage;
-use crate::commands::{bench, build, completions, export, info, query, verify};
+use crate::commands::{bench, build, completions, export, info, query, verify, wavelet};
 
 /// Builds rank/select indexes of bit vectors, and queries them straight from the file.
 #[derive(Parser)]
@@ -59,6 +59,7 @@ enum Command {
     Info(info::Args),
     Verify(verify::Args),
     Export(export::Args),
+    Wavelet(wavelet::Args),
     Bench(bench::Args),
     Completions(completions::Args),
 }
@@ -89,6 +90,7 @@ fn run(cli: Cli) -> Result<()> {
         Command::Info(args) => info::run(&args, kernel),
         Command::Verify(args) => verify::run(&args, kernel),
         Command::Export(args) => export::run(&args, kernel),
+        Command::Wavelet(args) => wavelet::run(&args, kernel),
         Command::Bench(args) => bench::run(&args, kernel),
         Command::Completions(args) => completions::run(&args, Cli::command()),
     }

@@ -7,3 +7,4 @@ pub mod export;
 pub mod info;
 pub mod query;
 pub mod verify;
+pub mod wavelet;

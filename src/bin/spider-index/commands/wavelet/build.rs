@@ -1,0 +1,102 @@
+//! `spider-index wavelet build`
+
+use std::io;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow};
+use spider_index::input::{Compression, Event, Format, Input, Sequence, count};
+use spider_index::{ErrorKind, IndexWriter, Output, Replacement, WaveletMatrix};
+
+use crate::args::one_of;
+use crate::files::{self, InputFile};
+use crate::system::Cleanup;
+use crate::ui::{self, Progress};
+
+/// Build a wavelet matrix from bytes or whole numbers
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  spider-index wavelet build book.txt book.spdr --format bytes
+  spider-index wavelet build tokens.npy tokens.spdr
+  seq 1000 | spider-index wavelet build - numbers.spdr --format text
+
+The values are held in memory, and the build takes about as much again.")]
+pub struct Args {
+    /// The values, or - for standard input
+    input: PathBuf,
+
+    /// The matrix to write, or -. An older file is replaced only once the new one is whole
+    output: PathBuf,
+
+    /// Each byte as a value, a NumPy array, or numbers written out. Only NumPy is recognised
+    #[arg(long, value_parser = one_of(&[Format::Bytes, Format::Npy, Format::Text], Format::name))]
+    format: Option<Format>,
+
+    /// How the input is compressed
+    #[arg(long, value_name = "KIND", default_value = "auto")]
+    #[arg(value_parser = one_of(Compression::ALL, Compression::name))]
+    compression: Compression,
+
+    /// Replace the output even if it looks like data, as after `wavelet build *.npy`
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    files::refuse_terminal(&args.output)?;
+    let cleanup = Cleanup::start()?;
+    let InputFile { name, file, size, .. } = InputFile::open(&args.input)?;
+    files::require_distinct(&args.input, &args.output)?;
+    let to_stdout = files::is_dash(&args.output);
+    let create = || Ok(if to_stdout { Output::spool() } else { Output::file(&args.output) }?);
+    let mut writer = IndexWriter::new(cleanup.create(create, Output::temp_path)?);
+
+    let progress = Progress::bytes("reading", size);
+    let mut input = Input::from_file(file, &name)?.watch(|event| {
+        if let Event::Read { bytes, .. } = event {
+            progress.bar.set_position(bytes);
+        }
+        Ok(())
+    });
+    if !args.force && !to_stdout {
+        let checked = Replacement::check(&args.output, Some(&args.input), input.head()?);
+        checked.map_err(|error| match error.kind() {
+            ErrorKind::WouldReplace { .. } => anyhow!("{error}, or add --force"),
+            _ => error.into(),
+        })?;
+    }
+    let (sequence, how, notes) = input.read_sequence(args.format, args.compression)?;
+    match sequence {
+        Sequence::U8(values) => write(&values, &mut writer, &progress),
+        Sequence::U16(values) => write(&values, &mut writer, &progress),
+        Sequence::U32(values) => write(&values, &mut writer, &progress),
+        Sequence::U64(values) => write(&values, &mut writer, &progress),
+    }?;
+    progress.wait("finishing");
+    let built = writer.finish()?;
+    drop(progress);
+
+    let (len, last) = (built.info().len, built.info().name.clone().unwrap_or_default());
+    if to_stdout {
+        built.write_to(files::unbuffered(io::stdout())?).context("standard output")?;
+    }
+    notes.iter().for_each(|note| ui::note(format_args!("{name}: {note}")));
+    let levels = last.trim_start_matches("wavelet-").parse::<u64>()? + 1;
+    let held = format!("{} in {}", count(len, "value"), count(levels, "level"));
+    ui::done("built", format_args!("{} from {how}: {held}", files::output_name(&args.output)));
+    Ok(())
+}
+
+/// The bar shows the work as a share of the values' bytes.
+fn write<T: Copy + Ord + TryInto<u64>>(
+    values: &[T],
+    writer: &mut IndexWriter,
+    progress: &Progress,
+) -> spider_index::Result<()> {
+    let bytes = size_of_val(values) as u64;
+    progress.restart("building", Some(bytes));
+    WaveletMatrix::write(values, writer, |done, all| {
+        progress.bar.set_position((done as f64 / all as f64 * bytes as f64) as u64);
+        Ok(())
+    })
+}

@@ -1,0 +1,133 @@
+//! A sequence of whole numbers for a wavelet matrix: bytes, a NumPy array, or text.
+
+use std::collections::TryReserveError;
+use std::io::BufRead;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+
+use super::npy_header::{Header, MAGIC};
+use super::options::{Compression, Format, Options};
+use super::show::quote;
+use super::source::Source;
+use super::tokenizer::number::{Numbers, Problem, parse_number};
+use super::tokenizer::rows::Rows;
+use super::tokenizer::{self, Kind, Values};
+use super::{compression, npy};
+
+const NO_MEMORY: &str = "the values do not fit in memory; build from a part of them";
+
+/// The values, in the narrowest type that holds them all.
+#[allow(missing_docs)]
+#[derive(Debug)]
+pub enum Sequence {
+    U8(Vec<u8>),
+    U16(Vec<u16>),
+    U32(Vec<u32>),
+    U64(Vec<u64>),
+}
+
+impl Sequence {
+    #[inline]
+    fn push(&mut self, number: u64) -> Result<(), TryReserveError> {
+        /// Appends the number, or gives the values back if they are too narrow for it.
+        #[inline]
+        fn append<T: TryFrom<u64>>(
+            values: &mut Vec<T>,
+            number: u64,
+        ) -> Result<Option<&[T]>, TryReserveError> {
+            values.try_reserve(1)?;
+            Ok(T::try_from(number).map(|value| values.push(value)).err().map(|_| &values[..]))
+        }
+        fn widen<T: Copy, U: From<T>>(values: &[T]) -> Result<Vec<U>, TryReserveError> {
+            let mut wider = Vec::new();
+            wider.try_reserve(values.len() + 1)?;
+            wider.extend(values.iter().copied().map(U::from));
+            Ok(wider)
+        }
+        loop {
+            let wider = match self {
+                Self::U8(values) => append(values, number)?.map(widen).transpose()?.map(Self::U16),
+                Self::U16(values) => append(values, number)?.map(widen).transpose()?.map(Self::U32),
+                Self::U32(values) => append(values, number)?.map(widen).transpose()?.map(Self::U64),
+                Self::U64(values) => append(values, number).map(|_| None)?,
+            };
+            let Some(wider) = wider else { return Ok(()) };
+            *self = wider;
+        }
+    }
+}
+
+/// The values, their format in words, and the notes.
+pub fn read(
+    source: Source,
+    format: Option<Format>,
+    compression: Compression,
+) -> Result<(Sequence, String, Vec<String>)> {
+    let (mut source, mut layers) =
+        compression::unpack(source, &Options { compression, ..Options::default() })?;
+    let (is_npy, mut notes) = (source.peek(MAGIC.len())? == MAGIC, Vec::new());
+    let format = format.or(is_npy.then_some(Format::Npy)).context(
+        "say what its values are: --format bytes for each byte, or --format text for numbers \
+         that are written out",
+    )?;
+    let sequence = match format {
+        Format::Bytes => {
+            notes
+                .extend(is_npy.then(|| "this is a NumPy file, and its header was read too".into()));
+            read_bytes(&mut source)?
+        }
+        Format::Npy => read_npy(&mut source)?,
+        Format::Text => {
+            ensure!(!is_npy, "this is a NumPy array, not text; use --format npy");
+            let mut list = List(Sequence::U8(Vec::new()), Numbers::default());
+            tokenizer::read_list(Rows::new(&mut source), &mut list)?;
+            notes.extend(list.1.note());
+            list.0
+        }
+        _ => bail!("{} holds bits, not a sequence of values", format.name()),
+    };
+    notes.extend(layers.note());
+    layers.names.push(format.name());
+    Ok((sequence, layers.names.join(", "), notes))
+}
+
+fn read_bytes(source: &mut Source) -> Result<Sequence> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve(source.left().unwrap_or(0).try_into()?).context(NO_MEMORY)?;
+    while let len @ 1.. = source.fill_buf()?.len() {
+        bytes.try_reserve(len).context(NO_MEMORY)?;
+        bytes.extend_from_slice(source.buffered());
+        source.advance(len);
+    }
+    Ok(Sequence::U8(bytes))
+}
+
+/// An array of several dimensions is read row by row.
+fn read_npy(source: &mut Source) -> Result<Sequence> {
+    let (header, mut sequence) = (Header::read(source)?, Sequence::U8(Vec::new()));
+    ensure!(
+        matches!((header.kind, header.size), (b'i' | b'u', _) | (b'f', 8)),
+        "the array's type is {}, and the values must be whole numbers; save it with .astype(int)",
+        quote(&header.descr)
+    );
+    npy::read_numbers(source, &header, |number, _| sequence.push(number).context(NO_MEMORY))?;
+    Ok(sequence)
+}
+
+struct List(Sequence, Numbers);
+
+impl Values for List {
+    // No line is skipped and no cell may be empty, since that would shift the values after it.
+    const KIND: Kind = Kind::Queries;
+
+    #[inline]
+    fn value(&mut self, word: &[u8]) -> Result<()> {
+        let number = self.1.parse(word).map_err(|error| match parse_number(word) {
+            Err(Problem::TooLarge) => {
+                anyhow!("{} is too large: values end at 2^64 - 1", quote(word))
+            }
+            _ => error,
+        })?;
+        self.0.push(number).context(NO_MEMORY)
+    }
+}
