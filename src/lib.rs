@@ -41,6 +41,7 @@
 #[allow(unsafe_code, reason = "SIMD instructions")]
 mod arch;
 mod build;
+mod compressed;
 mod dense;
 mod error;
 mod file;
@@ -52,12 +53,12 @@ mod view;
 mod wavelet;
 
 pub use arch::Kernel;
-pub use build::{BuildOptions, Builder, Built, IndexWriter, Output};
+pub use build::{BuildOptions, Builder, Built, IndexWriter, Operation, Output};
 pub use error::{Error, ErrorKind, Result};
 pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
 pub use storage::Replacement;
-pub use view::{Bits, IndexView, Positions};
+pub use view::{Bits, IndexView, Positions, Runs};
 pub use wavelet::WaveletMatrix;
 
 /// Compiles the README's example.

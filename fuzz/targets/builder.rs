@@ -8,7 +8,7 @@ use spider_index::{Builder, Kernel, Layout, Output};
 use spider_index_fuzz::model::image::Image;
 use spider_index_fuzz::model::probe;
 use spider_index_fuzz::model::truth::Truth;
-use spider_index_fuzz::model::variants::{Variant, variants};
+use spider_index_fuzz::model::variants::{Variant, all_variants};
 use spider_index_fuzz::{Choices, once_in};
 
 /// The same bits, appended naively.
@@ -85,14 +85,14 @@ fn push(builder: &mut Builder, mirror: &mut Mirror, choices: &mut Choices<'_>) {
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let choices = &mut Choices(data);
-    let mut variant: Variant = choices.pick(&variants());
+    let mut variant: Variant = choices.pick(&all_variants());
     let kernel = Some(choices.pick(Kernel::ALL)).filter(|kernel| kernel.is_available());
     let options = variant.options().kernel(kernel.unwrap_or(Kernel::Portable));
     let (seed, first, spare) = (choices.number(1), choices.number(1), choices.number(1));
 
     let mut builder = Builder::new(Output::memory(), options).unwrap();
     let mut mirror = Mirror::default();
-    if let Some(mut random) = once_in(500, data) {
+    if let Some(mut random) = once_in(500, data).filter(|_| variant.levels > 0) {
         // Up to near the end of the 4096 blocks that the builder packs at a time.
         let block = if variant.layout == Layout::Plain { 512 } else { 496 };
         let (bit, count) = (random.bool(), 4096 * block - random.u64(..600));

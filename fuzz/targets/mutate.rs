@@ -9,7 +9,7 @@ use spider_index_fuzz::model::garbage::scramble;
 use spider_index_fuzz::model::image::{Image, Part, bits_of, outside_bytes};
 use spider_index_fuzz::model::probe;
 use spider_index_fuzz::model::truth::Truth;
-use spider_index_fuzz::model::variants::variants;
+use spider_index_fuzz::model::variants::all_variants;
 use spider_index_fuzz::model::wire::*;
 use spider_index_fuzz::{Choices, once_in};
 
@@ -29,7 +29,7 @@ static TRUTHS: LazyLock<[Truth; 8]> =
 
 /// Each recipe in each variant, with the outside bytes of a sidecar.
 static BASES: LazyLock<Vec<(Image<'static>, Option<Vec<u8>>)>> = LazyLock::new(|| {
-    let pairs = TRUTHS.iter().flat_map(|truth| variants().into_iter().map(move |one| (truth, one)));
+    let pairs = TRUTHS.iter().flat_map(|truth| all_variants().into_iter().map(move |one| (truth, one)));
     let outside = |truth, first: Option<u64>| Some(outside_bytes(truth, first?));
     pairs.map(|(truth, one)| (Image::new(truth, one), outside(truth, one.sidecar))).collect()
 });
@@ -49,7 +49,7 @@ fn nudge(old: u64, choices: &mut Choices<'_>) -> u64 {
 fn change_parts(image: &mut Image<'_>, choices: &mut Choices<'_>) {
     let (row, (len, ones)) = (choices.below(image.parts.len()), image.claimed);
     let Some(Part { kind, data, .. }) = image.parts.get_mut(row) else { return };
-    match choices.below(10) {
+    match choices.below(11) {
         0 | 1 => {
             let size = entry_size(*kind);
             let entry = Field(choices.below(data.len() / size) * size, size);
@@ -73,6 +73,8 @@ fn change_parts(image: &mut Image<'_>, choices: &mut Choices<'_>) {
             let least = (image.truth.count(kind < SELECT0_HIGH) >> 7).max(1).ilog2();
             image.sample(kind, choices.below(18).max(least as usize) as u64);
         }
+        // It takes a select for each entry, so only where the samples are few.
+        10 if image.parts.iter().all(|part| part.kind != SELECT1_HIGH || part.data.len() < 999) => image.use_spans(),
         7 => drop(image.parts.remove(row)),
         8 => image.parts.swap(0, row),
         _ => {

@@ -106,12 +106,16 @@ impl<const PDEP: bool> Ops for Avx2<PDEP> {
         if rank >= found.count_ones() {
             return ABSENT;
         }
-        let place = match PDEP {
+        u64::from(index) * 64 + self.select_in_word(found, rank.into()) - u64::from(skip)
+    }
+
+    #[inline(always)]
+    fn select_in_word(self, word: u64, rank: u64) -> u64 {
+        match PDEP {
             // SAFETY: `self` proves BMI2.
-            true => unsafe { _pdep_u64(1 << rank, found) }.trailing_zeros().into(),
-            false => select_in_word(found, rank.into()),
-        };
-        u64::from(index) * 64 + place - u64::from(skip)
+            true => unsafe { _pdep_u64(1 << (rank % 64), word) }.trailing_zeros().into(),
+            false => select_in_word(word, rank),
+        }
     }
 }
 

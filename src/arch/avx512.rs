@@ -144,6 +144,12 @@ impl Ops for Avx512 {
     }
 
     #[inline(always)]
+    fn select_in_word(self, word: u64, rank: u64) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        unsafe { _pdep_u64(1 << (rank % 64), word) }.trailing_zeros().into()
+    }
+
+    #[inline(always)]
     fn count_at_most(self, window: &Window, bit: bool, limit: u16) -> u64 {
         // SAFETY: `self` proves the features.
         unsafe {

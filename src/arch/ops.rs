@@ -22,6 +22,12 @@ pub(crate) trait Ops: Copy {
     /// If there is none, the answer is `ABSENT` or up to 64 more.
     fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> u64;
 
+    /// The place of the one with `rank` ones before it. The word must have so many.
+    #[inline(always)]
+    fn select_in_word(self, word: u64, rank: u64) -> u64 {
+        scalar::select_in_word(word, rank)
+    }
+
     /// For the local ranks of plain blocks: how many have at most `limit` bits equal to `bit`
     /// before them. Ones count from the superblock's start, and zeros from the window's.
     #[inline(always)]

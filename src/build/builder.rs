@@ -7,13 +7,10 @@ use std::path::PathBuf;
 use zerocopy::IntoBytes;
 
 use super::built::Built;
-use super::finish::Finisher;
-use super::options::BuildOptions;
+use super::compressed::CompressedBuilder;
+use super::dense::{self, DenseBuilder};
+use super::options::{BuildOptions, Variant};
 use super::output::Output;
-use super::pack::{CountOnes, Packer};
-use super::pipeline::Pipeline;
-use super::tally::Tally;
-use crate::dense::census::CHUNK_LINES;
 use crate::dense::splice;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::MAX_LEN;
@@ -21,7 +18,8 @@ use crate::format::MAX_LEN;
 /// Builds an index from a stream of bits whose length need not be known.
 ///
 /// The same bits and options give the same bytes, however they are pushed. Unless the output is
-/// memory, the heap stays under 20 MiB at any length. Nothing reaches the output's path before
+/// memory, the heap stays under 20 MiB at any length, or 40 on bits of uneven density. In the
+/// sparse and runs layouts, a run or a gap of any length takes constant time. Nothing reaches the output's path before
 /// [`finish`](Self::finish).
 ///
 /// ```
@@ -43,21 +41,32 @@ use crate::format::MAX_LEN;
 /// # Ok::<(), spider_index::Error>(())
 /// ```
 pub struct Builder {
-    /// Its stage always has room for one more bit.
-    packer: Packer,
     /// `None` once a write has failed, so that an index with a hole can never be finished.
-    pipeline: Option<Pipeline>,
+    engine: Option<Engine>,
+    len: u64,
     path: Option<PathBuf>,
+}
+
+#[allow(clippy::large_enum_variant, reason = "a build has one, and each bit goes through it")]
+enum Engine {
+    Dense(DenseBuilder),
+    Compressed(CompressedBuilder),
 }
 
 impl Builder {
     /// Starts an index with no bits.
     pub fn new(output: Output, options: BuildOptions) -> Result<Self> {
         let (variant, path) = (options.settle(&output, None)?, output.path.clone());
-        let mut pipeline = Pipeline::new(output);
-        let empty = variant.shape(&Tally::default()).lay_out();
-        pipeline.pad_to(empty.entries[empty.first_of_bits()].offset)?;
-        Ok(Self { packer: Packer::new(variant), pipeline: Some(pipeline), path })
+        Self::start(output, variant).map_err(|error| error.in_file(path.as_deref()))
+    }
+
+    pub(super) fn start(output: Output, variant: Variant) -> Result<Self> {
+        let path = output.path.clone();
+        let engine = match variant.layout.is_dense() && !variant.auto {
+            true => Engine::Dense(DenseBuilder::new(output, variant)?),
+            false => Engine::Compressed(CompressedBuilder::new(output, variant)),
+        };
+        Ok(Self { engine: Some(engine), len: 0, path })
     }
 
     /// Builds a sidecar: an index over the bits `range` of `bits`, which it does not hold.
@@ -84,30 +93,16 @@ impl Builder {
         let (variant, path) = (options.settle(&output, Some(range.start))?, output.path.clone());
         splice::check_range(bits, &range)?;
         output.spare(bits)?;
-        let (len, mut tally) = (range.end - range.start, Tally::default());
-        if len > MAX_LEN {
+        if range.end - range.start > MAX_LEN {
             return Err(ErrorKind::TooLong.into());
         }
-        let crc = splice::for_each_chunk(bits, range.clone(), CHUNK_LINES, |lines| {
-            tally.add(
-                (len - tally.len).min(lines.len() as u64 * 512),
-                variant.cpu.run(CountOnes(lines)),
-            );
-            Ok(())
-        })?;
-        let finish = || {
-            let shape = variant.shape(&tally);
-            let mut finisher = Finisher::new(Pipeline::new(output), variant.cpu, shape, crc)?;
-            splice::for_each_chunk(bits, range, CHUNK_LINES, |lines| finisher.feed(lines))?;
-            finisher.commit()
-        };
-        finish().map_err(|error| error.in_file(path.as_deref()))
+        dense::sidecar(bits, range, output, variant).map_err(|error| error.in_file(path.as_deref()))
     }
 
     /// The number of bits so far.
     #[inline]
     pub fn len(&self) -> u64 {
-        self.packer.tally.len + self.packer.staged as u64
+        self.len
     }
 
     /// Whether there are no bits so far.
@@ -118,10 +113,10 @@ impl Builder {
     /// Appends one bit.
     #[inline]
     pub fn push(&mut self, bit: bool) -> Result<()> {
-        self.admit(1)?;
-        let at = self.packer.staged;
-        self.packer.stage()[at / 8] |= u8::from(bit) << (at % 8);
-        self.advance(1)
+        self.append(1, |engine| match engine {
+            Engine::Dense(dense) => dense.push(bit),
+            Engine::Compressed(compressed) => compressed.push_run(bit, 1),
+        })
     }
 
     /// Appends eight bits for each byte, least significant first.
@@ -132,11 +127,9 @@ impl Builder {
     /// Appends the bits `range` of `bytes`, least significant first.
     pub fn push_bits(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()> {
         splice::check_range(bytes, &range)?;
-        let mut start = range.start;
-        self.push_with(range.end - start, |stage, place| {
-            let end = start + place.len() as u64;
-            splice::copy(bytes, start..end, stage, place.start);
-            start = end;
+        self.append(range.end - range.start, |engine| match engine {
+            Engine::Dense(dense) => dense.push_bits(bytes, range),
+            Engine::Compressed(compressed) => compressed.push_bits(bytes, range),
         })
     }
 
@@ -150,10 +143,9 @@ impl Builder {
 
     /// Appends `count` copies of `bit`.
     pub fn push_run(&mut self, bit: bool, count: u64) -> Result<()> {
-        self.push_with(count, |stage, place| {
-            if bit {
-                splice::fill(stage, place);
-            }
+        self.append(count, |engine| match engine {
+            Engine::Dense(dense) => dense.push_run(bit, count),
+            Engine::Compressed(compressed) => compressed.push_run(bit, count),
         })
     }
 
@@ -163,75 +155,44 @@ impl Builder {
     /// error, the positions before the wrong one have been appended.
     pub fn push_positions(&mut self, positions: &[u64]) -> Result<()> {
         for &position in positions {
-            let expected = self.len();
+            let expected = self.len;
             let Some(gap) = position.checked_sub(expected) else {
                 return Err(ErrorKind::NotAscending { expected, found: position }.into());
             };
-            self.admit(gap.saturating_add(1))?;
-            if gap < self.packer.room() as u64 {
-                self.packer.staged += gap as usize;
-            } else {
-                self.push_run(false, gap)?;
-            }
-            self.push(true)?;
+            self.append(gap.saturating_add(1), |engine| match engine {
+                Engine::Dense(dense) => dense.push_one(gap),
+                Engine::Compressed(compressed) => {
+                    compressed.push_run(false, gap).and_then(|()| compressed.push_run(true, 1))
+                }
+            })?;
         }
         Ok(())
     }
 
     /// Completes the index and, if the output is a file, puts it in place.
-    pub fn finish(mut self) -> Result<Built> {
-        self.flush()?;
-        let Self { packer: Packer { variant, tally, crc, .. }, pipeline, path } = self;
-        let finish = || {
-            let (pipeline, shape) =
-                (pipeline.ok_or_else(Error::failed_earlier)?, variant.shape(&tally));
-            let mut finisher = Finisher::new(pipeline, variant.cpu, shape, crc.finalize())?;
-            finisher.read_back()?;
-            finisher.commit()
+    pub fn finish(self) -> Result<Built> {
+        let built = match self.engine.ok_or_else(Error::failed_earlier)? {
+            Engine::Dense(dense) => dense.finish(),
+            Engine::Compressed(compressed) => compressed.finish(),
         };
-        finish().map_err(|error| error.in_file(path.as_deref()))
+        built.map_err(|error| error.in_file(self.path.as_deref()))
     }
 
-    /// Appends `count` bits, which `fill` sets in the stage, one range of it at a time.
-    fn push_with(
-        &mut self,
-        mut count: u64,
-        mut fill: impl FnMut(&mut [u8], Range<usize>),
-    ) -> Result<()> {
-        self.admit(count)?;
-        while count > 0 {
-            let (at, now) = (self.packer.staged, count.min(self.packer.room() as u64) as usize);
-            fill(self.packer.stage(), at..at + now);
-            self.advance(now)?;
-            count -= now as u64;
-        }
-        Ok(())
-    }
-
-    /// Checks that `count` more bits may come.
-    #[inline]
-    fn admit(&self, count: u64) -> Result<()> {
-        if self.pipeline.is_none() {
-            return Err(Error::failed_earlier());
-        }
-        if count > MAX_LEN - self.len() {
+    /// Checks that `count` more bits may come, and has `push` append them.
+    #[inline(always)]
+    fn append(&mut self, count: u64, push: impl FnOnce(&mut Engine) -> Result<()>) -> Result<()> {
+        let engine = self.engine.as_mut().ok_or_else(Error::failed_earlier)?;
+        if count > MAX_LEN - self.len {
             return Err(ErrorKind::TooLong.into());
         }
-        Ok(())
+        self.len += count;
+        push(engine).map_err(|error| self.fail(error))
     }
 
-    #[inline]
-    fn advance(&mut self, count: usize) -> Result<()> {
-        self.packer.staged += count;
-        if self.packer.room() == 0 { self.flush() } else { Ok(()) }
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        let pipeline = self.pipeline.as_mut().ok_or_else(Error::failed_earlier)?;
-        self.packer.flush(pipeline).map_err(|error| {
-            self.pipeline = None;
-            Error::from(error).in_file(self.path.as_deref())
-        })
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
+        self.engine = None;
+        error.in_file(self.path.as_deref())
     }
 }
 

@@ -4,12 +4,14 @@
 use std::io;
 
 use super::built::Built;
+use super::options::Variant;
 use super::output::Output;
 use super::pipeline::{Pipeline, Syncer};
-use crate::arch::{Cpu, Line};
+use super::tally::Tally;
+use crate::arch::Line;
 use crate::dense::census::{CHUNK_LINES, Census};
 use crate::error::Result;
-use crate::format::{Directory, Entry, Kind, Layout, Shape};
+use crate::format::{Directory, Entry, Kind, Layout};
 
 /// Bytes of a section that are worth a write.
 const WRITE_SIZE: usize = 256 << 10;
@@ -21,36 +23,48 @@ pub(super) struct Finisher {
     census: Census,
     /// For each entry of the directory, the bytes written so far.
     written: Vec<u64>,
+    auto_bytes: u64,
 }
 
 impl Finisher {
     /// `pipeline` holds the bits, unless this is a sidecar, and `crc` is theirs.
-    pub(super) fn new(mut pipeline: Pipeline, cpu: Cpu, shape: Shape, crc: u32) -> Result<Self> {
+    pub(super) fn new(
+        mut pipeline: Pipeline,
+        variant: Variant,
+        tally: &Tally,
+        crc: u32,
+    ) -> Result<Self> {
+        let (cpu, shape) = (variant.cpu, variant.shape(tally));
+        let auto_bytes = variant.auto_bytes(tally.len, tally.ones, tally.runs());
         let mut directory = shape.lay_out();
         let bits = directory.first_of_bits();
         directory.entries[bits].crc = crc;
         pipeline.pad_to(directory.file_bytes)?;
         let (output, syncer) = pipeline.finish()?;
         let written = vec![0; directory.entries.len()];
-        Ok(Self { output, syncer, directory, census: Census::new(cpu, shape), written })
+        Ok(Self { output, syncer, directory, census: Census::new(cpu, shape), written, auto_bytes })
     }
 
     /// Feeds the bits that the output holds.
     pub(super) fn read_back(&mut self) -> Result<()> {
         let Entry { mut offset, length, .. } =
             self.directory.entries[self.directory.first_of_bits()];
-        let (end, mut lines) = (offset + length, Vec::new());
+        let (end, mut buffer) = (offset + length, Vec::new());
         while offset < end {
-            lines.resize(((end - offset) / 64).min(CHUNK_LINES as u64) as usize, [0; 64]);
-            self.output.store.read_at(offset, lines.as_flattened_mut())?;
-            self.feed(&lines)?;
-            offset += lines.len() as u64 * 64;
+            let len = (end - offset).min(CHUNK_LINES as u64 * 64) as usize;
+            self.census.feed(self.output.store.read_at(offset, len, &mut buffer)?.as_chunks().0);
+            self.write_found()?;
+            offset += len as u64;
         }
         Ok(())
     }
 
     pub(super) fn feed(&mut self, lines: &[Line]) -> Result<()> {
         self.census.feed(lines);
+        self.write_found()
+    }
+
+    fn write_found(&mut self) -> Result<()> {
         if self.directory.shape.layout == Layout::Interleaved {
             self.census.found(Kind::LocalRanks).bytes.clear();
         }
@@ -62,15 +76,8 @@ impl Finisher {
         if self.census.close() != self.directory.shape.ones {
             return Err(io::Error::other("the bits changed during the build; build again").into());
         }
-        let [name, attachment] = std::mem::take(&mut self.output.labels);
-        self.directory.name = name.as_deref().map(|name| String::from_utf8_lossy(name).into());
-        self.census.found(Kind::Name).bytes = name.unwrap_or_default();
-        self.census.found(Kind::Attachment).bytes = attachment.unwrap_or_default();
         self.write_sections(0)?;
-        self.output.store.write_at(0, &self.directory.encode_head())?;
-        self.syncer.finish()?;
-        let path = self.output.path.clone();
-        Ok(Built { store: self.output.commit()?, info: self.directory.info(), path })
+        Built::seal(self.output, self.syncer, self.directory, self.auto_bytes)
     }
 
     fn write_sections(&mut self, at_least: usize) -> Result<()> {

@@ -39,6 +39,7 @@ const LOW_SLACK: u128 = 990;
 #[must_use]
 pub struct BuildOptions {
     pub(crate) layout: Option<Layout>,
+    pub(crate) auto: bool,
     select_levels: Option<u8>,
     select0: bool,
     kernel: Option<Kernel>,
@@ -50,9 +51,24 @@ impl BuildOptions {
         Self::default()
     }
 
-    /// Where the local ranks go.
+    /// How the index holds its bits.
     pub fn layout(mut self, layout: Layout) -> Self {
-        self.layout = Some(layout);
+        (self.layout, self.auto) = (Some(layout), false);
+        self
+    }
+
+    /// Picks the smaller of the sparse and runs layouts if that is at most half the size of the
+    /// interleaved one, and otherwise that.
+    ///
+    /// ```
+    /// # use spider_index::{BuildOptions, Builder, Layout, Output};
+    /// let mut builder = Builder::new(Output::memory(), BuildOptions::new().auto_layout())?;
+    /// builder.push_positions(&[7, 1 << 40])?;
+    /// assert_eq!(builder.finish()?.info().layout, Layout::Sparse);
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn auto_layout(mut self) -> Self {
+        (self.layout, self.auto) = (None, true);
         self
     }
 
@@ -76,24 +92,34 @@ impl BuildOptions {
     }
 
     /// An upper bound on the size of an index of `len` bits that holds them itself, without
-    /// its name and attachment.
+    /// its name and attachment. In the sparse and runs layouts, only the worst bits come near it.
     pub fn max_file_bytes(&self, len: u64) -> u64 {
-        let per_10_000 = 383 + if self.select0 { 50 } else { 0 };
+        let per_10_000 = match self.layout {
+            Some(Layout::Sparse | Layout::Runs) => 30_000,
+            _ => 383 + if self.select0 { 50 } else { 0 },
+        };
         let bytes = u128::from(len.div_ceil(8));
         (bytes + bytes * per_10_000 / 10_000) as u64 + 1024
     }
 
     /// Checks the options and fills in the defaults.
     pub(super) fn settle(self, output: &Output, sidecar: Option<u64>) -> Result<Variant> {
-        let layout = match (self.layout, sidecar) {
-            (Some(Layout::Interleaved), Some(_)) => {
-                return Err(Error::invalid(
-                    "a sidecar leaves the bits untouched; use the plain layout",
-                ));
-            }
-            (_, Some(_)) => Layout::Plain,
-            (layout, None) => layout.unwrap_or_default(),
-        };
+        if sidecar.is_some()
+            && (self.auto || self.layout.is_some_and(|layout| layout != Layout::Plain))
+        {
+            return Err(Error::invalid(
+                "a sidecar leaves the bits untouched; use the plain layout",
+            ));
+        }
+        let layout =
+            if sidecar.is_some() { Layout::Plain } else { self.layout.unwrap_or_default() };
+        if !layout.is_dense() && (self.select0 || self.select_levels.is_some()) {
+            let option = if self.select0 { "select0" } else { "select_levels" };
+            let name = layout.name();
+            return Err(Error::invalid(format!(
+                "{option} means nothing in the {name} layout; leave it out"
+            )));
+        }
         let two_levels = match self.select_levels {
             None => layout == Layout::Interleaved,
             Some(levels @ (1 | 2)) => levels == 2,
@@ -104,6 +130,7 @@ impl BuildOptions {
         Ok(Variant {
             cpu: cpu_for(self.kernel)?,
             layout,
+            auto: self.auto,
             two_levels,
             select0: self.select0,
             sidecar,
@@ -116,6 +143,8 @@ impl BuildOptions {
 pub(super) struct Variant {
     pub cpu: Cpu,
     pub layout: Layout,
+    /// Whether a compressed layout takes the place of `layout` where it pays.
+    pub auto: bool,
     two_levels: bool,
     select0: bool,
     sidecar: Option<u64>,
@@ -123,6 +152,40 @@ pub(super) struct Variant {
 }
 
 impl Variant {
+    /// The shape for these counts, unless it is to be a dense one.
+    pub(super) fn compressed_shape(&self, len: u64, ones: u64, runs: u64) -> Option<Shape> {
+        let shape = |layout| Shape {
+            layout,
+            len,
+            ones,
+            runs,
+            sidecar: None,
+            sampling: [None; 2],
+            labels: self.labels,
+        };
+        if !self.auto {
+            return (!self.layout.is_dense()).then(|| shape(self.layout));
+        }
+        // A name or an attachment must not sway the choice.
+        let bytes = |shape: Shape| Shape { labels: [None; 2], ..shape }.lay_out().file_bytes;
+        let best =
+            [Layout::Sparse, Layout::Runs].map(shape).into_iter().min_by_key(|&shape| bytes(shape));
+        best.filter(|&best| 2 * bytes(best) <= bytes(self.shape(&Tally::even(len, ones))))
+    }
+
+    /// The size that `auto` would give, in place of this variant.
+    pub(super) fn auto_bytes(&self, len: u64, ones: u64, runs: u64) -> u64 {
+        let auto = Self {
+            layout: Layout::Interleaved,
+            auto: true,
+            two_levels: true,
+            sidecar: None,
+            ..*self
+        };
+        let dense = || auto.shape(&Tally::even(len, ones));
+        auto.compressed_shape(len, ones, runs).unwrap_or_else(dense).lay_out().file_bytes
+    }
+
     pub(super) fn shape(&self, tally: &Tally) -> Shape {
         let Tally { len, ones, .. } = *tally;
         debug_assert!(ones <= len && len <= MAX_LEN);
@@ -155,6 +218,7 @@ impl Variant {
             layout: self.layout,
             len,
             ones,
+            runs: 0,
             sidecar: self.sidecar,
             sampling,
             labels: self.labels,

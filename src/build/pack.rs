@@ -9,18 +9,13 @@ use crate::arch::{Job, Line, Ops};
 use crate::dense::census::CHUNK_LINES;
 use crate::format::{BLOCKS_PER_SUPERBLOCK, Layout};
 
-/// Spare bytes before the staged bits. With them, the 64 bytes that end with any interleaved
-/// block's data are that block, less its local rank.
-const LEAD: usize = 2;
-
 pub(super) struct Packer {
     pub variant: Variant,
-    /// [`LEAD`] bytes, then `staged` bits, then zeros.
+    /// `staged` bits, then zeros. It grows as bits come, so that a small index costs little.
     stage: Vec<u8>,
     pub staged: usize,
     /// The bits that the stage holds when full: whole superblocks.
     capacity: usize,
-    lines: Vec<Line>,
     /// Of the bits that have left the stage.
     pub tally: Tally,
     pub crc: crc32fast::Hasher,
@@ -28,22 +23,19 @@ pub(super) struct Packer {
 
 impl Packer {
     pub(super) fn new(variant: Variant) -> Self {
-        let capacity = CHUNK_LINES * variant.layout.block_bits() as usize;
-        let (stage, crc) = (vec![0; LEAD + capacity / 8], crc32fast::Hasher::new());
-        Self {
-            variant,
-            stage,
-            staged: 0,
-            capacity,
-            lines: Vec::new(),
-            tally: Tally::default(),
-            crc,
-        }
+        let (capacity, crc) =
+            (CHUNK_LINES * variant.layout.block_bits() as usize, crc32fast::Hasher::new());
+        Self { variant, stage: Vec::new(), staged: 0, capacity, tally: Tally::default(), crc }
     }
 
+    /// The stage, with room for `more` bits.
     #[inline]
-    pub(super) fn stage(&mut self) -> &mut [u8] {
-        &mut self.stage[LEAD..]
+    pub(super) fn stage(&mut self, more: usize) -> &mut [u8] {
+        let needed = (self.staged + more).div_ceil(8);
+        if self.stage.len() < needed {
+            self.stage.resize(needed.next_multiple_of(1024), 0);
+        }
+        &mut self.stage
     }
 
     /// The bits that the stage has room for.
@@ -52,51 +44,73 @@ impl Packer {
         self.capacity - self.staged
     }
 
+    /// Whether `bytes` start with a whole chunk that need not be staged.
+    pub(super) fn can_pack(&self, bytes: &[u8]) -> bool {
+        self.staged == 0 && bytes.len() >= self.capacity / 8
+    }
+
+    /// Packs that chunk, and returns its bits.
+    pub(super) fn pack(&mut self, bytes: &[u8], pipeline: &mut Pipeline) -> io::Result<u64> {
+        let len = self.capacity as u64;
+        self.send(&bytes[..self.capacity / 8], len, pipeline).map(|()| len)
+    }
+
     /// Empties the stage. Only the last call may find it less than full.
     pub(super) fn flush(&mut self, pipeline: &mut Pipeline) -> io::Result<()> {
-        let layout = self.variant.layout;
-        let blocks = self.staged.div_ceil(layout.block_bits() as usize);
-        let used = LEAD + blocks * layout.block_bits() as usize / 8;
-        let ones;
-        let lines = match layout {
-            Layout::Interleaved => {
-                self.lines.resize(blocks, [0; 64]);
-                ones = self.variant.cpu.run(Interleave(&self.stage, &mut self.lines));
-                &self.lines[..]
-            }
-            Layout::Plain => {
-                let lines = self.stage[LEAD..used].as_chunks().0;
-                ones = self.variant.cpu.run(CountOnes(lines));
-                lines
-            }
-        };
-        self.crc.update(lines.as_flattened());
-        pipeline.append(lines.as_flattened())?;
-        self.stage[..used].fill(0);
-        self.tally.add(std::mem::take(&mut self.staged) as u64, ones);
+        let (mut stage, len) = (std::mem::take(&mut self.stage), std::mem::take(&mut self.staged));
+        stage.resize(len.next_multiple_of(self.variant.layout.block_bits() as usize) / 8, 0);
+        self.send(&stage, len as u64, pipeline)?;
+        stage.fill(0);
+        self.stage = stage;
+        Ok(())
+    }
+
+    /// `bits` are whole blocks, which hold `len` bits and then zeros.
+    fn send(&mut self, bits: &[u8], len: u64, pipeline: &mut Pipeline) -> io::Result<()> {
+        let (Variant { cpu, layout, .. }, mut ones) = (self.variant, 0);
+        let superblock = layout.superblock_bits() as usize / 8;
+        // A few superblocks at a time, so that the checksum finds them in the first cache.
+        for bits in bits.chunks(2 * superblock) {
+            let blocks = bits.len() / (layout.block_bits() as usize / 8);
+            pipeline.append_with(blocks * size_of::<Line>(), |bytes| {
+                ones += if layout == Layout::Interleaved {
+                    cpu.run(Interleave(bits, bytes.as_chunks_mut().0))
+                } else {
+                    bytes.copy_from_slice(bits);
+                    cpu.run(CountOnes(bits.as_chunks().0))
+                };
+                self.crc.update(bytes);
+            })?;
+        }
+        self.tally.add(len, ones);
+        self.tally.glance_at(bits);
         Ok(())
     }
 }
 
-/// Fills lines with the blocks of a stage, and counts their ones.
+/// Fills lines with blocks of bits, and counts their ones.
 struct Interleave<'a>(&'a [u8], &'a mut [Line]);
 
 impl Job for Interleave<'_> {
     type Output = u64;
 
     #[inline(always)]
-    fn run<K: Ops>(self, ops: K) -> u64 {
-        let (mut source, mut ones) = (self.0, 0);
-        for superblock in self.1.chunks_mut(BLOCKS_PER_SUPERBLOCK as usize) {
+    fn run<K: Ops>(self, _: K) -> u64 {
+        const PER_SUPERBLOCK: usize = BLOCKS_PER_SUPERBLOCK as usize;
+        let (blocks, mut ones) = (self.0.as_chunks::<62>().0, 0);
+        for (blocks, lines) in blocks.chunks(PER_SUPERBLOCK).zip(self.1.chunks_mut(PER_SUPERBLOCK))
+        {
             let mut local_rank = 0;
-            for line in superblock {
-                let block: &Line = source.first_chunk().expect("the stage holds whole blocks");
-                *line = *block;
-                line[..LEAD].copy_from_slice(&(local_rank as u16).to_le_bytes());
-                local_rank += ops.count(block, Layout::Interleaved.skip());
-                source = &source[64 - LEAD..];
+            for (block, line) in blocks.iter().zip(lines) {
+                line[..2].copy_from_slice(&(local_rank as u16).to_le_bytes());
+                line[2..].copy_from_slice(block);
+                let word = |at: usize| u64::from_le_bytes(block[at..].as_chunks().0[0]);
+                local_rank += (word(54) >> 16).count_ones();
+                for at in 0..7 {
+                    local_rank += word(8 * at).count_ones();
+                }
             }
-            ones += local_rank;
+            ones += u64::from(local_rank);
         }
         ones
     }

@@ -46,6 +46,34 @@ impl Pipeline {
         Ok(())
     }
 
+    /// Appends `len` bytes, which `fill` sets. Large memory is filled in place.
+    pub(super) fn append_with(
+        &mut self,
+        len: usize,
+        fill: impl FnOnce(&mut [u8]),
+    ) -> io::Result<()> {
+        if let (Store::Memory(memory), 1..) = (&mut self.output.store, self.sent) {
+            let start = self.sent as usize + self.piece.len();
+            memory.grow(start as u64 + len as u64)?;
+            let (waiting, new) =
+                memory.as_mut()[self.sent as usize..start + len].split_at_mut(self.piece.len());
+            waiting.copy_from_slice(&self.piece);
+            fill(new);
+            self.piece.clear();
+            self.sent = (start + len) as u64;
+            return Ok(());
+        }
+        let start = self.piece.len();
+        self.piece.resize(start + len, 0);
+        fill(&mut self.piece[start..]);
+        if self.piece.len() < HUGE_PAGE {
+            return Ok(());
+        }
+        let rest = self.piece.split_off(HUGE_PAGE);
+        self.send()?;
+        self.append(&rest)
+    }
+
     /// Appends zeros until there are `len` bytes in all.
     pub(super) fn pad_to(&mut self, len: u64) -> io::Result<()> {
         while len >= self.sent + HUGE_PAGE as u64 {
@@ -70,7 +98,8 @@ impl Pipeline {
             self.start_threads();
         }
         if let (Some(writer), Some(spare)) = (&mut self.writer, &self.spare) {
-            let next = spare.try_recv().unwrap_or_else(|_| Vec::with_capacity(HUGE_PAGE));
+            let next =
+                spare.try_recv().unwrap_or_else(|_| Vec::with_capacity(HUGE_PAGE + (16 << 10)));
             writer.send(std::mem::replace(&mut self.piece, next))?;
         } else {
             self.output.store.write_at(self.sent, &self.piece)?;

@@ -26,15 +26,19 @@ impl Store {
         }
     }
 
-    pub(super) fn read_at(&mut self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+    /// `len` bytes: in place, or else read into `buffer`.
+    pub(super) fn read_at<'a>(
+        &'a mut self,
+        offset: u64,
+        len: usize,
+        buffer: &'a mut Vec<u8>,
+    ) -> io::Result<&'a [u8]> {
         match self {
-            Self::Memory(memory) => {
-                bytes.copy_from_slice(&memory.as_ref()[offset as usize..][..bytes.len()]);
-                Ok(())
-            }
+            Self::Memory(memory) => Ok(&(*memory).as_ref()[offset as usize..][..len]),
             Self::File(file) => {
+                buffer.resize(len, 0);
                 file.seek(SeekFrom::Start(offset))?;
-                file.read_exact(bytes)
+                file.read_exact(buffer).map(|()| &buffer[..])
             }
         }
     }
@@ -56,7 +60,7 @@ impl Store {
 
     pub(super) fn into_memory(self) -> io::Result<Memory> {
         match self {
-            Self::Memory(memory) => Ok(memory),
+            Self::Memory(memory) => Ok(memory.trimmed()),
             Self::File(mut file) => {
                 file.rewind()?;
                 Memory::read(&file, file.metadata()?.len())

@@ -5,12 +5,31 @@
 pub(super) struct Tally {
     pub len: u64,
     pub ones: u64,
+    /// The runs of ones, estimated from a sample of the words.
+    runs: u64,
     /// For zeros, then for ones: the whole chunks whose count of them has each bit length.
     chunks: [[u64; 23]; 2],
     chunk_bits: u64,
 }
 
 impl Tally {
+    pub(super) fn even(len: u64, ones: u64) -> Self {
+        Self { len, ones, ..Self::default() }
+    }
+
+    /// Notes the runs of a chunk.
+    pub(super) fn glance_at(&mut self, bits: &[u8]) {
+        const STRIDE: usize = 17;
+        let words = bits.as_chunks().0.iter().step_by(STRIDE).map(|&word| u64::from_le_bytes(word));
+        let starts: u32 = words.map(|word| (word >> 1 & !word).count_ones()).sum();
+        self.runs += u64::from(starts) * STRIDE as u64;
+    }
+
+    /// About how many runs there are.
+    pub(super) fn runs(&self) -> u64 {
+        self.runs.max(1).min(self.ones).min(self.len - self.ones + 1)
+    }
+
     /// Adds a chunk of `CHUNK_LINES` blocks, or what is left at the end.
     pub(super) fn add(&mut self, len: u64, ones: u64) {
         self.chunk_bits = self.chunk_bits.max(len);

@@ -23,6 +23,7 @@ pub struct IndexWriter {
     path: Option<PathBuf>,
     names: HashSet<String>,
     last: Option<Info>,
+    auto_bytes: u64,
 }
 
 impl IndexWriter {
@@ -30,7 +31,7 @@ impl IndexWriter {
     pub fn new(output: Output) -> Self {
         let (scratch, path) = (output.scratch(), output.path.clone());
         let pipeline = Some(Pipeline::new(output));
-        Self { pipeline, scratch, path, names: HashSet::new(), last: None }
+        Self { pipeline, scratch, path, names: HashSet::new(), last: None, auto_bytes: 0 }
     }
 
     /// A place to build an index for [`push`](Self::push): memory while it is small, and then a
@@ -41,12 +42,14 @@ impl IndexWriter {
 
     /// Appends an index that has just been built. It refuses a name that the file has already.
     pub fn push(&mut self, built: Built) -> Result<()> {
-        self.append(built.info, |pipeline| built.store.copy_to(pipeline))
+        self.append(built.info, built.auto_bytes, |pipeline| built.store.copy_to(pipeline))
     }
 
     /// Appends a copy of an open index, likewise.
     pub fn push_index(&mut self, index: IndexView<'_>) -> Result<()> {
-        self.append(index.info(), |pipeline| pipeline.append(index.as_bytes()))
+        self.append(index.info(), index.as_bytes().len() as u64, |pipeline| {
+            pipeline.append(index.as_bytes())
+        })
     }
 
     /// Completes the file and puts it in place. It must have at least one index.
@@ -57,7 +60,12 @@ impl IndexWriter {
             let info = self.last.ok_or_else(none)?;
             let (output, syncer) = pipeline.finish()?;
             syncer.finish()?;
-            Ok(Built { store: output.commit()?, info, path: self.path.clone() })
+            Ok(Built {
+                store: output.commit()?,
+                info,
+                path: self.path.clone(),
+                auto_bytes: self.auto_bytes,
+            })
         };
         finish().map_err(|error: Error| error.in_file(self.path.as_deref()))
     }
@@ -65,6 +73,7 @@ impl IndexWriter {
     fn append(
         &mut self,
         info: Info,
+        auto_bytes: u64,
         write: impl FnOnce(&mut Pipeline) -> io::Result<()>,
     ) -> Result<()> {
         let append = || {
@@ -75,6 +84,7 @@ impl IndexWriter {
             let mut pipeline = self.pipeline.take().ok_or_else(Error::failed_earlier)?;
             write(&mut pipeline)?;
             (self.pipeline, self.last) = (Some(pipeline), Some(info));
+            self.auto_bytes += auto_bytes;
             Ok(())
         };
         append().map_err(|error| error.in_file(self.path.as_deref()))

@@ -1,7 +1,8 @@
 //! Reading the bits themselves, a stored word at a time.
 
-use super::packing::{Packing, with_packing};
+use super::packing::{Interleaved, Packing, PackingId, with_packing};
 use super::sections::Dense;
+use super::splice;
 use crate::arch;
 
 /// The data bits of one stored word: positions `start..end`, from bit 0 of `bits` up.
@@ -64,14 +65,18 @@ pub(crate) fn get<P: Packing>(dense: &Dense<'_>, position: u64) -> Option<bool> 
     Some(byte >> bit & 1 == 1)
 }
 
-#[inline]
-pub(crate) fn get_bits(dense: &Dense<'_>, position: u64, width: u32) -> Option<u64> {
-    let end = position.checked_add(width.into()).filter(|&end| width <= 64 && end <= dense.len)?;
-    let (mut value, mut at) = (0, position);
-    while at < end {
-        let word = word_at(dense, true, at)?;
-        value |= word.bits >> (at - word.start) << (at - position);
-        at = word.end;
+/// Copies the bits from `start` on into `target`, which is zero. In the interleaved layout, both
+/// are whole blocks.
+pub(crate) fn copy_bits(dense: &Dense<'_>, start: u64, target: &mut [u8]) {
+    if dense.packing == PackingId::Interleaved {
+        let blocks =
+            (Interleaved::block_of(start)..).map_while(|index| dense.block::<Interleaved>(index));
+        for (block, data) in blocks.zip(target.as_chunks_mut::<62>().0) {
+            data.copy_from_slice(&block.line()[2..]);
+        }
+    } else if start < dense.len {
+        let ((bits, shift), end) =
+            (dense.plain_bits(), dense.len.min(start + 8 * target.len() as u64));
+        splice::copy(bits, start + u64::from(shift)..end + u64::from(shift), target, 0);
     }
-    Some(value & low_bits(width.into()))
 }

@@ -48,11 +48,12 @@ impl<'a> Dense<'a> {
         let shape = &directory.shape;
         let section = |kind| directory.section(kind, bytes).unwrap_or_default();
         let (packing, data, shift) = match (shape.layout, shape.sidecar) {
-            (Layout::Interleaved, _) => (PackingId::Interleaved, section(Kind::Blocks), 0),
             (Layout::Plain, None) => (PackingId::Plain, section(Kind::Bits), 0),
             (Layout::Plain, Some(offset)) => {
                 (PackingId::Sidecar, outside_bytes(outside, offset, shape.len)?, offset % 8)
             }
+            // In a compressed layout there are no blocks, so every read finds nothing.
+            _ => (PackingId::Interleaved, section(Kind::Blocks), 0),
         };
         let samples = [0, 1].map(|bit| {
             let ((high, low), sampling) = (Kind::SAMPLES[bit], shape.sampling[bit]);
@@ -79,7 +80,8 @@ impl<'a> Dense<'a> {
         assert!(covers(dense.ranks.len(), BLOCKS_PER_SUPERBLOCK));
         assert!(packing == PackingId::Sidecar || covers(dense.lines.len(), 1));
         assert!(packing == PackingId::Interleaved || covers(dense.local_ranks.len(), 1));
-        dense.positions[packing as usize] = shape.len;
+        dense.positions[packing as usize] =
+            shape.len.min(shape.blocks() * shape.layout.block_bits());
         dense.blocks[packing as usize] = shape.blocks();
         if shape.layout == Layout::Plain {
             dense.bits = &data[..(shift + shape.len).div_ceil(8) as usize];

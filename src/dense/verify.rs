@@ -18,8 +18,13 @@ const DERIVED: [Kind; 8] = [
     Kind::Select0Spans,
 ];
 
-pub(crate) fn verify(cpu: Cpu, bytes: &[u8], dense: &Dense<'_>) -> Result<()> {
-    let directory = &Directory::parse(bytes)?;
+/// In a compressed layout, it checks only the checksums and the padding.
+pub(crate) fn verify(
+    cpu: Cpu,
+    directory: &Directory,
+    bytes: &[u8],
+    dense: &Dense<'_>,
+) -> Result<()> {
     check_padding(directory, bytes)?;
 
     // The bits get their checksum in the same pass as their census. What the census finds
@@ -57,6 +62,9 @@ pub(crate) fn verify(cpu: Cpu, bytes: &[u8], dense: &Dense<'_>) -> Result<()> {
             }
             _ => check_crc(entry, crc32fast::hash(stored))?,
         }
+    }
+    if !directory.shape.layout.is_dense() {
+        return Ok(());
     }
     verdict?;
     expect_eq("header", "the number of ones", recount.census.close(), directory.shape.ones)?;

@@ -9,7 +9,7 @@ use super::source::Source;
 use crate::arch::Kernel;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Info;
-use crate::view::{Bits, IndexView, Positions};
+use crate::view::{Bits, IndexView, Positions, Runs};
 
 /// An index that owns its bytes: a mapped file, memory, or any buffer.
 ///
@@ -124,6 +124,7 @@ impl SpiderIndex {
         fn iter_bits(range: impl RangeBounds<u64>) -> Bits<'_>;
         fn iter_ones(range: impl RangeBounds<u64>) -> Positions<'_>;
         fn iter_zeros(range: impl RangeBounds<u64>) -> Positions<'_>;
+        fn iter_runs(range: impl RangeBounds<u64>) -> Runs<'_>;
         fn prefetch(position: u64);
         fn wrong_blocks(rank: u64) -> Option<u64>;
         #[track_caller] fn get_batch(positions: &[u64], answers: &mut [bool]) -> Result<()>;

@@ -21,9 +21,9 @@ use crate::error::Result;
 pub struct Info {
     /// The major and the minor version of the file format.
     pub format_version: (u16, u16),
-    /// Where the local ranks are.
+    /// How it holds its bits.
     pub layout: Layout,
-    /// The number of sample arrays that select reads: 1 or 2.
+    /// The number of sample arrays that select reads: 1 or 2, or 0 in the sparse and runs layouts.
     pub select_levels: u8,
     /// Whether the zeros are sampled too.
     pub select0: bool,
@@ -70,9 +70,8 @@ impl Directory {
         Info {
             format_version: self.version,
             layout: shape.layout,
-            select_levels: 1 + u8::from(
-                shape.sampling[1].is_some_and(|ones| ones.low.is_some() || ones.spans),
-            ),
+            select_levels: shape.sampling[1]
+                .map_or(0, |ones| 1 + u8::from(ones.low.is_some() || ones.spans)),
             select0: shape.sampling[0].is_some(),
             len: shape.len,
             ones: shape.ones,

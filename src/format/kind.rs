@@ -18,12 +18,15 @@ pub(crate) enum Kind {
     Attachment = 11,
     Select1Spans = 12,
     Select0Spans = 13,
+    Positions = 14,
+    RunStarts = 15,
+    RunRanks = 16,
 }
 
 impl Kind {
     /// In the order that the builder writes. The name is first, so that it shares a page with
     /// the header.
-    pub(crate) const ALL: [Self; 13] = [
+    pub(crate) const ALL: [Self; 16] = [
         Self::Name,
         Self::Blocks,
         Self::Bits,
@@ -36,6 +39,9 @@ impl Kind {
         Self::Select0Low,
         Self::Select1Spans,
         Self::Select0Spans,
+        Self::Positions,
+        Self::RunStarts,
+        Self::RunRanks,
         Self::Attachment,
     ];
 
@@ -62,7 +68,7 @@ impl Kind {
 
     /// Whether the builder marks it as one that a reader must understand.
     pub(crate) const fn is_required(self) -> bool {
-        self as u16 <= Self::Select1Low as u16
+        self as u16 <= Self::Select1Low as u16 || self as u16 >= Self::Positions as u16
     }
 
     pub(crate) const fn name(self) -> &'static str {
@@ -80,6 +86,9 @@ impl Kind {
             Self::Attachment => "attachment",
             Self::Select1Spans => "select1-spans",
             Self::Select0Spans => "select0-spans",
+            Self::Positions => "positions",
+            Self::RunStarts => "run-starts",
+            Self::RunRanks => "run-ranks",
         }
     }
 
@@ -91,6 +100,7 @@ impl Kind {
             Self::LocalRanks | Self::Select1Low | Self::Select0Low => 2,
             Self::Select1Spans | Self::Select0Spans => 2,
             Self::Name | Self::Attachment => 1,
+            Self::Positions | Self::RunStarts | Self::RunRanks => 1,
         }
     }
 }

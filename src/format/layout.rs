@@ -11,7 +11,7 @@ pub(crate) const LINE_BYTES: u64 = 64;
 /// Basic blocks in a superblock: the most for which a local rank fits in 16 bits.
 pub(crate) const BLOCKS_PER_SUPERBLOCK: u64 = 128;
 
-/// Where an index keeps the local rank of each basic block.
+/// How an index holds its bits. Every layout answers every query.
 ///
 /// ```
 /// use spider_index::Layout;
@@ -22,21 +22,27 @@ pub(crate) const BLOCKS_PER_SUPERBLOCK: u64 = 128;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Layout {
-    /// In the block's own cache line, so that rank misses the cache once. The paper's SPIDER.
+    /// Each basic block beside its local rank, so that rank misses the cache once. The paper's SPIDER.
     #[default]
     Interleaved,
-    /// In an array apart, so that the bits stay untouched. The paper's Non-Interleaved SPIDER.
+    /// The bits untouched, and the local ranks apart. The paper's Non-Interleaved SPIDER.
     Plain,
+    /// Only the positions of the ones, in about 3 + log₂(bits / ones) bits each.
+    Sparse,
+    /// Only the runs of ones, in about twice that each.
+    Runs,
 }
 
 impl Layout {
-    pub(super) const ALL: [Self; 2] = [Self::Interleaved, Self::Plain];
+    pub(super) const ALL: [Self; 4] = [Self::Interleaved, Self::Plain, Self::Sparse, Self::Runs];
 
     /// The number in the header. A layout that is left out here does not compile.
     pub(super) const fn number(self) -> u16 {
         match self {
             Self::Interleaved => 0,
             Self::Plain => 1,
+            Self::Sparse => 3,
+            Self::Runs => 4,
         }
     }
 
@@ -45,14 +51,21 @@ impl Layout {
         match self {
             Self::Interleaved => "interleaved",
             Self::Plain => "plain",
+            Self::Sparse => "sparse",
+            Self::Runs => "runs",
         }
+    }
+
+    /// Whether it has a bit for each position, in basic blocks.
+    pub(crate) const fn is_dense(self) -> bool {
+        matches!(self, Self::Interleaved | Self::Plain)
     }
 
     /// Bits at the start of a line that are not data.
     pub(crate) const fn skip(self) -> u32 {
         match self {
             Self::Interleaved => 16,
-            Self::Plain => 0,
+            _ => 0,
         }
     }
 

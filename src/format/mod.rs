@@ -6,6 +6,7 @@ mod kind;
 mod layout;
 mod name;
 mod parse;
+mod sequence;
 mod shape;
 mod wire;
 
@@ -15,5 +16,6 @@ pub(crate) use kind::Kind;
 pub(crate) use layout::BLOCKS_PER_SUPERBLOCK;
 pub use layout::{Layout, MAX_LEN};
 pub(crate) use name::check_name;
+pub(crate) use sequence::{SAMPLE_LOGS, SequenceShape};
 pub(crate) use shape::{Sampling, Shape};
 pub(crate) use wire::MAGIC;

@@ -36,6 +36,7 @@ impl Directory {
                 layout,
                 len,
                 ones,
+                runs: 0,
                 sidecar: None,
                 sampling: [None; 2],
                 labels: [None; 2],
@@ -49,7 +50,16 @@ impl Directory {
         if let Some(offset) = directory.shape.sidecar {
             at_most(Kind::Sidecar.name(), "the first bit", u64::MAX - len, offset)?;
         }
-        directory.shape.sampling = directory.read_sampling()?;
+        if layout.is_dense() {
+            directory.shape.sampling = directory.read_sampling()?;
+        }
+        if let (Layout::Runs, Some(starts)) = (layout, directory.find(Kind::RunStarts)) {
+            // Each run has a one, and each but the last has a zero after it.
+            let (name, runs) = (Kind::RunStarts.name(), starts.parameter);
+            at_most(name, "the number of runs", ones.min(len - ones + 1), runs)?;
+            expect_eq(name, "the least number of runs", runs.max(ones.min(1)), runs)?;
+            directory.shape.runs = runs;
+        }
         directory.shape.labels =
             [Kind::Name, Kind::Attachment].map(|kind| Some(directory.find(kind)?.length));
         directory.check_against_shape()?;

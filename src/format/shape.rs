@@ -2,6 +2,7 @@
 
 use super::kind::Kind;
 use super::layout::Layout;
+use super::sequence::SequenceShape;
 
 /// How densely the ones, or the zeros, are sampled: log₂ of σh and of σl.
 #[derive(Clone, Copy, Debug)]
@@ -26,9 +27,11 @@ pub(crate) struct Shape {
     pub layout: Layout,
     pub len: u64,
     pub ones: u64,
+    /// In the runs layout, the number of runs.
+    pub runs: u64,
     /// For a sidecar, the bit of the outside bytes at which the vector starts.
     pub sidecar: Option<u64>,
-    /// For zeros, then for ones. Ones are always sampled.
+    /// For zeros, then for ones. In a dense layout, ones are always sampled.
     pub sampling: [Option<Sampling>; 2],
     /// The lengths of the name and of the attachment.
     pub labels: [Option<u64>; 2],
@@ -36,7 +39,7 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub(crate) fn blocks(&self) -> u64 {
-        self.len.div_ceil(self.layout.block_bits())
+        if self.layout.is_dense() { self.len.div_ceil(self.layout.block_bits()) } else { 0 }
     }
 
     /// The number of zeros, then of ones.
@@ -44,8 +47,22 @@ impl Shape {
         [self.len - self.ones, self.ones]
     }
 
+    /// The sequence in a section, if this shape has one of that kind.
+    pub(crate) fn sequence(&self, kind: Kind) -> Option<SequenceShape> {
+        let (count, limit) = match (self.layout, kind) {
+            (Layout::Sparse, Kind::Positions) => (self.ones, self.len),
+            (Layout::Runs, Kind::RunStarts) => (self.runs, self.len),
+            (Layout::Runs, Kind::RunRanks) => (self.runs, self.ones),
+            _ => return None,
+        };
+        Some(SequenceShape { count, limit })
+    }
+
     /// The length and the parameter of a section, if this shape has one of that kind.
     pub(crate) fn section(&self, kind: Kind) -> Option<(u64, u64)> {
+        if let Some(sequence) = self.sequence(kind) {
+            return Some((sequence.part_bytes().iter().sum(), sequence.count));
+        }
         let plain = self.layout == Layout::Plain;
         let samples =
             |bit: usize, log: u32| (self.counts()[bit].div_ceil(1 << log) + 1, log.into());
@@ -54,11 +71,13 @@ impl Shape {
             self.sampling[bit]?.spans.then(|| (self.len.div_ceil(Sampling::SLOT_BITS) + 4, 0))
         };
         let (elements, parameter) = match kind {
-            Kind::Blocks if !plain => (self.blocks(), 0),
+            Kind::Blocks if self.layout == Layout::Interleaved => (self.blocks(), 0),
             Kind::Bits if plain && self.sidecar.is_none() => (self.blocks(), 0),
             Kind::Sidecar if plain => (0, self.sidecar?),
             Kind::LocalRanks if plain => (self.blocks(), 0),
-            Kind::Ranks => (self.len.div_ceil(self.layout.superblock_bits()), 0),
+            Kind::Ranks if self.layout.is_dense() => {
+                (self.len.div_ceil(self.layout.superblock_bits()), 0)
+            }
             Kind::Select1High => samples(1, self.sampling[1]?.high),
             Kind::Select1Low => samples(1, self.sampling[1]?.low?),
             Kind::Select0High => samples(0, self.sampling[0]?.high),

@@ -36,7 +36,18 @@ impl Memory {
         memory.grow(size.saturating_add(1))?;
         memory.len = 0;
         memory.read_up_to(reader, u64::MAX)?;
-        Ok(memory)
+        Ok(memory.trimmed())
+    }
+
+    /// Gives back the rest of the last huge page, which may be nearly as much as is used.
+    #[allow(unused_mut, reason = "only Linux can")]
+    pub(crate) fn trimmed(mut self) -> Self {
+        #[cfg(target_os = "linux")]
+        if let (Pages::Huge(map), len @ 1..) = (&mut self.pages, self.len) {
+            // SAFETY: it only shrinks, and `self` shows that nothing points into it.
+            let _ = unsafe { map.remap(len, memmap2::RemapOptions::new()) };
+        }
+        self
     }
 
     /// Appends from `reader` until there are `len` bytes or it ends, and says whether there are.

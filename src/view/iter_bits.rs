@@ -4,7 +4,7 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 
 use super::open::IndexView;
-use crate::dense::get::{Word, word_at};
+use crate::dense::get::Word;
 
 /// The bits of a range, from [`IndexView::iter_bits`].
 #[derive(Clone, Debug)]
@@ -24,7 +24,7 @@ impl<'a> Bits<'a> {
     fn read(&mut self, position: Option<u64>) -> Option<bool> {
         let position = position?;
         if !(self.word.start..self.word.end).contains(&position) {
-            self.word = word_at(&self.view.dense, true, position)?;
+            self.word = self.view.word_at(true, position)?;
         }
         Some(self.word.bits >> (position - self.word.start) & 1 == 1)
     }

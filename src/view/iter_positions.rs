@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::open::IndexView;
 use crate::arch::{Job, Ops, Places};
-use crate::dense::get::{Word, low_bits, word_at};
+use crate::dense::get::{Word, low_bits};
 use crate::dense::packing::{Packing, with_packing};
 use crate::dense::sections::Block;
 
@@ -34,14 +34,28 @@ struct Rest<'a> {
     ranks: Range<u64>,
     /// What is left of the word at the back.
     back: Word,
+    /// In a compressed layout, for the front and for the back: a rank, and the positions from it on.
+    decoded: [(u64, Vec<u64>); 2],
 }
+
+/// Positions that are decoded for one select.
+const DECODED: u64 = 256;
 
 impl<'a> Positions<'a> {
     pub(crate) fn new(view: IndexView<'a>, bit: bool, ranks: Range<u64>) -> Self {
         let (places, back) = ([0; 512], Word::default());
         Self {
             listed: 0..0,
-            rest: Box::new(Rest { view, bit, places, start: 0, next_block: None, ranks, back }),
+            rest: Box::new(Rest {
+                view,
+                bit,
+                places,
+                start: 0,
+                next_block: None,
+                ranks,
+                back,
+                decoded: Default::default(),
+            }),
         }
     }
 }
@@ -59,7 +73,10 @@ impl Rest<'_> {
         if self.ranks.is_empty() {
             return 0..0;
         }
-        let listed = with_packing!(self.view.dense.packing, P => {
+        if self.view.parts.compressed.is_some() {
+            return self.advance_decoded();
+        }
+        let listed = with_packing!(self.view.parts.dense.packing, P => {
             let adjacent = self.next_block.and_then(|block| self.list::<P>(block));
             adjacent.or_else(|| self.list::<P>(P::block_of(self.view.select(self.bit, self.ranks.start)?)))
         });
@@ -71,9 +88,41 @@ impl Rest<'_> {
         })
     }
 
+    /// Lists as many decoded positions as are near enough to the first.
+    fn advance_decoded(&mut self) -> Range<usize> {
+        let (rank, left) = (self.ranks.start, self.ranks.end - self.ranks.start);
+        let at = self.decode(0, rank, rank..rank + left.min(DECODED));
+        let (positions, mut count) = (&self.decoded[0].1[at..], 0);
+        self.start = positions[0];
+        for (&position, place) in
+            positions.iter().zip(&mut self.places).take(left.min(DECODED) as usize)
+        {
+            let Ok(offset) = position.wrapping_sub(self.start).try_into() else { break };
+            (*place, count) = (offset, count + 1);
+        }
+        self.ranks.start += count as u64;
+        0..count
+    }
+
+    /// The place of `rank` among one end's decoded positions. If it is not there, those of `ranks`
+    /// take their place.
+    fn decode(&mut self, end: usize, rank: u64, ranks: Range<u64>) -> usize {
+        let (first, positions) = &mut self.decoded[end];
+        if rank.wrapping_sub(*first) >= positions.len() as u64 {
+            *first = ranks.start;
+            positions.resize((ranks.end - ranks.start) as usize, 0);
+            if let (Some(compressed), Some(start)) =
+                (&self.view.parts.compressed, self.view.select(self.bit, *first))
+            {
+                compressed.list(self.bit, start, positions);
+            }
+        }
+        (rank - *first) as usize
+    }
+
     /// Lists block `index`, and takes the ranks that are in it, if the next one is.
     fn list<P: Packing>(&mut self, index: u64) -> Option<Range<usize>> {
-        let block = self.view.dense.block::<P>(index)?;
+        let block = self.view.parts.dense.block::<P>(index)?;
         let mut count = self.view.cpu.run(List(block, self.bit, &mut self.places));
         let room = self.view.len() - block.start();
         if room < P::BLOCK_BITS {
@@ -88,7 +137,7 @@ impl Rest<'_> {
 
     /// The word at the back from the sought bit of this `rank` down.
     fn retreat(&self, rank: u64) -> Option<Word> {
-        let word_at = |position| word_at(&self.view.dense, self.bit, position);
+        let word_at = |position| self.view.word_at(self.bit, position);
         let adjacent = self.back.start.checked_sub(1).and_then(word_at);
         adjacent.filter(|word| word.bits != 0).or_else(|| {
             let position = self.view.select(self.bit, rank)?;
@@ -154,6 +203,14 @@ impl DoubleEndedIterator for Positions<'_> {
             return self.listed.next_back().map(|index| rest.listed(index));
         };
         if rest.back.bits == 0 {
+            if rest.view.parts.compressed.is_some() {
+                let at = rest.decode(
+                    1,
+                    rank,
+                    (rank + 1).saturating_sub(DECODED).max(rest.ranks.start)..rank + 1,
+                );
+                return Some(rest.decoded[1].1[at]);
+            }
             rest.back = rest.retreat(rank)?;
         }
         let place = rest.back.bits.ilog2();

@@ -1,9 +1,12 @@
 //! A borrowed index: its queries and iterators. It picks the layout and the kernel.
 
 mod batches;
+#[allow(unsafe_code, reason = "calls of functions that need CPU features")]
+mod dispatch;
 mod example;
 mod iter_bits;
 mod iter_positions;
+mod iter_runs;
 mod open;
 mod paging;
 mod pipelines;
@@ -11,4 +14,5 @@ mod queries;
 
 pub use iter_bits::Bits;
 pub use iter_positions::Positions;
+pub use iter_runs::Runs;
 pub use open::IndexView;

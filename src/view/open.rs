@@ -2,10 +2,13 @@
 
 use std::fmt;
 
+use super::dispatch::{Dispatch, Parts};
 use crate::arch::{Cpu, Kernel, cpu_for};
-use crate::dense::dispatch::Dispatch;
+use crate::compressed::Compressed;
+use crate::dense::get::{self, Word};
 use crate::dense::packing::PackingId;
 use crate::dense::sections::Dense;
+use crate::dense::verify;
 use crate::error::{ErrorKind, Result};
 use crate::format::{Directory, Info, Kind};
 
@@ -26,7 +29,7 @@ use crate::format::{Directory, Info, Kind};
 /// ```
 #[derive(Clone, Copy)]
 pub struct IndexView<'a> {
-    pub(crate) dense: Dense<'a>,
+    pub(crate) parts: Parts<'a>,
     pub(crate) dispatch: Dispatch<'a>,
     pub(crate) cpu: Cpu,
     /// The least batch that gains from a pipeline.
@@ -72,14 +75,17 @@ impl<'a> IndexView<'a> {
         cpu: Cpu,
     ) -> Result<Self> {
         let bytes = &bytes[..directory.file_bytes as usize];
-        let dense = Dense::new(directory, bytes, bits)?;
+        let parts = Parts {
+            dense: Dense::new(directory, bytes, bits)?,
+            compressed: Compressed::new(directory, bytes),
+        };
         let name = directory.section(Kind::Name, bytes).and_then(|name| str::from_utf8(name).ok());
         let attachment = directory.section(Kind::Attachment, bytes);
         Ok(Self {
-            dense,
-            dispatch: Dispatch::new(cpu, &dense),
+            parts,
+            dispatch: Dispatch::new(cpu, &parts),
             cpu,
-            least_batch: least_batch(cpu, &dense),
+            least_batch: least_batch(cpu, &parts),
             asks_for_pages: false,
             bytes,
             name,
@@ -89,13 +95,20 @@ impl<'a> IndexView<'a> {
 
     #[inline(always)]
     pub(crate) fn select(&self, bit: bool, rank: u64) -> Option<u64> {
-        self.dispatch.select(&self.dense, bit, rank)
+        self.dispatch.select(&self.parts, bit, rank)
+    }
+
+    /// The word that holds `position`, with ones where its bits equal `bit`.
+    #[inline]
+    pub(super) fn word_at(&self, bit: bool, position: u64) -> Option<Word> {
+        get::word_at(&self.parts.dense, bit, position)
+            .or_else(|| self.parts.compressed.as_ref()?.word_at(bit, position))
     }
 
     /// The number of bits equal to `bit`.
     #[inline(always)]
     pub(super) fn count(&self, bit: bool) -> u64 {
-        self.dense.count(bit)
+        self.parts.dense.count(bit)
     }
 
     /// The same index on another kernel. It fails if this CPU cannot run that one.
@@ -111,8 +124,8 @@ impl<'a> IndexView<'a> {
         let cpu = cpu_for(Some(kernel))?;
         Ok(Self {
             cpu,
-            least_batch: least_batch(cpu, &self.dense),
-            dispatch: Dispatch::new(cpu, &self.dense),
+            least_batch: least_batch(cpu, &self.parts),
+            dispatch: Dispatch::new(cpu, &self.parts),
             ..self
         })
     }
@@ -145,7 +158,7 @@ impl<'a> IndexView<'a> {
 
     /// The bits of a plain index or a sidecar, least significant first, with no copy.
     ///
-    /// It is `None` in the interleaved layout, and for a sidecar that starts inside a byte.
+    /// It is `None` in any other layout, and for a sidecar that starts inside a byte.
     /// In a sidecar, the last byte may hold bits past [`len`](Self::len).
     ///
     /// ```
@@ -157,20 +170,23 @@ impl<'a> IndexView<'a> {
     /// # Ok::<(), spider_index::Error>(())
     /// ```
     pub fn as_bits(&self) -> Option<&'a [u8]> {
-        let (bits, shift) = self.dense.plain_bits();
-        (self.dense.packing != PackingId::Interleaved && shift == 0).then_some(bits)
+        let (bits, shift) = self.parts.dense.plain_bits();
+        (self.parts.dense.packing != PackingId::Interleaved && shift == 0).then_some(bits)
     }
 
-    /// Checks every checksum and all padding, and recomputes every rank and sample, in one pass.
+    /// Checks every checksum and all padding, and recomputes every rank and sample.
     /// The error names the damaged section.
     pub fn verify(&self) -> Result<()> {
-        crate::dense::verify::verify(self.cpu, self.bytes, &self.dense)
+        let directory = &Directory::parse(self.bytes)?;
+        verify::verify(self.cpu, directory, self.bytes, &self.parts.dense)?;
+        self.parts.compressed.map_or(Ok(()), |compressed| compressed.verify(directory, self.bytes))
     }
 }
 
-fn least_batch(cpu: Cpu, dense: &Dense<'_>) -> usize {
+fn least_batch(cpu: Cpu, parts: &Parts<'_>) -> usize {
     // In the second-level cache there is little to overlap, and AVX-512's loop beats its pipeline.
-    match (dense.len < 8 << 20, cpu.kernel()) {
+    let bits = parts.compressed.map_or(parts.dense.len, |compressed| 16 * compressed.pieces());
+    match (bits < 8 << 20, cpu.kernel()) {
         (true, Kernel::Avx512) => usize::MAX,
         (true, _) => 96,
         (false, _) => 6,

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use super::dispatch::found;
 use super::open::IndexView;
 use super::paging;
+use crate::compressed::{Compressed, Many, Question};
 use crate::dense::batch::{self, Batch, FAR, Get, GetRank, Near, Rank, Select};
 use crate::dense::packing::with_packing;
 
@@ -12,18 +14,27 @@ const CHUNK: usize = 1024;
 
 impl IndexView<'_> {
     pub(super) fn get_many(&self, positions: &[u64], answers: &mut [bool]) {
+        if let Some(compressed) = &self.parts.compressed {
+            return self.convert_many(compressed, Question::GetRank, positions, answers, |both| {
+                both & 1 == 1
+            });
+        }
         self.by_position(positions, |part| {
             let (positions, answers) = (&positions[part.clone()], &mut answers[part]);
-            with_packing!(self.dense.packing, P => Batch::<_, _, P>::new(Get, &self.dense, positions, answers).run());
+            with_packing!(self.parts.dense.packing, P => Batch::<_, _, P>::new(Get, &self.parts.dense, positions, answers).run());
         });
     }
 
     pub(super) fn rank_many(&self, bit: bool, positions: &[u64], answers: &mut [u64]) {
-        self.by_position(positions, |part| {
+        if let Some(compressed) = &self.parts.compressed {
+            self.ask_many(compressed, Question::Rank, positions, answers);
+        } else {
+            self.by_position(positions, |part| {
             let (dense, positions, answers) =
-                (&self.dense, &positions[part.clone()], &mut answers[part]);
+                (&self.parts.dense, &positions[part.clone()], &mut answers[part]);
             with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(Rank, dense, positions, answers)));
         });
+        }
         if !bit {
             for (&position, answer) in positions.iter().zip(answers) {
                 *answer = position.min(self.len()) - *answer;
@@ -32,10 +43,14 @@ impl IndexView<'_> {
     }
 
     pub(super) fn get_rank_many(&self, positions: &[u64], bits: &mut [bool], ranks: &mut [u64]) {
-        self.by_position(positions, |part| {
-            let (dense, positions, ranks) = (&self.dense, &positions[part.clone()], &mut ranks[part]);
+        if let Some(compressed) = &self.parts.compressed {
+            self.ask_many(compressed, Question::GetRank, positions, ranks);
+        } else {
+            self.by_position(positions, |part| {
+            let (dense, positions, ranks) = (&self.parts.dense, &positions[part.clone()], &mut ranks[part]);
             with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(GetRank, dense, positions, ranks)));
         });
+        }
         for (bit, rank) in bits.iter_mut().zip(ranks) {
             (*bit, *rank) = (*rank & 1 == 1, *rank >> 1);
         }
@@ -43,12 +58,16 @@ impl IndexView<'_> {
 
     /// A one that is not in its position's word takes a rank and a select, each in a batch.
     pub(super) fn near_many(&self, forward: bool, positions: &[u64], answers: &mut [Option<u64>]) {
+        if let Some(compressed) = &self.parts.compressed {
+            let question = if forward { Question::Next } else { Question::Prev };
+            return self.convert_many(compressed, question, positions, answers, found);
+        }
         let (mut near, mut ranks, mut far) = (Vec::new(), Vec::new(), Vec::new());
         for (positions, answers) in positions.chunks(CHUNK).zip(answers.chunks_mut(CHUNK)) {
             near.resize(positions.len(), 0);
             self.by_position(positions, |part| {
                 let (dense, positions, near) =
-                    (&self.dense, &positions[part.clone()], &mut near[part]);
+                    (&self.parts.dense, &positions[part.clone()], &mut near[part]);
                 with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(Near { forward }, dense, positions, near)));
             });
             let wanted = |near: u64| {
@@ -73,7 +92,17 @@ impl IndexView<'_> {
 
     /// Every rank must be in range.
     pub(super) fn select_many(&self, bit: bool, ranks: &[u64], answers: &mut [u64]) {
-        let dense = &self.dense;
+        match &self.parts.compressed {
+            Some(compressed) if bit => {
+                return self.ask_many(compressed, Question::Select1, ranks, answers);
+            }
+            Some(_) => {
+                let pairs = ranks.iter().zip(answers);
+                return pairs.for_each(|(&rank, answer)| *answer = self.select0(rank).unwrap_or(0));
+            }
+            None => {}
+        }
+        let dense = &self.parts.dense;
         with_packing!(dense.packing, P => {
             let mut answer = |part: Range<usize>| {
                 let (ranks, answers) = (&ranks[part.clone()], &mut answers[part]);
@@ -90,13 +119,48 @@ impl IndexView<'_> {
         });
     }
 
+    fn ask_many(
+        &self,
+        index: &Compressed<'_>,
+        question: Question,
+        queries: &[u64],
+        answers: &mut [u64],
+    ) {
+        let mut answer = |part: Range<usize>| {
+            self.cpu.run(Many(index, question, &queries[part.clone()], &mut answers[part]))
+        };
+        if !self.asks_for_pages {
+            return answer(0..queries.len());
+        }
+        let ask = |pages: &mut _, query, stage| index.ask(pages, question, query, stage);
+        paging::in_stretches(queries, Compressed::STAGES, ask, answer);
+    }
+
+    fn convert_many<T>(
+        &self,
+        index: &Compressed<'_>,
+        question: Question,
+        queries: &[u64],
+        answers: &mut [T],
+        convert: impl Fn(u64) -> T,
+    ) {
+        let mut numbers = vec![0; queries.len().min(CHUNK)];
+        for (queries, answers) in queries.chunks(CHUNK).zip(answers.chunks_mut(CHUNK)) {
+            self.ask_many(index, question, queries, &mut numbers);
+            answers
+                .iter_mut()
+                .zip(&numbers)
+                .for_each(|(answer, &number)| *answer = convert(number));
+        }
+    }
+
     #[inline]
     fn by_position(&self, positions: &[u64], mut answer: impl FnMut(Range<usize>)) {
         if !self.asks_for_pages {
             return answer(0..positions.len());
         }
         let ask = |pages: &mut _, position, _| {
-            with_packing!(self.dense.packing, P => batch::ask::<P>(&self.dense, pages, position));
+            with_packing!(self.parts.dense.packing, P => batch::ask::<P>(&self.parts.dense, pages, position));
         };
         paging::in_stretches(positions, 1, ask, answer);
     }

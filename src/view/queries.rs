@@ -2,11 +2,13 @@
 
 use std::ops::{Bound, Range, RangeBounds};
 
+use super::dispatch::found;
 use super::example::example;
 use super::iter_bits::Bits;
 use super::iter_positions::Positions;
 use super::open::IndexView;
 use crate::arch::Prefetch;
+use crate::compressed::{One, Question};
 use crate::dense::packing::with_packing;
 use crate::dense::{batch, get, search};
 
@@ -24,7 +26,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn len(&self) -> u64 {
-        self.dense.len
+        self.parts.dense.len
     }
 
     /// Whether there are no bits.
@@ -36,13 +38,13 @@ impl<'a> IndexView<'a> {
     /// The number of ones.
     #[inline]
     pub fn count_ones(&self) -> u64 {
-        self.dense.count(true)
+        self.parts.dense.count(true)
     }
 
     /// The number of zeros.
     #[inline]
     pub fn count_zeros(&self) -> u64 {
-        self.dense.count(false)
+        self.parts.dense.count(false)
     }
 
     /// The number of ones in a range of positions. Any part past the end is ignored.
@@ -65,7 +67,8 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn get(&self, position: u64) -> Option<bool> {
-        with_packing!(self.dense.packing, P => get::get::<P>(&self.dense, position))
+        with_packing!(self.parts.dense.packing, P => get::get::<P>(&self.parts.dense, position))
+            .or_else(|| Some(self.ask(Question::GetRank, position)? & 1 == 1))
     }
 
     /// The `width` bits from `position` on, with the first as the least significant.
@@ -77,7 +80,15 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn get_bits(&self, position: u64, width: u32) -> Option<u64> {
-        get::get_bits(&self.dense, position, width)
+        let end =
+            position.checked_add(width.into()).filter(|&end| width <= 64 && end <= self.len())?;
+        let (mut value, mut at) = (0, position);
+        while at < end {
+            let word = self.word_at(true, at)?;
+            value |= word.bits >> (at - word.start) << (at - position);
+            at = word.end;
+        }
+        Some(value & get::low_bits(width.into()))
     }
 
     /// The bit at `position` and the ones before it, for the cache misses of one query:
@@ -89,7 +100,11 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline(always)]
     pub fn get_rank1(&self, position: u64) -> Option<(bool, u64)> {
-        Some((self.get(position)?, self.rank1(position)))
+        match with_packing!(self.parts.dense.packing, P => get::get::<P>(&self.parts.dense, position))
+        {
+            Some(bit) => Some((bit, self.rank1(position))),
+            None => self.ask(Question::GetRank, position).map(|both| (both & 1 == 1, both >> 1)),
+        }
     }
 
     /// The ones before `position`. Past the end, that is all of them.
@@ -100,7 +115,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline(always)]
     pub fn rank1(&self, position: u64) -> u64 {
-        self.dispatch.rank1(&self.dense, position)
+        self.dispatch.rank1(&self.parts, position)
     }
 
     /// The zeros before `position`. Past the end, that is all of them.
@@ -127,8 +142,9 @@ impl<'a> IndexView<'a> {
 
     /// The position of the zero that has `rank` zeros before it, if there are so many.
     ///
-    /// It searches, in logarithmic time, unless the index was built with
-    /// [`select0`](crate::BuildOptions::select0).
+    /// Unless the index was built with [`select0`](crate::BuildOptions::select0), it takes about
+    /// twice as long as `select1` on even bits, and a search of logarithmic length on others. In
+    /// the sparse and runs layouts it always searches.
     ///
     /// ```
     #[doc = example!()]
@@ -147,7 +163,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn next1(&self, position: u64) -> Option<u64> {
-        self.next(true, position)
+        self.dispatch.next1(&self.parts, position).unwrap_or_else(|| self.next(true, position))
     }
 
     /// The first zero at or after `position`.
@@ -169,7 +185,10 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn prev1(&self, position: u64) -> Option<u64> {
-        self.prev(true, position)
+        match self.parts.compressed {
+            Some(_) => self.ask(Question::Prev, position),
+            None => self.prev(true, position),
+        }
     }
 
     /// The last zero at or before `position`, which may be past the end.
@@ -220,7 +239,7 @@ impl<'a> IndexView<'a> {
     }
 
     /// Starts to fetch what `get` and `rank1` read for `position`, for callers that run their
-    /// own pipeline. Any position is allowed.
+    /// own pipeline. Any position is allowed. In the sparse and runs layouts it does nothing.
     ///
     /// ```
     #[doc = example!()]
@@ -229,11 +248,12 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline(always)]
     pub fn prefetch(&self, position: u64) {
-        with_packing!(self.dense.packing, P => batch::ask::<P>(&self.dense, &mut Prefetch, position));
+        with_packing!(self.parts.dense.packing, P => batch::ask::<P>(&self.parts.dense, &mut Prefetch, position));
     }
 
     /// How many wrong basic blocks a linear scan would read from the prediction for
     /// `select1(rank)` to its answer. The mean is the paper's measure of the predictions.
+    /// The sparse and runs layouts make none, and give 0.
     ///
     /// ```
     #[doc = example!()]
@@ -241,9 +261,18 @@ impl<'a> IndexView<'a> {
     /// ```
     pub fn wrong_blocks(&self, rank: u64) -> Option<u64> {
         let answer = self.select1(rank)?;
+        if self.parts.compressed.is_some() {
+            return Some(0);
+        }
         Some(
-            with_packing!(self.dense.packing, P => search::wrong_blocks::<P>(&self.dense, rank, answer)).min(self.len()),
+            with_packing!(self.parts.dense.packing, P => search::wrong_blocks::<P>(&self.parts.dense, rank, answer)).min(self.len()),
         )
+    }
+
+    /// A query on a compressed layout. It is `None` on any other.
+    #[cold]
+    fn ask(&self, question: Question, argument: u64) -> Option<u64> {
+        found(self.cpu.run(One(self.parts.compressed.as_ref()?, question, argument)))
     }
 
     #[inline]
@@ -253,7 +282,7 @@ impl<'a> IndexView<'a> {
 
     #[inline]
     fn next(&self, bit: bool, position: u64) -> Option<u64> {
-        get::word_at(&self.dense, bit, position)?.next(position).or_else(|| {
+        self.word_at(bit, position)?.next(position).or_else(|| {
             // The filter keeps a caller's loop moving on a damaged index.
             self.select(bit, self.rank(bit, position)).filter(|&found| found > position)
         })
@@ -262,14 +291,14 @@ impl<'a> IndexView<'a> {
     #[inline]
     fn prev(&self, bit: bool, position: u64) -> Option<u64> {
         let position = position.min(self.len().checked_sub(1)?);
-        get::word_at(&self.dense, bit, position)?.prev(position).or_else(|| {
+        self.word_at(bit, position)?.prev(position).or_else(|| {
             self.select(bit, self.rank(bit, position).checked_sub(1)?)
                 .filter(|&found| found < position)
         })
     }
 
     /// The part of `range` that is inside the index.
-    fn clip(&self, range: impl RangeBounds<u64>) -> Range<u64> {
+    pub(super) fn clip(&self, range: impl RangeBounds<u64>) -> Range<u64> {
         let end = match range.end_bound() {
             Bound::Included(last) => last.saturating_add(1),
             Bound::Excluded(&end) => end,
@@ -287,7 +316,7 @@ impl<'a> IndexView<'a> {
     /// The ranks of the bits equal to `bit` in `range`. Select accepts them even after damage.
     fn ranks_in(&self, bit: bool, range: impl RangeBounds<u64>) -> Range<u64> {
         let range = self.clip(range);
-        let end = self.rank(bit, range.end).min(self.dense.count(bit));
+        let end = self.rank(bit, range.end).min(self.parts.dense.count(bit));
         self.rank(bit, range.start).min(end)..end
     }
 }

@@ -1,6 +1,8 @@
 //! The library against a naive oracle, in every variant and on every kernel that this CPU has.
 
 mod building;
+mod combining;
+mod compressed;
 mod known_hard_inputs;
 mod opening;
 mod oracle;
@@ -8,4 +10,5 @@ mod past_32_bits;
 mod random_inputs;
 mod several;
 mod slips;
+mod uneven;
 mod variants;

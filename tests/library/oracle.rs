@@ -1,9 +1,11 @@
 //! The naive answers, and the comparison of every query with them.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 use spider_index::IndexView;
 
-use crate::variants::{on_each_kernel, variants};
+use crate::variants::{Variant, all_variants, on_each_kernel};
 
 /// Ranges up to this size are tried in full.
 const SAMPLE: u64 = 700;
@@ -16,10 +18,14 @@ struct Oracle<'a> {
 
 /// Checks every query on `bits`, in every variant and on every kernel.
 pub fn check_everywhere(bits: &[bool]) {
+    check_in(&all_variants(), bits);
+}
+
+pub fn check_in(variants: &[Variant], bits: &[bool]) {
     let places = |bit| (0..).zip(bits).filter(|pair| *pair.1 == bit).map(|pair| pair.0).collect();
     let oracle = Oracle { bits, places: [places(false), places(true)] };
     let mut random = Rng::with_seed(bits.len() as u64);
-    for variant in variants() {
+    for variant in variants {
         let index = variant.build(bits);
         for (nth, view) in on_each_kernel(&index).enumerate() {
             println!("{variant:?} {view:?}");
@@ -28,7 +34,11 @@ pub fn check_everywhere(bits: &[bool]) {
             for bit in [false, true] {
                 oracle.check_select(&view, bit, &mut random);
             }
-            oracle.check_iterators(&view, &mut random, nth == 0 && variant.select0);
+            oracle.check_iterators(
+                &view,
+                &mut random,
+                nth == 0 && (variant.select0 || variant.levels == 0),
+            );
         }
     }
 }
@@ -41,6 +51,15 @@ fn sample(limit: u64, random: &mut Rng) -> Vec<u64> {
     let edges = [0, 48, 496, 512, 992, 2048, 4096, 8192, 32_768, 63_488, 65_536, 126_976, limit];
     let near = edges.into_iter().flat_map(|edge| edge.saturating_sub(2)..edge + 2);
     near.filter(|&value| value < limit).chain((0..SAMPLE).map(|_| random.u64(..limit))).collect()
+}
+
+/// Past the end stays past the end on a 32-bit target.
+fn index(position: u64) -> usize {
+    position.try_into().unwrap_or(usize::MAX)
+}
+
+pub fn runs_of(ones: &[u64]) -> Vec<Range<u64>> {
+    ones.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len() as u64).collect()
 }
 
 impl Oracle<'_> {
@@ -66,7 +85,7 @@ impl Oracle<'_> {
 
         for (nth, &at) in all.iter().enumerate() {
             let ranks = [0, 1].map(|bit| self.rank(bit, at) as u64);
-            let bit = self.bits.get(at as usize).copied();
+            let bit = self.bits.get(index(at)).copied();
             view.prefetch(at);
             assert_eq!([view.rank0(at), view.rank1(at)], ranks, "rank {at}");
             assert_eq!([batches[0][nth], batches[1][nth]], ranks, "batch rank {at}");
@@ -79,7 +98,7 @@ impl Oracle<'_> {
             assert_eq!([nexts[nth], prevs[nth]], [next[1], prev[1]], "batch next, prev {at}");
 
             let width = random.u32(..=65);
-            let field = self.bits.get(at as usize..(at as usize).saturating_add(width as usize));
+            let field = self.bits.get(index(at)..index(at).saturating_add(width as usize));
             let value =
                 |bits: &[bool]| bits.iter().rev().fold(0, |sum, &bit| sum << 1 | u64::from(bit));
             assert_eq!(view.get_bits(at, width), field.filter(|_| width <= 64).map(value));
@@ -141,6 +160,7 @@ impl Oracle<'_> {
             let places = |bit: usize| &self.places[bit][self.rank(bit, start)..self.rank(bit, end)];
             walk(view.iter_zeros(start..end), places(0), random);
             walk(view.iter_ones(start..end), places(1), random);
+            assert!(view.iter_runs(start..end).eq(runs_of(places(1))), "runs {start}..{end}");
             let bits = &self.bits[start as usize..end.min(self.len()) as usize];
             walk(view.iter_bits(start..end), bits, random);
         }

@@ -13,6 +13,16 @@ pub struct Variant {
     pub sidecar: Option<u64>,
 }
 
+pub const COMPRESSED: [Variant; 2] = [
+    Variant { layout: Layout::Sparse, levels: 0, select0: false, sidecar: None },
+    Variant { layout: Layout::Runs, levels: 0, select0: false, sidecar: None },
+];
+
+pub fn all_variants() -> Vec<Variant> {
+    [&variants()[..], &COMPRESSED].concat()
+}
+
+/// The dense ones.
 pub fn variants() -> Vec<Variant> {
     let forms = [
         (Layout::Interleaved, None),
@@ -31,7 +41,8 @@ pub fn variants() -> Vec<Variant> {
 
 impl Variant {
     pub fn options(&self) -> BuildOptions {
-        BuildOptions::new().layout(self.layout).select_levels(self.levels).select0(self.select0)
+        let options = BuildOptions::new().layout(self.layout).select0(self.select0);
+        if self.levels == 0 { options } else { options.select_levels(self.levels) }
     }
 
     pub fn build(&self, bits: &[bool]) -> SpiderIndex {

@@ -29,7 +29,8 @@ impl<'a> Inline<'a> {
         let ops = matches!(cpu, Cpu::Portable).then_some(Best);
         let has_two_levels = [false, true]
             .map(|bit| dense.samples(bit).has_two_levels() && !dense.samples(bit).is_complete());
-        let ops = ops.filter(|_| dense.packing == PackingId::Interleaved && dense.len > 0);
+        let ops =
+            ops.filter(|_| dense.packing == PackingId::Interleaved && !dense.ranks().is_empty());
         Self { ops, has_two_levels, lifetime: PhantomData }
     }
 

@@ -110,7 +110,7 @@ mod tests {
             let mut builder = Builder::new(Output::memory(), options).unwrap();
             builder.push_bytes(&bytes).unwrap();
             let index = builder.finish().unwrap().into_index().unwrap();
-            let dense = index.view().dense;
+            let dense = index.view().parts.dense;
             let inline = super::Inline::new(cpu, &dense);
             assert_eq!(inline.rank1(&dense, 8), Some(bytes[0].count_ones().into()));
             for bit in [false, true] {

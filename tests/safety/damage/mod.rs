@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 mod commands;
 mod fence;
+mod later;
 mod limits;
 
 use fastrand::Rng;
@@ -12,7 +13,7 @@ use crate::model::garbage::{STYLES, scramble};
 use crate::model::image::{Image, bits_of, outside_bytes};
 use crate::model::probe;
 use crate::model::truth::Truth;
-use crate::model::variants::variants;
+use crate::model::variants::{COMPRESSED, variants};
 use crate::model::wire::*;
 use crate::spec::blame;
 use fence::Fenced;
@@ -69,6 +70,22 @@ impl Base<'_> {
     }
 }
 
+/// Likewise for what format 1.1 added: span samples, and the sparse and runs layouts.
+fn in_each_later_variant(runs: &[(u64, u32)], mut test: impl FnMut(&Base<'_>, &mut Rng)) {
+    let truth = Truth::new(&bits_of(runs));
+    for (seed, variant) in (0..).zip([variants()[3], variants()[6], COMPRESSED[0], COMPRESSED[1]]) {
+        println!("{variant:?}");
+        let mut image = Image::new(&truth, variant);
+        image.use_spans();
+        test(&Base { file: image.encode(), image, outside: None }, &mut Rng::with_seed(seed));
+    }
+}
+
+fn in_all_variants(runs: &[(u64, u32)], mut test: impl FnMut(&Base<'_>, &mut Rng)) {
+    in_each_variant(runs, &mut test);
+    in_each_later_variant(runs, test);
+}
+
 impl Verdict {
     fn verify_blames(&self, name: &str) -> bool {
         matches!(self, Self::RefusedByVerify(error) if blame(error) == name)
@@ -77,7 +94,7 @@ impl Verdict {
 
 #[test]
 fn each_flipped_byte_is_caught_and_its_section_named() {
-    in_each_variant(SHORT, |base, random| {
+    in_all_variants(SHORT, |base, random| {
         let table_end = KIND.of(base.image.parts.len()).0;
         for at in 0..base.file.len() {
             for flip in [0xff, 1 << random.u8(..8)] {
@@ -114,7 +131,7 @@ fn each_flipped_outside_bit_is_caught_if_it_is_the_sidecars() {
 
 #[test]
 fn each_truncation_is_refused_at_open() {
-    in_each_variant(SHORT, |base, _| {
+    in_all_variants(SHORT, |base, _| {
         let outside = base.outside.as_deref();
         let options = base.outside.clone().into_iter().fold(OpenOptions::new(), OpenOptions::bits);
         for len in 0..base.file.len() {
@@ -169,7 +186,7 @@ fn verify_names_a_wrong_last_entry_of_a_large_index() {
 
 #[test]
 fn garbage_in_any_section_keeps_every_query_in_bounds() {
-    in_each_variant(LONG, |base, random| {
+    in_all_variants(LONG, |base, random| {
         let parts = base.image.parts.len();
         // One section at a time, and then all of them.
         for rows in (0..parts).map(|row| row..row + 1).chain([0..parts, 1..parts]) {

@@ -5,6 +5,7 @@ use spider_index::Layout;
 use super::truth::Truth;
 use super::variants::Variant;
 use super::wire::*;
+use super::{sequence, spans};
 
 #[derive(Clone)]
 pub struct Part {
@@ -37,6 +38,10 @@ impl<'a> Image<'a> {
     pub fn new(truth: &'a Truth, variant: Variant) -> Self {
         let claimed = (truth.len, truth.count(true));
         let mut image = Self { truth, layout: variant.layout, claimed, parts: Vec::new(), gap: 0 };
+        if variant.levels == 0 {
+            image.compress();
+            return image;
+        }
         let (block, superblock) = (image.block_bits(), 128 * image.block_bits());
         let starts = |size: u64| (0..truth.len).step_by(size as usize);
         let local_rank = |at: u64| {
@@ -73,7 +78,43 @@ impl<'a> Image<'a> {
                 }
             }
         }
+        let sampled = || [true, false].into_iter().filter(|&bit| bit || variant.select0);
+        if variant.levels == 2
+            && sampled().any(|bit| spans::is_uneven(truth, bit, block))
+            && sampled().all(|bit| 16_384 * truth.count(bit) > truth.len)
+        {
+            image.use_spans();
+        }
         image
+    }
+
+    fn compress(&mut self) {
+        let (truth, (len, ones)) = (self.truth, self.claimed);
+        let is_one = |at: u64| truth.get(at) == Some(true);
+        let mut values: Vec<u64> = (0..len).filter(|&at| is_one(at)).collect();
+        if self.layout == Layout::Sparse {
+            return self.put_sequence(POSITIONS, &values, len);
+        }
+        values.retain(|&at| !is_one(at.wrapping_sub(1)));
+        self.put_sequence(RUN_STARTS, &values, len);
+        let ranks: Vec<u64> = values.iter().map(|&at| truth.rank(true, at)).collect();
+        self.put_sequence(RUN_RANKS, &ranks, ones);
+    }
+
+    pub fn put_sequence(&mut self, kind: u64, values: &[u64], limit: u64) {
+        self.put(kind, values.len() as u64, sequence::encode(values, limit));
+    }
+
+    /// Puts span samples in the place of any low ones.
+    pub fn use_spans(&mut self) {
+        self.parts.retain(|part| ![SELECT1_LOW, SELECT0_LOW].contains(&part.kind));
+        for (bit, high, kind) in
+            [(true, SELECT1_HIGH, SELECT1_SPANS), (false, SELECT0_HIGH, SELECT0_SPANS)]
+        {
+            if let Some(high) = self.parts.iter().find(|part| part.kind == high) {
+                self.put(kind, 0, spans::encode(self.truth, bit, high.parameter.min(16)));
+            }
+        }
     }
 
     fn block_bits(&self) -> u64 {
@@ -82,7 +123,12 @@ impl<'a> Image<'a> {
 
     /// Adds a section, or replaces the one of its kind.
     pub fn put(&mut self, kind: u64, parameter: u64, data: Vec<u8>) {
-        let part = Part { kind, flags: (kind < SELECT0_HIGH).into(), parameter, data };
+        let part = Part {
+            kind,
+            flags: (!(SELECT0_HIGH..POSITIONS).contains(&kind)).into(),
+            parameter,
+            data,
+        };
         match self.parts.iter_mut().find(|part| part.kind == kind) {
             Some(old) => *old = part,
             None => self.parts.push(part),
@@ -120,6 +166,13 @@ impl<'a> Image<'a> {
                 RANKS => blocks.div_ceil(128),
                 SELECT1_HIGH | SELECT1_LOW => samples(ones),
                 SELECT0_HIGH | SELECT0_LOW => samples(len - ones),
+                SELECT1_SPANS | SELECT0_SPANS => spans::length(len) as u64 / 2,
+                POSITIONS | RUN_STARTS | RUN_RANKS => {
+                    let runs = (*parameter).max(1).min(ones).min(len - ones + 1);
+                    *parameter = if *kind == POSITIONS { ones } else { runs };
+                    sequence::length(*parameter, if *kind == RUN_RANKS { ones } else { len }) as u64
+                        / 2
+                }
                 _ => continue,
             };
             data.resize(entries as usize * entry_size(*kind), 0);
@@ -153,6 +206,12 @@ impl<'a> Image<'a> {
             file.extend_from_slice(&part.data);
         }
         pad(&mut file);
+        let layout = match self.layout {
+            Layout::Interleaved => 0,
+            Layout::Plain => 1,
+            Layout::Sparse => 3,
+            _ => 4,
+        };
         for (field, value) in [
             (MAGIC, u64::from_be_bytes([0x0a, 0x1a, 0x0a, 0x0d, 0x44, 0x50, 0x53, 0x89])),
             (MAJOR, 1),
@@ -163,7 +222,7 @@ impl<'a> Image<'a> {
                     .any(|part| (NAME..=NAMES.len() as u64).contains(&part.kind))
                     .into(),
             ),
-            (LAYOUT, (self.layout == Layout::Plain).into()),
+            (LAYOUT, layout),
             (COUNT, self.parts.len() as u64),
             (LEN, self.claimed.0),
             (ONES, self.claimed.1),

@@ -4,6 +4,8 @@
 pub mod garbage;
 pub mod image;
 pub mod probe;
+pub mod sequence;
+pub mod spans;
 pub mod truth;
 #[path = "../../library/variants.rs"]
 #[allow(dead_code, reason = "shared with the library's tests")]

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use fastrand::Rng;
-use spider_index::{IndexView, Kernel};
+use spider_index::{BuildOptions, Builder, IndexView, Kernel, Output};
 
 use super::truth::Truth;
 
@@ -30,7 +30,10 @@ pub fn check(
 ) -> spider_index::Result<()> {
     let verdict = view.verify();
     let said = |verdict: &spider_index::Result<()>| verdict.as_ref().err().map(|e| e.to_string());
-    let truth = verdict.is_ok().then(|| Truth::stored(view.as_bytes(), outside.unwrap_or(&[])));
+    // A few bytes can be a valid index of more bits than the oracle could hold.
+    let is_known =
+        verdict.is_ok() && view.len() <= (512 * view.as_bytes().len() as u64).max(1 << 19);
+    let truth = is_known.then(|| Truth::stored(view.as_bytes(), outside.unwrap_or(&[])));
     assert_eq!(view.info().file_bytes, view.as_bytes().len() as u64);
     assert_eq!(view.name(), view.info().name.as_deref());
     assert!(view.name().is_none_or(|name| !name.contains(char::is_control)));
@@ -45,6 +48,14 @@ pub fn check(
             probe.selects(bit, random);
         }
         probe.iterators(random);
+    }
+    if effort > 2 && view.as_bytes().len() < 1 << 12 {
+        let auto = BuildOptions::new().auto_layout();
+        let built = Builder::complement(view, Output::memory(), auto).unwrap();
+        assert!(
+            built.info().len == view.len()
+                && (verdict.is_err() || built.info().ones == view.count_zeros())
+        );
     }
     verdict
 }
@@ -172,6 +183,16 @@ impl Probe<'_> {
                     truth.select(bit, truth.rank(bit, first) + nth)
                 });
             });
+        }
+        let mut end = first;
+        for (nth, run) in view.iter_runs(range.clone()).take(4 * self.effort).enumerate() {
+            let is_apart = if nth == 0 { end <= run.start } else { end < run.start };
+            assert!(is_apart && run.start < run.end && run.end <= range.end.min(len), "{run:?}");
+            self.agrees(end, run.clone(), |truth| {
+                let start = truth.select(true, truth.rank(true, end)).unwrap();
+                start..truth.select(false, truth.rank(false, start)).unwrap_or(len).min(range.end)
+            });
+            end = run.end;
         }
         let bits = view.iter_bits(range.clone());
         assert_eq!(bits.len() as u64, range.end.min(len).saturating_sub(first));

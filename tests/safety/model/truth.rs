@@ -1,6 +1,7 @@
 //! The naive oracle.
 
-use super::wire::{self, BITS, BLOCKS, LEN, PARAMETER, SIDECAR};
+use super::sequence;
+use super::wire::{self, *};
 
 pub struct Truth {
     pub len: u64,
@@ -36,6 +37,20 @@ impl Truth {
         }
         if let Some(row) = row(BITS) {
             return Self::from_packed(&file[wire::extent(file, row)], 0, len);
+        }
+        if let Some(starts) = row(POSITIONS).or(row(RUN_STARTS)) {
+            let ones = ONES.get(file);
+            let values = |row, limit| {
+                sequence::decode(&file[wire::extent(file, row)], PARAMETER.of(row).get(file), limit)
+            };
+            let mut ranks =
+                row(RUN_RANKS).map_or_else(|| (0..ones).collect(), |row| values(row, ones));
+            ranks.push(ones);
+            let mut bits = vec![false; len as usize];
+            for (start, ranks) in values(starts, len).into_iter().zip(ranks.windows(2)) {
+                bits[start as usize..][..(ranks[1] - ranks[0]) as usize].fill(true);
+            }
+            return Self::new(&bits);
         }
         let blocks = file[wire::extent(file, row(BLOCKS).unwrap())].chunks(64);
         Self::from_packed(&blocks.map(|block| &block[2..]).collect::<Vec<_>>().concat(), 0, len)

@@ -35,6 +35,11 @@ pub const SELECT0_HIGH: u64 = 8;
 pub const SELECT0_LOW: u64 = 9;
 pub const NAME: u64 = 10;
 pub const ATTACHMENT: u64 = 11;
+pub const SELECT1_SPANS: u64 = 12;
+pub const SELECT0_SPANS: u64 = 13;
+pub const POSITIONS: u64 = 14;
+pub const RUN_STARTS: u64 = 15;
+pub const RUN_RANKS: u64 = 16;
 
 /// The names of the kinds, from 1 on.
 pub const NAMES: &[&str] = &[
@@ -49,6 +54,11 @@ pub const NAMES: &[&str] = &[
     "select0-low",
     "name",
     "attachment",
+    "select1-spans",
+    "select0-spans",
+    "positions",
+    "run-starts",
+    "run-ranks",
 ];
 
 pub fn name(kind: u64) -> &'static str {

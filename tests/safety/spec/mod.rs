@@ -124,7 +124,7 @@ fn valid_files_verify_and_give_their_answers_on_every_kernel() {
 fn the_builder_reproduces_its_files_byte_for_byte() {
     for (index, recipe, _) in valid_indexes() {
         let variant = Variant {
-            layout: if recipe["layout"] == "plain" { Layout::Plain } else { Layout::Interleaved },
+            layout: recipe["layout"].as_str().unwrap().parse().unwrap(),
             levels: recipe["select_levels"].as_u64().unwrap() as u8,
             select0: recipe["select0"] == true,
             sidecar: recipe["sidecar_offset"].as_u64(),

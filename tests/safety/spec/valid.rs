@@ -5,7 +5,7 @@ use spider_index::Layout;
 use super::{INTERLEAVED, PLAIN};
 use crate::model::image::{Image, Part, bits_of};
 use crate::model::truth::Truth;
-use crate::model::variants::{Variant, variants};
+use crate::model::variants::{COMPRESSED, Variant, variants};
 use crate::model::wire::*;
 
 pub type Runs = &'static [(u64, u32)];
@@ -14,6 +14,11 @@ const ALL: u32 = 65_536;
 /// Three superblocks in either layout, with bursts and gaps that make predictions miss.
 const LONG: Runs = &[(30_000, 32_768), (5000, ALL), (50_000, 0), (30_000, 300), (17_001, 60_000)];
 pub const SHORT: Runs = &[(700, 32_768), (100, ALL), (401, 9000)];
+/// A crowded bucket, a long stretch of empty ones, and many runs.
+const CLUSTERED: Runs =
+    &[(3, ALL), (9000, 3000), (300, ALL), (400_000, 0), (900, 30_000), (1, ALL)];
+/// One span of over 2²³ bits, with room for every second one.
+const WIDE: Runs = &[(2000, 30_000), (8_400_000, 8), (60, ALL)];
 const EXAMPLE: Runs = &[(2, ALL), (1, 0), (1, ALL), (5, 0), (1, ALL)];
 
 pub struct Index {
@@ -73,6 +78,24 @@ pub fn files() -> Vec<(String, Vec<Index>)> {
         labelled(&[], default, [Some("chr1"), None]),
     ];
     files.push(("named".into(), named));
+    for variant in COMPRESSED {
+        for (name, runs) in edges.into_iter().chain([
+            ("example", EXAMPLE),
+            ("clustered", CLUSTERED),
+            ("short", SHORT),
+        ]) {
+            files.push((format!("{name}-{}", variant.layout.name()), vec![built(runs, variant)]));
+        }
+    }
+    let spans = "Span samples stand in the place of the low ones.";
+    files
+        .push(("spans".into(), vec![changed(LONG, INTERLEAVED, spans, |image| image.use_spans())]));
+    let wide = "Kind 6 has parameter 11, and span samples stand in the place of the low ones.";
+    let wide = changed(WIDE, default, wide, |image| {
+        image.sample(SELECT1_HIGH, 11);
+        image.use_spans();
+    });
+    files.push(("spans-wide".into(), vec![wide]));
 
     let mut newer = built(SHORT, default);
     MINOR.set(&mut newer.bytes, 7);

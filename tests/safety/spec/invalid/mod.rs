@@ -2,6 +2,7 @@
 
 mod contents;
 mod labels;
+mod later;
 
 use super::valid::SHORT;
 use super::{INTERLEAVED, PLAIN};
@@ -76,6 +77,7 @@ pub fn files() -> Vec<Invalid> {
     list.refused_by = "verify";
     contents::add_all(&mut list, &images);
     labels::add_all(&mut list, &images[0]);
+    later::add_all(&mut list, &images[0]);
     list.files
 }
 

@@ -1,0 +1,13 @@
+//! The sparse and runs layouts, whose size follows the ones and not the length.
+
+mod batch;
+mod cursor;
+mod encode;
+mod query;
+mod sequence;
+mod verify;
+
+pub(crate) use batch::Many;
+pub(crate) use cursor::RunCursor;
+pub(crate) use encode::Encoder;
+pub(crate) use query::{Compressed, NONE, One, Question};

@@ -1,0 +1,269 @@
+//! A rising sequence in the manner of Elias and Fano: each value's low bits as they are, and its
+//! bucket, which is the rest, in unary among the upper bits.
+//!
+//! A sample says where every 64th one and every 128th zero of the upper bits is. That costs 0.7
+//! bits a value, and leaves four words to search. Every read is tested and all arithmetic on what
+//! is read wraps, so damage gives wrong values and nothing worse.
+
+use std::hint::select_unpredictable;
+
+use crate::arch::portable::Portable;
+use crate::arch::{Hint, Ops, Prefetch};
+use crate::format::{SAMPLE_LOGS, SequenceShape};
+
+/// The bits that one read is sure to give, from any place in a byte.
+pub(super) const READ_BITS: u64 = 56;
+
+/// Numbers of one width, packed.
+#[derive(Clone, Copy)]
+struct Fields<'a> {
+    bytes: &'a [u8],
+    width: u64,
+    mask: u64,
+}
+
+impl<'a> Fields<'a> {
+    fn new(bytes: &'a [u8], width: u32) -> Self {
+        Self { bytes, width: width.into(), mask: (1 << width) - 1 }
+    }
+
+    #[inline(always)]
+    fn get(&self, index: u64) -> u64 {
+        read(self.bytes, index.wrapping_mul(self.width)) & self.mask
+    }
+
+    #[inline(always)]
+    fn ask(&self, hint: &mut impl Hint, index: u64) {
+        hint.ask(self.bytes, index.wrapping_mul(self.width) / 8);
+    }
+}
+
+/// So many bytes from that of bit `at` on.
+#[inline(always)]
+fn bytes_at<const N: usize>(bytes: &[u8], at: u64) -> Option<&[u8; N]> {
+    let start = usize::try_from(at / 8).ok()?;
+    bytes.get(start..start.checked_add(N)?)?.first_chunk()
+}
+
+#[inline(always)]
+fn read(bytes: &[u8], at: u64) -> u64 {
+    bytes_at(bytes, at).map_or(0, |&word| u64::from_le_bytes(word) >> (at % 8))
+}
+
+/// A place between two values.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Gap {
+    /// The values before it.
+    pub index: u64,
+    /// A place in the upper bits that has just their ones before it.
+    pub upper: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sequence<'a> {
+    pub count: u64,
+    /// For the zeros and for the ones of the upper bits: the others before each that is sampled.
+    samples: [Fields<'a>; 2],
+    upper: &'a [u8],
+    low: Fields<'a>,
+    zeros: u64,
+}
+
+impl<'a> Sequence<'a> {
+    /// `bytes` must have the length that `shape` gives.
+    pub(super) fn new(shape: SequenceShape, mut bytes: &'a [u8]) -> Self {
+        let part = |len| bytes.split_off(..len as usize).unwrap_or_default();
+        let ([zeros, ones, upper, low], widths) =
+            (shape.part_bytes().map(part), shape.sample_widths());
+        Self {
+            count: shape.count,
+            samples: [Fields::new(zeros, widths[0]), Fields::new(ones, widths[1])],
+            upper,
+            low: Fields::new(low, shape.low_width()),
+            zeros: shape.upper_counts()[0],
+        }
+    }
+
+    /// [`READ_BITS`] upper bits.
+    #[inline(always)]
+    pub(super) fn upper_bits(&self, at: u64) -> u64 {
+        read(self.upper, at) & ((1 << READ_BITS) - 1)
+    }
+
+    /// The value of this index, whose one is at `upper`.
+    #[inline(always)]
+    pub(super) fn value(&self, index: u64, upper: u64) -> u64 {
+        upper.wrapping_sub(index).wrapping_sub(1) << self.low.width | self.low.get(index)
+    }
+
+    /// The gap just before a value.
+    #[inline(always)]
+    pub(super) fn gap_at<K: Ops>(&self, ops: K, index: u64) -> Gap {
+        Gap { index, upper: self.find(ops, true, index) }
+    }
+
+    #[inline(always)]
+    pub(super) fn get<K: Ops>(&self, ops: K, index: u64) -> u64 {
+        // The low bits come first, so that their cache miss does not wait for a branch.
+        let low = self.low.get(index);
+        self.find(ops, true, index).wrapping_sub(index).wrapping_sub(1) << self.low.width | low
+    }
+
+    /// The gap after all the values that are below `value`, which is at most the limit.
+    #[inline(always)]
+    pub(super) fn search<K: Ops>(&self, ops: K, value: u64) -> Gap {
+        let (bucket, low) = (value >> self.low.width, value & self.low.mask);
+        self.ask_low_near(&mut Prefetch, bucket);
+        let start = self.find(ops, false, bucket).wrapping_add(1);
+        let first = start.wrapping_sub(bucket + 1);
+        let size = u64::from(self.upper_bits(start).trailing_ones());
+        // Nearly every search ends within two values, and is spared a branch on them.
+        let is_below =
+            |nth: u64| u64::from((nth < size) & (self.low.get(first.wrapping_add(nth)) < low));
+        let mut passed = is_below(0) + is_below(1);
+        if passed + size.min(3) == 5 {
+            passed = self.search_bucket(bucket, first, size, low);
+        }
+        Gap { index: first.wrapping_add(passed).min(self.count), upper: start.wrapping_add(passed) }
+    }
+
+    /// The values of a crowded bucket whose low bits are below `low`.
+    #[cold]
+    fn search_bucket(&self, bucket: u64, first: u64, mut size: u64, low: u64) -> u64 {
+        if size == READ_BITS {
+            size =
+                self.find(Portable, false, bucket + 1).wrapping_sub(bucket + 1).wrapping_sub(first);
+        }
+        count_while(size, |nth| self.low.get(first.wrapping_add(nth)) < low)
+    }
+
+    /// The value after a gap that is not the last.
+    #[inline(always)]
+    pub(super) fn after(&self, gap: Gap) -> u64 {
+        match self.upper_bits(gap.upper) {
+            0 => self.value(gap.index, self.find_far(true, gap.index)),
+            bits => self.value(gap.index, gap.upper.wrapping_add(bits.trailing_zeros().into())),
+        }
+    }
+
+    /// The value before a gap that is not the first.
+    #[inline(always)]
+    pub(super) fn before(&self, gap: Gap) -> u64 {
+        let (index, from) = (gap.index - 1, gap.upper.wrapping_sub(READ_BITS));
+        match self.upper_bits(from).checked_ilog2() {
+            None => self.value(index, self.find_far(true, index)),
+            Some(last) => self.value(index, from.wrapping_add(last.into())),
+        }
+    }
+
+    /// The place of the upper bit equal to `bit` that has `rank` such bits before it.
+    #[inline(always)]
+    fn find<K: Ops>(&self, ops: K, bit: bool, rank: u64) -> u64 {
+        let (start, left) = self.sample(bit, rank);
+        self.scan(ops, bit, start, left).unwrap_or_else(|| self.find_far(bit, rank))
+    }
+
+    /// The place of the last sample up to `rank`, and the ranks that remain.
+    #[inline(always)]
+    fn sample(&self, bit: bool, rank: u64) -> (u64, u64) {
+        let (samples, log) = (&self.samples[usize::from(bit)], SAMPLE_LOGS[usize::from(bit)]);
+        let left = rank % (1 << log);
+        ((rank - left).wrapping_add(samples.get(rank >> log)), left)
+    }
+
+    /// [`find`](Self::find), counted from `start`, if the answer is within four words.
+    #[inline(always)]
+    fn scan<K: Ops>(&self, ops: K, bit: bool, start: u64, rank: u64) -> Option<u64> {
+        let words = bytes_at::<32>(self.upper, start)?.as_chunks().0;
+        let word = |at: usize| u64::from_le_bytes(words[at % 4]) ^ if bit { 0 } else { u64::MAX };
+        let ones = |word: u64| u64::from(word.count_ones());
+        let rank = rank.wrapping_add(ones(word(0) & ((1 << (start % 8)) - 1)));
+        let half = ones(word(0)) + ones(word(1));
+        let (at, rank) =
+            select_unpredictable(rank >= half, (2, rank.wrapping_sub(half)), (0, rank));
+        let quarter = ones(word(at));
+        let (at, rank) =
+            select_unpredictable(rank >= quarter, (at + 1, rank.wrapping_sub(quarter)), (at, rank));
+        if rank >= ones(word(at)) {
+            return None;
+        }
+        Some(start / 8 * 8 + 64 * at as u64 + ops.select_in_word(word(at), rank))
+    }
+
+    /// [`find`](Self::find) across many of the other bits. Their samples are bisected, and from
+    /// the later of two samples the answer is less than both intervals away.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn find_far(&self, bit: bool, rank: u64) -> u64 {
+        let (start, left) = self.sample(bit, rank);
+        let (others, log) = (&self.samples[usize::from(!bit)], SAMPLE_LOGS[usize::from(!bit)]);
+        let all = if bit { self.zeros } else { self.count }.div_ceil(1 << log);
+        let first = (start.wrapping_sub(rank - left) >> log).min(all);
+        // Galloping keeps the common case, which is a sample or two on, short.
+        let mut reach = 2;
+        while first + reach < all && others.get(first + reach) <= rank {
+            reach *= 4;
+        }
+        let passed = count_while(reach.min(all - first), |nth| others.get(first + nth) <= rank);
+        let nearer = (first + passed)
+            .checked_sub(1)
+            .map(|last| ((last << log) + others.get(last), others.get(last)));
+        let (start, left) = match nearer {
+            Some((place, before)) if place > start => (place, rank.wrapping_sub(before)),
+            _ => (start, left),
+        };
+        self.scan(Portable, bit, start, left).unwrap_or(start)
+    }
+
+    /// Asks for what [`get`](Self::get) reads, at one of two stages.
+    #[inline(always)]
+    pub(super) fn ask_get(&self, hint: &mut impl Hint, index: u64, stage: u8) {
+        if stage == 0 {
+            self.samples[1].ask(hint, index >> SAMPLE_LOGS[1]);
+            self.low.ask(hint, index);
+        } else {
+            self.ask_upper(hint, true, index);
+        }
+    }
+
+    /// Asks for what [`search`](Self::search) reads, at one of two stages.
+    #[inline(always)]
+    pub(super) fn ask_search(&self, hint: &mut impl Hint, value: u64, stage: u8) {
+        let bucket = value >> self.low.width;
+        if stage == 0 {
+            self.samples[0].ask(hint, bucket >> SAMPLE_LOGS[0]);
+        } else {
+            self.ask_upper(hint, false, bucket);
+            self.ask_low_near(hint, bucket);
+        }
+    }
+
+    #[inline(always)]
+    fn ask_upper(&self, hint: &mut impl Hint, bit: bool, rank: u64) {
+        let start = self.sample(bit, rank).0 / 8;
+        hint.ask(self.upper, start);
+        hint.ask(self.upper, start + 31);
+    }
+
+    /// A bucket's low bits lie about as far between two samples as the bucket does. Asking for
+    /// them at once spares a second cache miss after that of the upper bits.
+    #[inline(always)]
+    fn ask_low_near(&self, hint: &mut impl Hint, bucket: u64) {
+        let log = SAMPLE_LOGS[0];
+        let [before, after] = [0, 1].map(|next| self.samples[0].get((bucket >> log) + next));
+        let gone = after.wrapping_sub(before).wrapping_mul(bucket % (1 << log)) >> log;
+        self.low.ask(hint, before.wrapping_add(gone));
+    }
+}
+
+/// How many of `0..len` pass a test that no later one passes once one has failed.
+#[inline(always)]
+pub(super) fn count_while(mut len: u64, passes: impl Fn(u64) -> bool) -> u64 {
+    let mut passed = 0;
+    while len > 0 {
+        let half = len / 2;
+        passed = select_unpredictable(passes(passed + half), passed + (len - half), passed);
+        len = half;
+    }
+    passed
+}
