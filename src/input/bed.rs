@@ -17,6 +17,7 @@ use super::show::{quote, shorten};
 use super::sink::{Indexes, check_len};
 use super::source::Source;
 use super::tokenizer::rows::Rows;
+use super::tokenizer::words;
 
 fn records(header: Option<bool>) -> Records {
     Records::new(Naming::Always, 2, "a chromosome, a start and an end", header)
@@ -40,15 +41,16 @@ pub fn read(
     options: &Options,
     indexes: &mut dyn Indexes,
 ) -> Result<Vec<String>> {
-    let (mut names, mut lengths) = (Names::default(), Vec::new());
+    let (mut names, mut lengths, mut notes) = (Names::default(), Vec::new(), Vec::new());
     if let Some(path) = &options.genome {
         let name = || {
             format!("--genome {}", shorten(path.file_name().unwrap_or_default().as_encoded_bytes()))
         };
-        read_genome(path, &mut names, &mut lengths).with_context(name)?;
+        let skipped = read_genome(path, &mut names, &mut lengths).with_context(name)?;
+        notes.extend(skipped.into_iter().map(|note| format!("{}: {note}", name())));
     }
     let (mut runs, mut index) = (Runs::new(options), 0);
-    let mut notes = records(options.header).read(&mut Rows::new(source), |name, [start, end], line| {
+    let skipped = records(options.header).read(&mut Rows::new(source), |name, [start, end], line| {
         let name = name.unwrap_or_default();
         if names.all.get(index).is_none_or(|last| last.as_bytes() != name) {
             index = match names.find(name) {
@@ -71,7 +73,13 @@ pub fn read(
         !names.all.is_empty(),
         "there are no intervals, and so no chromosomes; name them with --genome FILE"
     );
-    notes.extend(runs.sort()?);
+    notes.extend(skipped.into_iter().chain(runs.sort()?));
+    let total = names.all.last().filter(|name| words::is_total(name.as_bytes()));
+    notes.extend(
+        total.map(|name| {
+            format!("{} got an index; if its row holds sums, remove it", quote(&**name))
+        }),
+    );
     for (index, name) in names.all.iter().enumerate() {
         indexes.add(name, &mut |bits| runs.give(index, lengths.get(index).copied(), bits))?;
     }
@@ -92,12 +100,12 @@ fn unknown(name: &[u8], names: &Names) -> anyhow::Error {
 }
 
 /// Reads a name and a length from each line, as `chrom.sizes` and `.fai` have them.
-fn read_genome(path: &Path, names: &mut Names, lengths: &mut Vec<u64>) -> Result<()> {
+fn read_genome(path: &Path, names: &mut Names, lengths: &mut Vec<u64>) -> Result<Vec<String>> {
     let mut source =
         compression::unpack(Source::new(File::open(path)?, None), &Options::default())?.0;
     let mut rows = Rows::new(&mut source);
     ensure!(rows.text.peek(1)? != b">", "this is FASTA; give its .fai, which samtools faidx makes");
-    Records::new(Naming::Always, 1, "a name and a length", None).read(
+    let notes = Records::new(Naming::Always, 1, "a name and a length", None).read(
         &mut rows,
         |name, [len, _], _| {
             ensure!(
@@ -109,5 +117,5 @@ fn read_genome(path: &Path, names: &mut Names, lengths: &mut Vec<u64>) -> Result
         },
     )?;
     ensure!(!lengths.is_empty(), "it has no chromosomes; give a name and a length on each line");
-    Ok(())
+    Ok(notes)
 }

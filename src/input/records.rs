@@ -7,11 +7,11 @@ use super::show::{count, quote};
 use super::source::HEAD;
 use super::tokenizer::MOST_TITLES;
 use super::tokenizer::number::{Numbers, digits, is_grouped, plain};
-use super::tokenizer::rows::{self, DELIMITERS, Rows, Split};
+use super::tokenizer::rows::{self, Rows, Split};
 use super::tokenizer::words;
 
-const STARTS: &str = "start starts begin from first left lower chromstart txstart";
-const ENDS: &str = "end ends stop to last right upper chromend txend";
+const STARTS: &str = "start starts begin from chromstart txstart";
+const ENDS: &str = "end ends stop to chromend txend";
 const OTHERS: &str = "length len size width count pos position";
 
 /// What a line starts with.
@@ -31,10 +31,9 @@ pub struct Records {
     form: &'static str,
     header: Option<bool>,
     titles: Vec<(u64, Vec<u8>)>,
-    /// The cells before the record, as the header shows them. It is `None` until the first record.
-    skip: Option<usize>,
-    /// Whether the header names the columns that are read.
-    is_named: bool,
+    has_begun: bool,
+    /// The columns of the name, if there is one, the start and the end, if the header shows them.
+    columns: Option<Vec<usize>>,
     numbers: Numbers,
 }
 
@@ -42,8 +41,8 @@ type Record<'t> = (Option<&'t [u8]>, [u64; 2]);
 
 impl Records {
     pub fn new(naming: Naming, wanted: usize, form: &'static str, header: Option<bool>) -> Self {
-        let (titles, skip, is_named, numbers) = Default::default();
-        Self { naming, wanted, form, header, titles, skip, is_named, numbers }
+        let (titles, has_begun, columns, numbers) = Default::default();
+        Self { naming, wanted, form, header, titles, has_begun, columns, numbers }
     }
 
     /// Gives `take` each record and its line, and returns the notes. Errors gain the line.
@@ -55,7 +54,10 @@ impl Records {
     ) -> Result<Vec<String>> {
         loop {
             let mut rest = rows.text.buffered();
-            while self.skip == Some(0)
+            let is_in_order =
+                self.columns.iter().flatten().enumerate().all(|(at, &column)| at == column);
+            while self.has_begun
+                && is_in_order
                 && let Some((name, numbers)) = self.take_plain(&mut rest)
             {
                 take(name, numbers, rows.line).with_context(|| format!("line {}", rows.line))?;
@@ -72,7 +74,7 @@ impl Records {
                 .with_context(|| format!("line {line}"))?;
             skip_line(rows)?;
         }
-        if let (None, [(line, text), _, ..]) = (self.skip, &self.titles[..]) {
+        if let (false, [(line, text), _, ..]) = (self.has_begun, &self.titles[..]) {
             bail!("line {line}: {} is not {}, and no line below it is", quote(text), self.form);
         }
         let skipped = self.titles.last().map(|(line, text)| {
@@ -82,18 +84,15 @@ impl Records {
         Ok(skipped.into_iter().chain(self.numbers.note()).collect())
     }
 
-    /// Takes the usual line off the front: bare digits, with single tabs or spaces between cells.
+    /// Takes the usual line off the front: bare cells, with one kind of delimiter between them.
     #[inline]
     fn take_plain<'t>(&self, text: &mut &'t [u8]) -> Option<Record<'t>> {
         let (mut rest, mut cells, mut delimiter, mut found) = (*text, [&[][..]; 3], b'\n', 0);
         let most = self.wanted + usize::from(self.naming != Naming::Never);
+        let is_odd = |byte: &u8| matches!(byte, 0..=b'#' | b',' | b';' | b'=' | b'|' | 0x7f..);
         while found < most {
-            let len = match found == 0 && self.naming != Naming::Never {
-                true => {
-                    rest.iter().position(|byte| matches!(byte, 0..=b'#' | b',' | b';' | b'|'))?
-                }
-                false => digits(rest).0.len(),
-            };
+            let is_name = found == 0 && self.naming != Naming::Never;
+            let len = if is_name { rest.iter().position(is_odd)? } else { digits(rest).0.len() };
             let end = *rest.get(len)?;
             if found == 0 && matches!(end, b'\t' | b' ' | b',') {
                 delimiter = end;
@@ -108,12 +107,16 @@ impl Records {
             }
             rest = &rest[len + 1..];
         }
-        let tail = if rest.first() == Some(&b'\n') { 0 } else { memchr::memchr(b'\n', rest)? };
+        let tail = match rest.first()? {
+            b'\n' => 0,
+            _ if delimiter == b'\t' => memchr::memchr(b'\n', rest)?,
+            // A tab would show the spaces to be a part of the name.
+            _ => memchr::memchr2(b'\n', b'\t', rest).filter(|&at| rest[at] == b'\n')?,
+        };
         let has_name = found > self.wanted;
         if (has_name && delimiter == b',') || (found < most && self.naming != Naming::IfLonger) {
             return None;
         }
-        // A cell after the name may be missing, or the name may stand alone before a delimiter.
         let numbers = &cells[usize::from(has_name)..];
         let numbers = [plain(numbers[0])?, if self.wanted == 2 { plain(numbers[1])? } else { 0 }];
         let len = text.len() - rest.len() + tail;
@@ -122,44 +125,89 @@ impl Records {
     }
 
     fn parse<'t>(&mut self, text: &'t [u8], line: u64) -> Result<Option<Record<'t>>> {
-        let whole = text.len() < HEAD;
-        let text = without_marks(text);
-        let first =
-            text.split(u8::is_ascii_whitespace).find(|word| !word.is_empty()).unwrap_or_default();
-        if first.starts_with(b"#")
-            || first.starts_with(b"sep=")
-            || words::is_footer(text)
-            || text.iter().all(|byte| b" \t,;\"".contains(byte))
+        let is_whole = text.len() < HEAD;
+        // Joining files leaves their byte-order marks inside.
+        let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+        let bare = text.trim_ascii();
+        let is_blank = bare.iter().all(|byte| b" \t,;\"".contains(byte));
+        if is_blank
+            || words::is_comment(bare, false)
+            || words::is_footer(bare)
+            || bare.starts_with(b"sep=")
         {
             return Ok(None);
         }
         let text = words::before_comment(text);
-        let is_first = self.skip.is_none();
-        let is_header = is_first && self.header == Some(true) && self.titles.is_empty();
-        // The delimiter is the first by which the line is a record.
-        let fitting = DELIMITERS.into_iter().filter(|_| !is_header).find_map(|delimiter| {
-            let cells = cells(text, delimiter, whole);
-            let (skip, _) = self.layout(text, delimiter, cells.len());
-            let numbers = cells.get(skip + self.names(cells.len() - skip.min(cells.len()))..)?;
-            let is_number = |cell: &&[u8]| words::is_value(words::trim(cell));
-            numbers.get(..self.wanted)?.iter().all(is_number).then_some(delimiter)
+        let is_header = !self.has_begun && self.header == Some(true) && self.titles.is_empty();
+        // The delimiter is the first by which the line is a record. Later cells may hold lists.
+        let fitting = b"\t ;,|".iter().copied().find(|&delimiter| {
+            let (cells, _) = self.cells(text, delimiter, is_whole);
+            if delimiter == b' ' && matches!(cells.first(), Some([.., b',' | b';' | b'|'])) {
+                return false;
+            }
+            let numbers =
+                cells.get(self.names(cells.len())..).and_then(|rest| rest.get(..self.wanted));
+            numbers.is_some_and(|numbers| {
+                numbers.iter().all(|cell| words::is_value(words::trim(cell)))
+            })
         });
-        if fitting.is_none() && matches!(first, b"track" | b"browser") {
+        let first = bare.split(u8::is_ascii_whitespace).next();
+        if fitting.is_none() && matches!(first, Some(b"track" | b"browser")) {
             return Ok(None);
         }
         let delimiter = fitting.or_else(|| rows::delimiter(text)).unwrap_or(b'\t');
-        let cells = cells(text, delimiter, whole);
-        if is_header || (is_first && fitting.is_none() && self.is_title(text, &cells, delimiter)) {
-            self.titles.push((line, text.to_vec()));
-            return Ok(None);
-        }
-        if is_first {
+        let (cells, columns) = self.cells(text, delimiter, is_whole);
+        if !self.has_begun {
+            if is_header || (fitting.is_none() && self.is_title(text, &cells, delimiter)) {
+                self.titles.push((line, text.to_vec()));
+                return Ok(None);
+            }
+            (self.has_begun, self.columns) = (true, columns);
             self.check_header(delimiter)?;
-            let (skip, is_named) = self.layout(text, delimiter, cells.len());
-            (self.skip, self.is_named) = (Some(skip), is_named);
         }
-        self.record(text, cells.get(self.skip.unwrap_or(0)..).unwrap_or_default(), delimiter)
-            .map(Some)
+        self.record(text, &cells).map(Some)
+    }
+
+    /// The cells up to the last that holds something, or else those of the columns that the
+    /// header names, and those columns. A name keeps all but its double quotes.
+    fn cells<'t>(
+        &self,
+        line: &'t [u8],
+        delimiter: u8,
+        is_whole: bool,
+    ) -> (Vec<&'t [u8]>, Option<Vec<usize>>) {
+        let tidy = |(cell, _)| match <[u8]>::trim_ascii(cell) {
+            [b'"', inner @ .., b'"'] => inner.trim_ascii(),
+            cell => cell,
+        };
+        let mut cells: Vec<_> = Split::Quoted(delimiter).raw_cells(line).map(tidy).collect();
+        cells.truncate(cells.len().saturating_sub(usize::from(!is_whole)));
+        cells.truncate(rows::filled(&cells));
+        let columns = match self.has_begun {
+            true => self.columns.clone(),
+            false => self.named_columns(line, delimiter, cells.len()),
+        };
+        if let Some(columns) = &columns {
+            cells = columns.iter().map(|&at| cells.get(at).copied().unwrap_or_default()).collect();
+        }
+        (cells, columns)
+    }
+
+    /// The columns to read, if the header over a first `row` of `width` cells names them.
+    fn named_columns(&self, row: &[u8], delimiter: u8, width: usize) -> Option<Vec<usize>> {
+        let names = rows::cells(self.header_line(), delimiter);
+        let find = |list| names.iter().position(|name| words::is_one_of(name, list));
+        let (start, end) = (find(STARTS)?, find(ENDS).filter(|_| self.wanted == 2)?);
+        let labels = usize::from(
+            width == names.len() + 1 && words::marks_row_labels(self.header_line(), row),
+        );
+        let name = names.iter().position(|name| words::names_chromosomes(name));
+        let columns = match self.naming {
+            Naming::Never if width > names.len() + labels => return None,
+            Naming::Never => vec![start, end],
+            _ => vec![name.or(start.checked_sub(1))?, start, end],
+        };
+        Some(columns.into_iter().map(|at| at + labels).collect())
     }
 
     /// How many of a line's cells are its name.
@@ -170,7 +218,7 @@ impl Records {
         )
     }
 
-    fn record<'t>(&mut self, text: &[u8], cells: &[&'t [u8]], delimiter: u8) -> Result<Record<'t>> {
+    fn record<'t>(&mut self, text: &[u8], cells: &[&'t [u8]]) -> Result<Record<'t>> {
         let names = self.names(cells.len());
         ensure!(
             cells.len() >= names + self.wanted,
@@ -190,19 +238,10 @@ impl Records {
                 !cell.is_empty(),
                 "an empty cell stands where a number should; fill it in or remove the row"
             );
-            // Where commas are not decimal ones, they can only part thousands.
-            let is_spaced = delimiter == b'\t' || delimiter == b' ';
-            *number = match is_spaced && is_grouped(cell, b',') && cell.len() > 7 {
-                true => self
-                    .numbers
-                    .parse(&cell.split(|&byte| byte == b',').collect::<Vec<_>>().concat())?,
-                false => self.numbers.parse(cell)?,
-            };
+            *number = self.numbers.parse(cell)?;
         }
         ensure!(
-            self.naming != Naming::Never
-                || self.is_named
-                || !cells.get(2).is_some_and(|cell| words::is_value(cell)),
+            self.naming != Naming::Never || !cells.get(2).is_some_and(|cell| words::is_value(cell)),
             "{} has more than two numbers; if the first is a chromosome, use --format bed, or \
              else head the two columns with start and end",
             quote(text)
@@ -239,21 +278,6 @@ impl Records {
         titles.rfind(|text| words::is_heading(text)).unwrap_or_default()
     }
 
-    /// The cells to skip in a `row` of `width`, and whether the header names its start and end.
-    fn layout(&self, row: &[u8], delimiter: u8, width: usize) -> (usize, bool) {
-        if let Some(skip) = self.skip {
-            return (skip, self.is_named);
-        }
-        let names = rows::cells(self.header_line(), delimiter);
-        let Some(start) = start_column(&names).filter(|_| self.naming != Naming::IfLonger) else {
-            return (0, false);
-        };
-        let labels = usize::from(
-            width == names.len() + 1 && words::marks_row_labels(self.header_line(), row),
-        );
-        ((start + labels).saturating_sub(self.names(width)), width <= names.len() + labels)
-    }
-
     /// Refuses a header that shows the numbers to be something else.
     fn check_header(&self, delimiter: u8) -> Result<()> {
         let names = rows::cells(self.header_line(), delimiter);
@@ -264,43 +288,13 @@ impl Records {
                 || !names.iter().any(|name| words::names_chromosomes(name)),
             "the header {header} has chromosomes, which would all go into one index; use --format bed"
         );
-        let is_named = start_column(&names).is_some();
         ensure!(
-            self.wanted == 1
-                || self.naming == Naming::IfLonger
-                || is_named
-                || names.len() < 2
-                || !(has(STARTS) && (has(OTHERS) || has(ENDS))),
-            "the header {header} does not have the end right after the start; save the columns as {}",
+            self.wanted == 1 || self.columns.is_some() || !(has(STARTS) && has(OTHERS)),
+            "the header {header} has a start but no end; save the columns as {}",
             self.form
         );
         Ok(())
     }
-}
-
-/// The place of a column of starts that has one of ends after it.
-fn start_column(names: &[&[u8]]) -> Option<usize> {
-    names
-        .windows(2)
-        .position(|pair| words::is_one_of(pair[0], STARTS) && words::is_one_of(pair[1], ENDS))
-}
-
-/// A line without the byte-order mark that joining files leaves at its start.
-fn without_marks(line: &[u8]) -> &[u8] {
-    line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line)
-}
-
-/// The cells up to the last that holds something. A name keeps all but its double quotes.
-fn cells(line: &[u8], delimiter: u8, is_whole: bool) -> Vec<&[u8]> {
-    let tidy = |cell| match <[u8]>::trim_ascii(cell) {
-        [b'"', inner @ .., b'"'] => inner.trim_ascii(),
-        cell => cell,
-    };
-    let mut cells: Vec<_> =
-        Split::Quoted(delimiter).raw_cells(line).map(|(cell, _)| tidy(cell)).collect();
-    cells.truncate(cells.len().saturating_sub(usize::from(!is_whole)));
-    cells.truncate(rows::filled(&cells));
-    cells
 }
 
 /// Passes the line in hand, unless it is too long to be a line of a table.

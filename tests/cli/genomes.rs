@@ -18,6 +18,10 @@ fn bed_is_read_however_it_is_saved() {
         "track name=\"x y\"\nbrowser hide all\n#b\t0\t1\nb 3 6 x 1,2,\n\ntrack name=z\na  0 100000",
         "chrom\tchromStart\tchromEnd\nb\t3\t6\na\t0\t1e+05\n",
         "My peaks\n\"chr\",\"start\",\"end\"\n\"b\",3.0,6\n\"a\",0,100000\n,,\n",
+        "b 3 6 x 0 + 3 6 0 3 1,1,1, 0,1,2,\na 0 100000 y;1;2\n",
+        "b, 3, 6\na, 0, 100000\n",
+        "b\t3\t6\n\u{feff}a\t0\t100000\n",
+        "end\tid\tstart\tchrom\n6\tx\t3\tb\n100000\ty\t0\ta\n",
         "\tchrom\tstart\tend\n0\tb\t3\t6\n1\ta\t0\t100000\n",
         "\"chrom\"\t\"start\"\t\"end\"\n\"1\"\t\"b\"\t3\t6\n\"2\"\t\"a\"\t0\t100000\n",
         "\u{feff}b\t3\t6\n\u{feff}a \t 0\t100000\t\n",
@@ -31,6 +35,7 @@ fn bed_is_read_however_it_is_saved() {
             .holds(&format!("{name}=4:1-2,3-4"));
     }
     build("a.bed", "a\t5\t5\n", "").holds("a=5:").ends(0, "length zero");
+    build("a.bed", "a\t1\t2\nTotal\t1\t2\n", "").ends(0, "holds sums");
     build("peaks.narrowPeak", "chr1\t3\t6\tpeak_number_one\t.\t.\n", "").fails("--format bed");
 }
 
@@ -45,7 +50,7 @@ fn what_is_not_bed_is_an_error_with_its_line() {
         ("a\t1\t2\n\t3\t4\n", "line 2: '' cannot name"),
         ("a\t1\t2\na\t\t4\t5\n", "line 2: an empty cell"),
         ("a\x1b[2J\t1\t2\n", "line 1: 'a\\u{1b}[2J' cannot name"),
-        ("chrom\tend\tstart\na\t1\t2\n", "the end right after the start"),
+        ("chrom\tstart\tsize\na\t1\t2\n", "a start but no end"),
         ("#chrom\tstart\tend\n", "--genome"),
         (&format!("{}\t1\t2\n", "n".repeat(1025)), "1,024 bytes"),
     ] {
@@ -82,6 +87,7 @@ fn a_genome_gives_the_order_and_the_lengths() {
     ] {
         with_genome(bed, sizes).fails(message);
     }
+    with_genome(bed, "c\na\t9\nb\t9\n").ends(0, "--genome sizes: skipped 1 line");
     let folder = Folder::new();
     folder.write("a.bed", bed);
     folder.run("build a.bed out --genome sizes").fails("--genome sizes: No such file");
