@@ -52,3 +52,8 @@ fn prefetch<T>(slice: &[T], index: u64) {
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
 }
+
+/// Marks a path as one that should not be given registers, or laid out in line.
+#[cold]
+#[inline(always)]
+pub(crate) fn rarely() {}

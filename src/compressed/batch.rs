@@ -1,11 +1,11 @@
 //! Batches as software pipelines: each stage prefetches what a later stage will read.
 
 use super::query::{Compressed, Found, Question};
-use crate::arch::portable::Portable;
+use super::sequence::{ANY_CPU, Scan};
 use crate::arch::{Hint, Job, Ops, Prefetch};
 
 /// Queries between two stages.
-const STAGE: usize = 16;
+const STAGE: usize = 32;
 
 /// Queries of one kind other than `Select0`, which bisects, and the place for their answers.
 pub(crate) struct Many<'s>(pub &'s Compressed<'s>, pub Question, pub &'s [u64], pub &'s mut [u64]);
@@ -15,7 +15,7 @@ impl Job for Many<'_> {
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
-        let Self(index, question, queries, answers) = self;
+        let (Self(index, question, queries, answers), ops) = (self, Scan::Halve(ops));
         // The two commonest get loops of their own.
         match (index.has_runs(), question) {
             (false, Question::Rank) => index.pipeline(ops, false, Question::Rank, queries, answers),
@@ -34,7 +34,7 @@ impl Compressed<'_> {
     #[inline(always)]
     fn pipeline<K: Ops>(
         &self,
-        ops: K,
+        ops: Scan<K>,
         has_runs: bool,
         question: Question,
         queries: &[u64],
@@ -83,7 +83,7 @@ impl Compressed<'_> {
         match (self.admit(question, argument), &self.ranks) {
             (Ok(argument), _) if stage < 2 => self.ask_start(hint, question, argument, stage),
             (Ok(argument), Some(ranks)) => {
-                let found = self.start(Portable, ranks, question, argument);
+                let found = self.start(ANY_CPU, ranks, question, argument);
                 self.ask_finish(hint, ranks, question, found, stage - 2);
             }
             _ => {}

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::query::Compressed;
-use super::sequence::{Gap, READ_BITS, Sequence};
-use crate::arch::portable::Portable;
+use super::sequence::{ANY_CPU, Gap, READ_BITS, Sequence};
 use crate::dense::get::{Word, low_bits};
 
 /// The values of a sequence from some gap on.
@@ -19,7 +18,7 @@ struct Values<'a> {
 impl<'a> Values<'a> {
     fn new(sequence: Sequence<'a>, index: u64) -> Self {
         let gap = if index < sequence.count {
-            sequence.gap_at(Portable, index)
+            sequence.gap_at(ANY_CPU, index)
         } else {
             Gap { index, upper: 0 }
         };
@@ -86,7 +85,7 @@ impl<'a> Compressed<'a> {
     /// `range` must be inside the index.
     pub(crate) fn cursor(&self, range: Range<u64>) -> RunCursor<'a> {
         let first =
-            self.starts.search(Portable, range.start).index.saturating_sub(self.has_runs().into());
+            self.starts.search(ANY_CPU, range.start).index.saturating_sub(self.has_runs().into());
         let ranks = self.ranks.map(|ranks| {
             let mut later = Values::new(ranks, first);
             let before = later.next().unwrap_or(0);

@@ -1,6 +1,6 @@
 //! The queries on the sparse and runs layouts.
 
-use super::sequence::{Gap, Sequence, count_while};
+use super::sequence::{ANY_CPU, Gap, Scan, Sequence, count_while};
 use crate::arch::{Hint, Job, Ops};
 use crate::format::{Directory, Kind};
 
@@ -61,6 +61,7 @@ impl<'a> Compressed<'a> {
         question: Question,
         argument: u64,
     ) -> u64 {
+        let ops = Scan::Walk(ops);
         let argument = match self.admit(question, argument) {
             Ok(argument) => argument,
             Err(answer) => return answer,
@@ -74,8 +75,17 @@ impl<'a> Compressed<'a> {
                 argument,
                 self.start(ops, ranks, question, argument),
             ),
+            None if question == Question::Next => {
+                self.starts.walk_to(ops, argument).unwrap_or_else(|| self.next_far(argument))
+            }
             None => self.on_sparse(ops, question, argument),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn next_far(&self, position: u64) -> u64 {
+        self.on_sparse(ANY_CPU, Question::Next, position)
     }
 
     /// An argument that is in range, or else the answer.
@@ -95,10 +105,10 @@ impl<'a> Compressed<'a> {
 
     /// Each answer is kept in range and on its side of the position, whatever the damage.
     #[inline(always)]
-    pub(super) fn on_sparse<K: Ops>(&self, ops: K, question: Question, argument: u64) -> u64 {
+    pub(super) fn on_sparse<K: Ops>(&self, ops: Scan<K>, question: Question, argument: u64) -> u64 {
         let starts = &self.starts;
         if question == Question::Select1 {
-            return starts.get(ops, argument).min(self.len - 1);
+            return starts.get(ops, argument);
         }
         let gap = starts.search(ops, argument + u64::from(question == Question::Prev));
         let rank = gap.index.min(argument);
@@ -125,7 +135,7 @@ impl<'a> Compressed<'a> {
     #[inline(always)]
     pub(super) fn start<K: Ops>(
         &self,
-        ops: K,
+        ops: Scan<K>,
         ranks: &Sequence<'a>,
         question: Question,
         argument: u64,
@@ -138,7 +148,7 @@ impl<'a> Compressed<'a> {
     #[inline(always)]
     pub(super) fn finish<K: Ops>(
         &self,
-        ops: K,
+        ops: Scan<K>,
         ranks: &Sequence<'a>,
         question: Question,
         argument: u64,
@@ -171,7 +181,7 @@ impl<'a> Compressed<'a> {
 
     /// Bisects the pieces by the zeros before each.
     #[inline(always)]
-    fn select0<K: Ops>(&self, ops: K, rank: u64) -> u64 {
+    fn select0<K: Ops>(&self, ops: Scan<K>, rank: u64) -> u64 {
         let pieces = count_while(
             self.pieces(),
             #[inline(always)]
@@ -181,7 +191,7 @@ impl<'a> Compressed<'a> {
     }
 
     #[inline(always)]
-    fn ones_before<K: Ops>(&self, ops: K, piece: u64) -> u64 {
+    fn ones_before<K: Ops>(&self, ops: Scan<K>, piece: u64) -> u64 {
         match &self.ranks {
             _ if piece == self.pieces() => self.ones,
             Some(ranks) => ranks.get(ops, piece),

@@ -6,9 +6,10 @@
 //! is read wraps, so damage gives wrong values and nothing worse.
 
 use std::hint::select_unpredictable;
+use std::num::NonZeroU64;
 
 use crate::arch::portable::Portable;
-use crate::arch::{Hint, Ops, Prefetch};
+use crate::arch::{Hint, Ops, Prefetch, rarely};
 use crate::format::{SAMPLE_LOGS, SequenceShape};
 
 /// The bits that one read is sure to give, from any place in a byte.
@@ -42,13 +43,30 @@ impl<'a> Fields<'a> {
 #[inline(always)]
 fn bytes_at<const N: usize>(bytes: &[u8], at: u64) -> Option<&[u8; N]> {
     let start = usize::try_from(at / 8).ok()?;
-    bytes.get(start..start.checked_add(N)?)?.first_chunk()
+    let found = bytes.get(start..start.checked_add(N)?);
+    if found.is_none() {
+        rarely();
+    }
+    found?.first_chunk()
 }
 
 #[inline(always)]
 fn read(bytes: &[u8], at: u64) -> u64 {
     bytes_at(bytes, at).map_or(0, |&word| u64::from_le_bytes(word) >> (at % 8))
 }
+
+/// A kernel, and how to search the few words after a sample with it.
+#[derive(Clone, Copy)]
+pub(super) enum Scan<K> {
+    /// Word by word, for a single query. A branch that is guessed leaves little waiting on the
+    /// cache miss, so a caller's loop runs on to its next ones: a third faster out of cache.
+    Walk(K),
+    /// Without a branch, for words that have been prefetched.
+    Halve(K),
+}
+
+/// For work that is too rare to be compiled for each kernel.
+pub(super) const ANY_CPU: Scan<Portable> = Scan::Walk(Portable);
 
 /// A place between two values.
 #[derive(Clone, Copy, Default)]
@@ -67,6 +85,8 @@ pub(super) struct Sequence<'a> {
     upper: &'a [u8],
     low: Fields<'a>,
     zeros: u64,
+    /// The greatest value allowed.
+    last: u64,
 }
 
 impl<'a> Sequence<'a> {
@@ -81,6 +101,7 @@ impl<'a> Sequence<'a> {
             upper,
             low: Fields::new(low, shape.low_width()),
             zeros: shape.upper_counts()[0],
+            last: shape.limit.saturating_sub(1),
         }
     }
 
@@ -98,22 +119,56 @@ impl<'a> Sequence<'a> {
 
     /// The gap just before a value.
     #[inline(always)]
-    pub(super) fn gap_at<K: Ops>(&self, ops: K, index: u64) -> Gap {
+    pub(super) fn gap_at<K: Ops>(&self, ops: Scan<K>, index: u64) -> Gap {
         Gap { index, upper: self.find(ops, true, index) }
     }
 
+    /// It is below the limit, whatever the damage.
     #[inline(always)]
-    pub(super) fn get<K: Ops>(&self, ops: K, index: u64) -> u64 {
+    pub(super) fn get<K: Ops>(&self, ops: Scan<K>, index: u64) -> u64 {
         // The low bits come first, so that their cache miss does not wait for a branch.
         let low = self.low.get(index);
-        self.find(ops, true, index).wrapping_sub(index).wrapping_sub(1) << self.low.width | low
+        let (start, left) = self.sample(true, index);
+        let high = self.scan(ops, true, start, left).map(|upper| upper.wrapping_sub(index + 1));
+        match high.map(|high| high << self.low.width | low) {
+            Some(value) if value <= self.last => value,
+            // With nothing left to do after this call, the common path saves no registers.
+            _ => self.get_far(index),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn get_far(&self, index: u64) -> u64 {
+        self.value(index, self.find_far(true, index)).min(self.last)
+    }
+
+    /// The first value that is at least `value`, which is below the limit, if a short walk from
+    /// the start of its bucket finds it.
+    #[inline(always)]
+    pub(super) fn walk_to<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<u64> {
+        let bucket = value >> self.low.width;
+        let (start, left) = self.sample(false, bucket);
+        let start = self.scan(ops, false, start, left)? + 1;
+        let (mut bits, first) = (self.upper_bits(start), start.wrapping_sub(bucket + 1));
+        for index in first..first.wrapping_add(4) {
+            let upper = start + u64::from(NonZeroU64::new(bits)?.trailing_zeros());
+            let found = self.value(index, upper);
+            if found >= value {
+                return (found <= self.last).then_some(found);
+            }
+            bits &= bits - 1;
+        }
+        None
     }
 
     /// The gap after all the values that are below `value`, which is at most the limit.
     #[inline(always)]
-    pub(super) fn search<K: Ops>(&self, ops: K, value: u64) -> Gap {
+    pub(super) fn search<K: Ops>(&self, ops: Scan<K>, value: u64) -> Gap {
         let (bucket, low) = (value >> self.low.width, value & self.low.mask);
-        self.ask_low_near(&mut Prefetch, bucket);
+        if matches!(ops, Scan::Walk(_)) {
+            self.ask_low_near(&mut Prefetch, bucket);
+        }
         let start = self.find(ops, false, bucket).wrapping_add(1);
         let first = start.wrapping_sub(bucket + 1);
         let size = u64::from(self.upper_bits(start).trailing_ones());
@@ -132,7 +187,7 @@ impl<'a> Sequence<'a> {
     fn search_bucket(&self, bucket: u64, first: u64, mut size: u64, low: u64) -> u64 {
         if size == READ_BITS {
             size =
-                self.find(Portable, false, bucket + 1).wrapping_sub(bucket + 1).wrapping_sub(first);
+                self.find(ANY_CPU, false, bucket + 1).wrapping_sub(bucket + 1).wrapping_sub(first);
         }
         count_while(size, |nth| self.low.get(first.wrapping_add(nth)) < low)
     }
@@ -158,7 +213,7 @@ impl<'a> Sequence<'a> {
 
     /// The place of the upper bit equal to `bit` that has `rank` such bits before it.
     #[inline(always)]
-    fn find<K: Ops>(&self, ops: K, bit: bool, rank: u64) -> u64 {
+    fn find<K: Ops>(&self, ops: Scan<K>, bit: bool, rank: u64) -> u64 {
         let (start, left) = self.sample(bit, rank);
         self.scan(ops, bit, start, left).unwrap_or_else(|| self.find_far(bit, rank))
     }
@@ -173,10 +228,21 @@ impl<'a> Sequence<'a> {
 
     /// [`find`](Self::find), counted from `start`, if the answer is within four words.
     #[inline(always)]
-    fn scan<K: Ops>(&self, ops: K, bit: bool, start: u64, rank: u64) -> Option<u64> {
+    fn scan<K: Ops>(&self, ops: Scan<K>, bit: bool, start: u64, rank: u64) -> Option<u64> {
         let words = bytes_at::<32>(self.upper, start)?.as_chunks().0;
         let word = |at: usize| u64::from_le_bytes(words[at % 4]) ^ if bit { 0 } else { u64::MAX };
         let ones = |word: u64| u64::from(word.count_ones());
+        let ops = match ops {
+            Scan::Halve(ops) => ops,
+            Scan::Walk(ops) => {
+                let (mut at, mut rank, mut bits) = (0, rank, word(0) & u64::MAX << (start % 8));
+                while rank >= ones(bits) {
+                    (at, rank) = (at + 1, rank - ones(bits));
+                    bits = (at < 4).then(|| word(at))?;
+                }
+                return Some(start / 8 * 8 + 64 * at as u64 + ops.select_in_word(bits, rank));
+            }
+        };
         let rank = rank.wrapping_add(ones(word(0) & ((1 << (start % 8)) - 1)));
         let half = ones(word(0)) + ones(word(1));
         let (at, rank) =
@@ -212,7 +278,7 @@ impl<'a> Sequence<'a> {
             Some((place, before)) if place > start => (place, rank.wrapping_sub(before)),
             _ => (start, left),
         };
-        self.scan(Portable, bit, start, left).unwrap_or(start)
+        self.scan(ANY_CPU, bit, start, left).unwrap_or(start)
     }
 
     /// Asks for what [`get`](Self::get) reads, at one of two stages.
@@ -242,7 +308,7 @@ impl<'a> Sequence<'a> {
     fn ask_upper(&self, hint: &mut impl Hint, bit: bool, rank: u64) {
         let start = self.sample(bit, rank).0 / 8;
         hint.ask(self.upper, start);
-        hint.ask(self.upper, start + 31);
+        hint.ask(self.upper, start + 23);
     }
 
     /// A bucket's low bits lie about as far between two samples as the bucket does. Asking for

@@ -27,7 +27,6 @@ pub(crate) fn search<K: Ops, P: Packing, const BIT: bool>(
 }
 
 /// [`search`] for a caller that knows neither the kernel nor the packing.
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
 #[cold]
 #[inline(never)]
 pub(crate) fn search_on(

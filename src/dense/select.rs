@@ -40,7 +40,7 @@ pub(crate) fn look_up<const BIT: bool>(dense: &Dense<'_>, rank: u64) -> Option<u
 /// whose start is nearest to the prediction or in the one before. Both are fetched at once and
 /// no branch chooses, since a wrong branch would discard every later query in flight.
 #[inline(always)]
-fn try_both_sides<K: Ops, P: Packing, const TWO_LEVELS: bool>(
+pub(crate) fn try_both_sides<K: Ops, P: Packing, const TWO_LEVELS: bool>(
     ops: K,
     dense: &Dense<'_>,
     bit: bool,

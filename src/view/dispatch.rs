@@ -6,6 +6,7 @@ use crate::arch::{Cpu, Job, Ops};
 use crate::compressed::{Compressed, NONE, Question};
 use crate::dense::inline::Inline;
 use crate::dense::packing::{Packing, with_packing};
+use crate::dense::search::search_on;
 use crate::dense::sections::Dense;
 use crate::dense::{rank, select};
 
@@ -25,6 +26,7 @@ type Function = unsafe fn(&Parts<'_>, u64) -> u64;
 pub(crate) struct Dispatch<'a> {
     functions: Functions,
     inline: Inline<'a>,
+    cpu: Cpu,
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +44,7 @@ pub(super) fn found(answer: u64) -> Option<u64> {
 
 impl<'a> Dispatch<'a> {
     pub(crate) fn new(cpu: Cpu, parts: &Parts<'a>) -> Self {
-        Self { functions: cpu.run(Choose(parts)), inline: Inline::new(cpu, &parts.dense) }
+        Self { functions: cpu.run(Choose(parts)), inline: Inline::new(cpu, &parts.dense), cpu }
     }
 
     #[inline(always)]
@@ -57,9 +59,10 @@ impl<'a> Dispatch<'a> {
     #[inline(always)]
     pub(crate) fn select(&self, parts: &Parts<'_>, bit: bool, rank: u64) -> Option<u64> {
         match self.inline.select(&parts.dense, bit, rank) {
-            Some(answer) => answer,
+            Ok(position) => Some(position),
+            Err(Some(missed)) => search_on(self.cpu, &parts.dense, bit, rank, missed),
             // SAFETY: as for rank.
-            None => found(unsafe { (self.functions.select[usize::from(bit)])(parts, rank) }),
+            Err(None) => found(unsafe { (self.functions.select[usize::from(bit)])(parts, rank) }),
         }
     }
 

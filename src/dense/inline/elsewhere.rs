@@ -11,7 +11,7 @@ use crate::dense::packing::{Interleaved, PackingId};
 use crate::dense::sections::Dense;
 use crate::dense::{rank, select};
 
-/// Each query gives `None` where it must be answered by a call.
+/// Rank gives `None` where it must be answered by a call.
 #[derive(Clone, Copy)]
 pub(crate) struct Inline<'a> {
     /// `None` in another layout, or on another kernel.
@@ -39,12 +39,15 @@ impl<'a> Inline<'a> {
         Some(rank::rank1::<_, Interleaved>(self.ops?, dense, position))
     }
 
+    /// The answer, or else the block that was tried, which need not exist, if one was.
     #[inline(always)]
-    pub(crate) fn select(&self, dense: &Dense<'_>, bit: bool, rank: u64) -> Option<Option<u64>> {
-        let ops = self.ops.filter(|_| self.has_two_levels[usize::from(bit)])?;
-        Some(match bit {
-            true => select::select::<_, Interleaved, true, true>(ops, dense, rank),
-            false => select::select::<_, Interleaved, false, true>(ops, dense, rank),
-        })
+    pub(crate) fn select(
+        &self,
+        dense: &Dense<'_>,
+        bit: bool,
+        rank: u64,
+    ) -> Result<u64, Option<u64>> {
+        let ops = self.ops.filter(|_| self.has_two_levels[usize::from(bit)]).ok_or(None)?;
+        select::try_both_sides::<_, Interleaved, true>(ops, dense, bit, rank).map_err(Some)
     }
 }

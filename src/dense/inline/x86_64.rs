@@ -1,23 +1,21 @@
 //! Picks a block of assembly, by the one comparison that also proves it safe.
 
 use super::operands::{RankOperands, SelectOperands};
-use crate::arch::Cpu;
-use crate::dense::search::search_on;
+use crate::arch::{Cpu, rarely};
 use crate::dense::sections::Dense;
 
-/// Each query gives `None` where it must be answered by a call.
+/// Rank gives `None` where it must be answered by a call.
 #[derive(Clone, Copy)]
 pub(crate) struct Inline<'a> {
     rank: RankOperands<'a>,
     /// For zeros, then for ones.
     select: [SelectOperands<'a>; 2],
-    cpu: Cpu,
 }
 
 impl<'a> Inline<'a> {
     pub(crate) fn new(cpu: Cpu, dense: &Dense<'a>) -> Self {
         let select = [false, true].map(|bit| SelectOperands::new(cpu, dense, bit));
-        Self { rank: RankOperands::new(cpu, dense), select, cpu }
+        Self { rank: RankOperands::new(cpu, dense), select }
     }
 
     #[inline(always)]
@@ -49,51 +47,45 @@ impl<'a> Inline<'a> {
         Some(rank)
     }
 
+    /// The answer, or else the block that was tried, which need not exist, if one was.
     #[inline(always)]
-    pub(crate) fn select(&self, dense: &Dense<'_>, bit: bool, rank: u64) -> Option<Option<u64>> {
-        self.attempt(
-            bit,
-            rank,
-            #[inline(always)]
-            |(position, block)| match position < dense.len {
-                true => Some(position),
-                false => search_on(self.cpu, dense, bit, rank, block),
-            },
-        )
-    }
-
-    /// Gives `then` a position, which is at least `ABSENT` on a miss, and the block tried, which
-    /// need not exist.
-    #[inline(always)]
-    fn attempt<T>(&self, bit: bool, rank: u64, then: impl FnOnce((u64, u64)) -> T) -> Option<T> {
+    pub(crate) fn select(
+        &self,
+        dense: &Dense<'_>,
+        bit: bool,
+        rank: u64,
+    ) -> Result<u64, Option<u64>> {
         let operands = &self.select[usize::from(bit)];
+        // A miss gives a position past the end.
+        let judge = |(position, block)| {
+            if position < dense.len {
+                return Ok(position);
+            }
+            rarely();
+            Err(Some(block))
+        };
         // SAFETY: each call follows the test of its limit.
         unsafe {
             if rank < operands.avx512.interleaved {
-                Some(then(operands.avx512(false, bit, rank)))
+                judge(operands.avx512(false, bit, rank))
             } else if rank < operands.avx2 {
-                Some(then(operands.avx2(bit, rank)))
+                judge(operands.avx2(bit, rank))
             } else {
                 rarely();
                 if rank < operands.avx512.plain {
-                    Some(then(operands.avx512(true, bit, rank)))
+                    judge(operands.avx512(true, bit, rank))
                 } else {
-                    None
+                    Err(None)
                 }
             }
         }
     }
 }
 
-/// Gives the registers of a caller's loop to the default layout, and not to the calls beside it.
-#[cold]
-#[inline(always)]
-fn rarely() {}
-
 /// A wrong prediction still gives the right answer, by search, so no test of answers sees one.
 #[cfg(test)]
 mod tests {
-    use crate::arch::{ABSENT, Cpu};
+    use crate::arch::Cpu;
     use crate::{BuildOptions, Builder, Kernel, Layout, Output};
 
     #[test]
@@ -115,9 +107,8 @@ mod tests {
             assert_eq!(inline.rank1(&dense, 8), Some(bytes[0].count_ones().into()));
             for bit in [false, true] {
                 let ranks = (0..dense.count(bit)).step_by(97);
-                let misses = ranks
-                    .clone()
-                    .filter(|&rank| inline.attempt(bit, rank, |tried| tried.0).unwrap() >= ABSENT);
+                let misses =
+                    ranks.clone().filter(|&rank| inline.select(&dense, bit, rank).is_err());
                 assert!(misses.count() < ranks.count() / 100, "{kernel:?} {layout:?} {bit}");
             }
         }
