@@ -1,5 +1,6 @@
 //! The kernel for x86-64 with AVX2 and BMI2.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::sync::LazyLock;
 
@@ -109,13 +110,35 @@ impl<const PDEP: bool> Ops for Avx2<PDEP> {
         u64::from(index) * 64 + self.select_in_word(found, rank.into()) - u64::from(skip)
     }
 
+    // These two are assembly so that they also inline into a caller without the features.
+
+    #[inline(always)]
+    fn count_word(self, word: u64) -> u64 {
+        let ones;
+        // SAFETY: `self` proves POPCNT. The block is not `pure`, so it stays behind that proof.
+        unsafe { asm!("popcnt {0}, {0}", inout(reg) word => ones, options(nomem, nostack)) };
+        ones
+    }
+
     #[inline(always)]
     fn select_in_word(self, word: u64, rank: u64) -> u64 {
-        match PDEP {
-            // SAFETY: `self` proves BMI2.
-            true => unsafe { _pdep_u64(1 << (rank % 64), word) }.trailing_zeros().into(),
-            false => select_in_word(word, rank),
+        if !PDEP {
+            return select_in_word(word, rank);
         }
+        let place;
+        // SAFETY: likewise, for BMI1 and BMI2.
+        unsafe {
+            asm!(
+                "shlx {place}, {place}, {rank}",
+                "pdep {place}, {place}, {word}",
+                "tzcnt {place}, {place}",
+                place = inout(reg) 1u64 => place,
+                rank = in(reg) rank,
+                word = in(reg) word,
+                options(nomem, nostack),
+            );
+        }
+        place
     }
 }
 

@@ -98,6 +98,12 @@ impl Cpu {
         fastest_first.into_iter().find_map(Self::new).unwrap_or(Self::Portable)
     }
 
+    /// The AVX2 kernel with `pdep`, if this is that one or a better.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn fast_avx2(self) -> Option<avx2::Avx2<true>> {
+        avx2::Avx2::detect().filter(|_| matches!(self, Self::Avx2(_) | Self::Avx512(_)))
+    }
+
     pub(crate) fn kernel(self) -> Kernel {
         match self {
             Self::Portable => Kernel::Portable,

@@ -22,6 +22,12 @@ pub(crate) trait Ops: Copy {
     /// If there is none, the answer is `ABSENT` or up to 64 more.
     fn select(self, line: &Line, skip: u32, bit: bool, rank: u64) -> u64;
 
+    /// The ones of a word.
+    #[inline(always)]
+    fn count_word(self, word: u64) -> u64 {
+        word.count_ones().into()
+    }
+
     /// The place of the one with `rank` ones before it. The word must have so many.
     #[inline(always)]
     fn select_in_word(self, word: u64, rank: u64) -> u64 {

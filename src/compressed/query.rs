@@ -82,6 +82,12 @@ impl<'a> Compressed<'a> {
         }
     }
 
+    /// Select in the sparse layout, for a `rank` in range.
+    #[inline(always)]
+    pub(crate) fn position<K: Ops>(&self, ops: K, rank: u64) -> u64 {
+        self.starts.get(Scan::Walk(ops), rank)
+    }
+
     #[cold]
     #[inline(never)]
     fn next_far(&self, position: u64) -> u64 {

@@ -236,8 +236,8 @@ impl<'a> Sequence<'a> {
             Scan::Halve(ops) => ops,
             Scan::Walk(ops) => {
                 let (mut at, mut rank, mut bits) = (0, rank, word(0) & u64::MAX << (start % 8));
-                while rank >= ones(bits) {
-                    (at, rank) = (at + 1, rank - ones(bits));
+                while let Some(left) = rank.checked_sub(ops.count_word(bits)) {
+                    (at, rank) = (at + 1, left);
                     bits = (at < 4).then(|| word(at))?;
                 }
                 return Some(start / 8 * 8 + 64 * at as u64 + ops.select_in_word(bits, rank));

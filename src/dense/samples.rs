@@ -69,9 +69,10 @@ impl<'a> Samples<'a> {
         &self.intervals
     }
 
+    /// The high, the low and the span samples.
     #[cfg(target_arch = "x86_64")]
-    pub(crate) fn arrays(&self) -> (&'a [U64], &'a [U16]) {
-        (self.high, self.low)
+    pub(crate) fn arrays(&self) -> (&'a [U64], &'a [U16], &'a [U16]) {
+        (self.high, self.low, zerocopy::FromBytes::ref_from_bytes(self.spans).unwrap_or_default())
     }
 
     /// The high samples around `rank`.

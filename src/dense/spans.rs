@@ -10,7 +10,7 @@ use crate::format::Sampling;
 
 /// A span of this length or more lists offsets. A shorter one lists 65,536ths of its length,
 /// which are then less than a quarter of a block.
-const WIDE: u64 = 1 << 23;
+pub(crate) const WIDE: u64 = 1 << 23;
 
 /// A place, and the sought bits before it.
 #[derive(Clone, Copy)]

@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+#[cfg(target_arch = "x86_64")]
+use crate::arch::avx2::Avx2;
 use crate::arch::{Cpu, Job, Ops};
 use crate::compressed::{Compressed, NONE, Question};
 use crate::dense::inline::Inline;
@@ -27,6 +29,10 @@ pub(crate) struct Dispatch<'a> {
     functions: Functions,
     inline: Inline<'a>,
     cpu: Cpu,
+    /// The ones of a sparse index, if this CPU has AVX2 with `pdep`, and otherwise 0. Its select is
+    /// so short that a call would add a fifth.
+    #[cfg(target_arch = "x86_64")]
+    sparse_limit: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +50,15 @@ pub(super) fn found(answer: u64) -> Option<u64> {
 
 impl<'a> Dispatch<'a> {
     pub(crate) fn new(cpu: Cpu, parts: &Parts<'a>) -> Self {
-        Self { functions: cpu.run(Choose(parts)), inline: Inline::new(cpu, &parts.dense), cpu }
+        Self {
+            functions: cpu.run(Choose(parts)),
+            inline: Inline::new(cpu, &parts.dense),
+            cpu,
+            #[cfg(target_arch = "x86_64")]
+            sparse_limit: (parts.compressed.zip(cpu.fast_avx2()))
+                .filter(|(index, _)| !index.has_runs())
+                .map_or(0, |(index, _)| index.pieces()),
+        }
     }
 
     #[inline(always)]
@@ -61,6 +75,14 @@ impl<'a> Dispatch<'a> {
         match self.inline.select(&parts.dense, bit, rank) {
             Ok(position) => Some(position),
             Err(Some(missed)) => search_on(self.cpu, &parts.dense, bit, rank, missed),
+            #[cfg(target_arch = "x86_64")]
+            Err(None) if bit && rank < self.sparse_limit => {
+                // SAFETY: the invariant of the limit.
+                let (ops, sparse) = unsafe {
+                    (Avx2::<true>::assume(), parts.compressed.as_ref().unwrap_unchecked())
+                };
+                Some(sparse.position(ops, rank))
+            }
             // SAFETY: as for rank.
             Err(None) => found(unsafe { (self.functions.select[usize::from(bit)])(parts, rank) }),
         }

@@ -8,7 +8,8 @@ use std::mem::offset_of;
 
 use super::operands::{RankOperands, SelectOperands, pick};
 use crate::arch::avx2::{MASK_BYTES, Tables};
-use crate::format::Layout;
+use crate::dense::spans::WIDE;
+use crate::format::{Layout, Sampling};
 
 const BLOCK_BITS: u64 = Layout::Interleaved.block_bits();
 const SUPERBLOCK_BITS: u64 = Layout::Interleaved.superblock_bits();
@@ -130,7 +131,7 @@ impl RankOperands<'_> {
     }
 }
 
-/// The steps of `select::try_both_sides` with two levels, and then those of `Avx2::select`.
+/// The steps of `select::try_both_sides` with low or span samples, and then those of `Avx2::select`.
 ///
 /// `$choose` gets the lower block's offset in `line` and the upper block in `b`. It leaves the
 /// offset of the one to try in `line`, its local rank in `b`, and the rank in it in `rdx`. Operands
@@ -139,6 +140,54 @@ macro_rules! select {
     ($this:ident, $rank:ident, $bit:tt, [$($choose:literal,)*]) => {{
         let (position, line): (u64, u64);
         avx!($this, [out("rdx") _,]
+            "cmp qword ptr [{this} + {slot_limit}], 0",
+            "je 3f",
+            // As in `Span::predict`. A wide span is left to that, by a line that cannot be.
+            "mov edx, [{this} + {logs}]",
+            "mov {b}, [{this} + {high}]",
+            "shrx {line}, {rank}, rdx",
+            "mov {c}, [{b} + 8 * {line} + 8]",
+            "mov {b}, [{b} + 8 * {line}]",
+            "mov {position}, {c}",
+            "sub {position}, {b}",
+            "shr {c}, {slot_log}",
+            "cmp {position}, {wide}",
+            "jae 5f",
+            "cmp {c}, [{this} + {slot_limit}]",
+            "jae 5f",
+            "vmovq xmm0, {b}",
+            "shr {b}, {slot_log}",
+            "bzhi {line}, {rank}, rdx",
+            "sub {c}, {b}",
+            "dec {c}",
+            "jle 6f",
+            "cmp {c}, [{this} + {interval}]",
+            "cmova {c}, [{this} + {interval}]",
+            "imul {c}, {line}",
+            "shrx {line}, {c}, rdx",
+            "bzhi {c}, {c}, rdx",
+            "add {line}, {b}",
+            "mov {b}, [{this} + {low}]",
+            "lea {line}, [{b} + 2 * {line}]",
+            "movzx {b:e}, word ptr [{line}]",
+            "movzx {line:e}, word ptr [{line} + 2]",
+            "sub {line}, {b}",
+            "imul {line}, {c}",
+            "shrx {line}, {line}, rdx",
+            "add {line}, {b}",
+            "mov edx, 16",
+            "6:",
+            "imul {position}, {line}",
+            "shrx {position}, {position}, rdx",
+            "vmovq rdx, xmm0",
+            "lea rdx, [rdx + {position} + 248]",
+            "mulx {b}, {b}, [{tables} + {per_block_wide}]",
+            "jmp 4f",
+            "5:",
+            "mov {line}, -1",
+            "mov {position}, -1",
+            "jmp 2f",
+            "3:",
             // As in `predict::two_levels`: the offset in a superblock, and the coarse position.
             "mov edx, [{this} + {logs} + 8]",
             "mov {b}, [{this} + {low}]",
@@ -168,6 +217,7 @@ macro_rules! select {
             "shr {position}, 32",
             "shl {b}, 7",
             "add {b}, {position}",
+            "4:",
             "mov {position}, -1",
             "lea {line}, [{b} - 1]",
             "cmp {line}, [{this} + {block_limit}]",
@@ -243,6 +293,11 @@ macro_rules! select {
             low = const offset_of!(SelectOperands, narrow),
             ranks = const offset_of!(SelectOperands, ranks),
             block_limit = const offset_of!(SelectOperands, block_limit),
+            slot_limit = const offset_of!(SelectOperands, slot_limit),
+            interval = const offset_of!(SelectOperands, interval),
+            slot_log = const Sampling::SLOT_BITS.ilog2(),
+            wide = const WIDE,
+            per_block_wide = const offset_of!(Tables, per_block),
             superblock_bits = const SUPERBLOCK_BITS,
             rounding = const SUPERBLOCK_BITS / 2 + BLOCK_BITS / 2,
             per_superblock = const offset_of!(Tables, per_superblock),
@@ -253,16 +308,19 @@ macro_rules! select {
             order = const offset_of!(Tables, order),
             starts = const offset_of!(Tables, starts),
         );
-        (position, line / 64)
+        (position, line)
     }};
 }
 
 impl SelectOperands<'_> {
+    /// A position, and the offset of the line tried, which is `u64::MAX` if none was.
+    ///
     /// # Safety
     /// `rank` must be below this kernel's limit.
     #[inline(always)]
     pub(super) unsafe fn avx2(&self, bit: bool, rank: u64) -> (u64, u64) {
-        // SAFETY: the invariant of the limit covers the features and the samples. The lower block
+        // SAFETY: the invariant of the limit covers the features and the samples. A span reads only
+        // slots from its first to below its last, which is tested against `slot_limit`. The lower block
         // is tested against `block_limit`, which covers every other read of the index: the word
         // read last is one of its line's eight. Every register that is written is declared.
         unsafe {

@@ -60,12 +60,15 @@ pub(super) struct RankOperands<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct SelectOperands<'a> {
     pub avx512: Limits,
-    /// This kernel has assembly for the interleaved layout alone.
+    /// This kernel has assembly for the interleaved layout alone. AVX-512 borrows it for span samples.
     pub avx2: u64,
     pub block_limit: u64,
+    /// The slots of the span samples, if there are any, and the interval of the high ones.
+    pub slot_limit: u64,
+    pub interval: u64,
     pub intervals: Intervals,
     pub high: Start<'a, U64>,
-    /// The low samples (interleaved), or the local ranks (plain).
+    /// The low or span samples (interleaved), or the local ranks (plain).
     pub narrow: Start<'a, U16>,
     pub lines: Start<'a, Line>,
     pub ranks: Start<'a, U64>,
@@ -118,25 +121,35 @@ impl<'a> RankOperands<'a> {
 impl<'a> SelectOperands<'a> {
     pub(super) fn new(cpu: Cpu, dense: &Dense<'a>, bit: bool) -> Self {
         let (samples, (lines, local_ranks)) = (dense.samples(bit), dense.arrays());
-        let ((high, low), intervals, blocks) =
+        let ((high, low, slots), intervals, blocks) =
             (samples.arrays(), *samples.intervals(), whole_blocks(dense));
         let covered = |entries: usize, log: u64| (entries.saturating_sub(1) as u64) << (log % 64);
-        let count = if samples.is_complete() || samples.has_spans() { 0 } else { dense.count(bit) };
+        let count = if samples.is_complete() { 0 } else { dense.count(bit) };
         let count = count.min(covered(high.len(), intervals.logs[0]));
         let (mut limits, mut narrow, mut block_limit) = (Limits::default(), low, 0);
         if local_ranks.is_empty() {
             limits.interleaved = count.min(covered(low.len(), intervals.logs[1]));
             block_limit = blocks.saturating_sub(1) as u64;
-        } else if low.is_empty() && !lines.is_empty() {
+        } else if low.is_empty() && slots.is_empty() && !lines.is_empty() {
             (limits.plain, narrow) = (count, local_ranks);
             block_limit = blocks.min(local_ranks.len()) as u64 / 32 * 32;
         }
         let avx512 = if matches!(cpu, Cpu::Avx512(_)) { limits } else { Limits::default() };
-        let avx2 = if matches!(cpu, Cpu::Avx2(_)) { limits.interleaved } else { 0 };
+        let mut avx2 = if matches!(cpu, Cpu::Avx2(_)) { limits.interleaved } else { 0 };
+        let mut slot_limit = 0;
+        if !slots.is_empty()
+            && local_ranks.is_empty()
+            && low.is_empty()
+            && cpu.fast_avx2().is_some()
+        {
+            (avx2, narrow, slot_limit) = (count, slots, slots.len() as u64);
+        }
         Self {
             avx512,
             avx2,
             block_limit,
+            slot_limit,
+            interval: intervals.masks[0] + 1,
             intervals,
             high: Start::of(high),
             narrow: Start::of(narrow),

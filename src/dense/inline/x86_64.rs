@@ -69,7 +69,8 @@ impl<'a> Inline<'a> {
             if rank < operands.avx512.interleaved {
                 judge(operands.avx512(false, bit, rank))
             } else if rank < operands.avx2 {
-                judge(operands.avx2(bit, rank))
+                let (position, line) = operands.avx2(bit, rank);
+                judge((position, line / 64)).map_err(|block| block.filter(|_| line != u64::MAX))
             } else {
                 rarely();
                 if rank < operands.avx512.plain {
