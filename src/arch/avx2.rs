@@ -37,6 +37,8 @@ pub(super) fn pdep_is_slow() -> bool {
 }
 
 impl<const PDEP: bool> Ops for Avx2<PDEP> {
+    const CACHED_BYTES: usize = 1 << 20;
+
     unsafe fn assume() -> Self {
         Self(())
     }

@@ -8,6 +8,9 @@ use super::scalar;
 /// `skip` is 0 or 16: so many bits at the start of the line are not data. Callers pass
 /// constants for it and for `bit`. No argument, however wrong, is unsafe.
 pub(crate) trait Ops: Copy {
+    /// The most superblock ranks, in bytes, that a batch was measured to read faster unasked.
+    const CACHED_BYTES: usize = 0;
+
     /// # Safety
     /// The CPU must have this kernel's features.
     unsafe fn assume() -> Self;

@@ -12,6 +12,7 @@ use super::tally::Tally;
 use crate::dense::census::CHUNK_LINES;
 use crate::dense::splice;
 use crate::error::Result;
+use crate::storage::while_clearing;
 
 pub(super) struct DenseBuilder {
     /// Its stage always has room for one more bit.
@@ -45,7 +46,12 @@ impl DenseBuilder {
         self.advance(1)
     }
 
-    pub(super) fn push_bits(&mut self, bytes: &[u8], mut range: Range<u64>) -> Result<()> {
+    pub(super) fn push_bits(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()> {
+        let blocks = (range.end - range.start) / self.packer.variant.layout.block_bits();
+        while_clearing(self.pipeline.reserve(64 * blocks)?, || self.pack_bits(bytes, range))
+    }
+
+    fn pack_bits(&mut self, bytes: &[u8], mut range: Range<u64>) -> Result<()> {
         while !range.is_empty() {
             let rest = &bytes[(range.start / 8) as usize..(range.end / 8) as usize];
             if range.start.is_multiple_of(8) && self.packer.can_pack(rest) {

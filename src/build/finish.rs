@@ -7,6 +7,7 @@ use super::built::Built;
 use super::options::Variant;
 use super::output::Output;
 use super::pipeline::{Pipeline, Syncer};
+use super::store::Store;
 use super::tally::Tally;
 use crate::arch::Line;
 use crate::dense::census::{CHUNK_LINES, Census};
@@ -49,6 +50,7 @@ impl Finisher {
     pub(super) fn read_back(&mut self) -> Result<()> {
         let Entry { mut offset, length, .. } =
             self.directory.entries[self.directory.first_of_bits()];
+        self.census.trusts_local_ranks = matches!(self.output.store, Store::Memory(_));
         let (end, mut buffer) = (offset + length, Vec::new());
         while offset < end {
             let len = (end - offset).min(CHUNK_LINES as u64 * 64) as usize;

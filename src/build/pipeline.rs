@@ -5,6 +5,7 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
 
@@ -72,6 +73,18 @@ impl Pipeline {
         let rest = self.piece.split_off(HUGE_PAGE);
         self.send()?;
         self.append(&rest)
+    }
+
+    /// Makes room for `len` more bytes if they are many and go to memory, and returns the
+    /// addresses of the fresh pages.
+    pub(super) fn reserve(&mut self, len: u64) -> io::Result<Range<usize>> {
+        let stays = self.output.folder().is_none() && len >= 8 * HUGE_PAGE as u64;
+        match &mut self.output.store {
+            Store::Memory(memory) if stays => {
+                memory.reserve(self.sent + self.piece.len() as u64 + len)
+            }
+            _ => Ok(0..0),
+        }
     }
 
     /// Appends zeros until there are `len` bytes in all.

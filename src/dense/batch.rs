@@ -108,10 +108,14 @@ impl<Query, Answer, P: Packing> Batch<'_, Query, Answer, P> {
     }
 
     #[inline(always)]
-    fn each_with_rank(self, answer: impl Fn(&Dense<'_>, u64) -> Answer) {
+    fn each_with_rank<K: Ops>(self, answer: impl Fn(&Dense<'_>, u64) -> Answer) {
+        let asks_for_ranks = P::PLAIN || size_of_val(self.dense.ranks()) > K::CACHED_BYTES;
         self.each(
             #[inline(always)]
-            |dense, position| ask::<P>(dense, &mut Prefetch, position),
+            |dense, position| match asks_for_ranks {
+                true => ask::<P>(dense, &mut Prefetch, position),
+                false => dense.ask_bits::<P>(&mut Prefetch, P::block_of(position)),
+            },
             answer,
         );
     }
@@ -131,7 +135,7 @@ impl<P: Packing> Job for Batch<'_, Rank, u64, P> {
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
-        self.each_with_rank(
+        self.each_with_rank::<K>(
             #[inline(always)]
             |dense, position| rank::rank1::<K, P>(ops, dense, position),
         );
@@ -143,7 +147,7 @@ impl<P: Packing> Job for Batch<'_, GetRank, u64, P> {
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
-        self.each_with_rank(
+        self.each_with_rank::<K>(
             #[inline(always)]
             |dense, position| {
                 let bit = get::get::<P>(dense, position) == Some(true);
@@ -159,7 +163,7 @@ impl<P: Packing> Job for Batch<'_, Near, u64, P> {
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
         let forward = self.query.forward;
-        self.each_with_rank(
+        self.each_with_rank::<K>(
             #[inline(always)]
             |dense, position| {
                 let word = get::word_in::<P>(dense, true, position);

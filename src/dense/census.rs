@@ -2,7 +2,7 @@
 //! and verify compares it with the file.
 
 use super::spans::{Mark, SpanSampler};
-use crate::arch::{Cpu, Job, Line, Ops};
+use crate::arch::{Cpu, Hint, Job, Line, Ops, Prefetch};
 use crate::format::{BLOCKS_PER_SUPERBLOCK, Kind, Sampling, Shape};
 
 const PER_SUPERBLOCK: usize = BLOCKS_PER_SUPERBLOCK as usize;
@@ -13,6 +13,8 @@ pub(crate) const CHUNK_LINES: usize = 32 * PER_SUPERBLOCK;
 pub(crate) struct Census {
     cpu: Cpu,
     shape: Shape,
+    /// Whether interleaved lines are this process's own, and need not be counted again.
+    pub trusts_local_ranks: bool,
     position: u64,
     ones: u64,
     /// The position of the last zero and of the last one, once it has gone by.
@@ -65,6 +67,7 @@ impl Census {
         Self {
             cpu,
             shape,
+            trusts_local_ranks: false,
             position: 0,
             ones: 0,
             last: [0; 2],
@@ -113,9 +116,16 @@ impl Census {
     fn superblock<K: Ops, const SKIP: u32>(&mut self, ops: K, lines: &[Line]) {
         let mut local_ranks = [[0; 2]; PER_SUPERBLOCK];
         let mut ones = 0;
-        for (line, local_rank) in lines.iter().zip(&mut local_ranks) {
-            *local_rank = (ones as u16).to_le_bytes();
-            ones += ops.count(line, SKIP);
+        if let (16, true, Some(last)) = (SKIP, self.trusts_local_ranks, lines.last()) {
+            for (line, local_rank) in lines.iter().zip(&mut local_ranks) {
+                *local_rank = [line[0], line[1]];
+            }
+            ones = u64::from(u16::from_le_bytes([last[0], last[1]])) + ops.count(last, SKIP);
+        } else {
+            for (line, local_rank) in lines.iter().zip(&mut local_ranks) {
+                *local_rank = (ones as u16).to_le_bytes();
+                ones += ops.count(line, SKIP);
+            }
         }
         let local_ranks = &local_ranks[..lines.len()];
         self.found(Kind::LocalRanks).bytes.extend_from_slice(local_ranks.as_flattened());
@@ -160,7 +170,10 @@ impl Census {
                 }
             }
         }
+        let mut ahead = BLOCKS_PER_SUPERBLOCK..2 * BLOCKS_PER_SUPERBLOCK;
         while rank < before + count {
+            // There are about 16 samples, during which the next superblock can be on its way.
+            ahead.by_ref().take(8).for_each(|line| Prefetch.ask(superblock.lines, line));
             let offset = superblock.select(ops, bit, rank - before);
             if sampling.low.is_some() {
                 self.found(low).bytes.extend((offset as u16).to_le_bytes());

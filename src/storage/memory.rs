@@ -1,6 +1,7 @@
 //! Aligned memory that grows.
 
 use std::io::{self, Read};
+use std::ops::Range;
 
 use memmap2::MmapMut;
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
@@ -66,6 +67,14 @@ impl Memory {
             }
         }
         Ok(true)
+    }
+
+    /// Makes room for `len` bytes, and returns the addresses of the huge pages that are new.
+    pub(crate) fn reserve(&mut self, len: u64) -> io::Result<Range<usize>> {
+        let used = self.len;
+        self.grow(len)?;
+        let (start, end) = (self.as_ref().as_ptr().addr(), std::mem::replace(&mut self.len, used));
+        Ok(start + used.next_multiple_of(HUGE_PAGE)..start + end)
     }
 
     fn capacity(&self) -> usize {

@@ -13,6 +13,6 @@ mod slips;
 
 pub(crate) use mapping::{Advice, map};
 pub(crate) use memory::{HUGE_PAGE, Memory};
-pub(crate) use pages::Pages;
+pub(crate) use pages::{Pages, while_clearing};
 pub use replace::Replacement;
 pub(crate) use slips::spare_bits;
