@@ -7,7 +7,7 @@ mod guess;
 #[allow(unsafe_code, reason = "assembly")]
 pub(crate) mod inline;
 pub(crate) mod packing;
-mod predict;
+pub(crate) mod predict;
 pub(crate) mod rank;
 #[allow(unsafe_code, reason = "reads whose bounds are already proved")]
 mod samples;

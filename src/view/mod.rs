@@ -3,6 +3,7 @@
 mod batches;
 #[allow(unsafe_code, reason = "calls of functions that need CPU features")]
 mod dispatch;
+mod estimate;
 mod example;
 mod iter_bits;
 mod iter_positions;

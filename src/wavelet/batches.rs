@@ -49,8 +49,7 @@ impl WaveletMatrix {
             places.copy_from_slice(positions);
             codes.fill(0);
             for level in upper {
-                level.get_batch(places, bits)?;
-                level.rank1_batch(places, ones);
+                level.get_rank1_batch(places, bits, ones)?;
                 for at in 0..len {
                     // Only damage leads past the end.
                     places[at] = lead(level, bits[at], places[at], ones[at]).min(self.len() - 1);

@@ -13,8 +13,8 @@ use crate::error::Result;
 /// # Building
 ///
 /// The values may be of any integer type, and one that does not fit a `u64` is an error. Beside
-/// them, a build takes about the memory of the finished matrix. The same values give the same
-/// bytes, whatever their type.
+/// them, a build takes about the memory of the finished matrix, and twice more that of its table of
+/// distinct values. The same values give the same bytes, whatever their type.
 impl WaveletMatrix {
     /// Builds a matrix in memory.
     ///

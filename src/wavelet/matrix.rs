@@ -10,11 +10,14 @@ use super::starts::Starts;
 use crate::error::{Error, Result, expect_eq};
 use crate::file::{IndexFile, SpiderIndex};
 
+/// About what the last level of cache holds.
+const CACHED_BITS: u64 = 8 * (16 << 20);
+
 /// A sequence of `u64` values with get, rank, select, count and quantile.
 ///
 /// With σ distinct values it has ⌈log₂ σ⌉ levels, each an index of one bit for each position, and
-/// a query costs a cache miss or two at each. [Batches](#batches) overlap those misses. It clones
-/// cheaply, and threads can share it.
+/// a query costs a cache miss or two at each. A single query overlaps some of those misses, and
+/// [batches](#batches) all. It clones cheaply, and threads can share it.
 ///
 /// Opening reads only the levels' headers. Whatever the rest holds, no query panics or hangs, and
 /// none returns a position or a count past [`len`](Self::len). After [`verify`](Self::verify),
@@ -47,6 +50,8 @@ pub struct WaveletMatrix {
     alphabet: Alphabet<'static>,
     /// The code of each value below 256, which spares text a search of the table.
     byte_codes: [Option<u8>; 256],
+    /// Whether it is too large for the caches, so that a single query should prefetch.
+    pub(super) is_large: bool,
     pub(super) starts: Arc<Starts>,
     pub(super) path: Option<Arc<Path>>,
 }
@@ -58,12 +63,12 @@ impl WaveletMatrix {
     /// As for [`SpiderIndex::open`], while the matrix or a clone lives.
     pub unsafe fn open(path: impl AsRef<Path>) -> Result<Self> {
         // SAFETY: the caller's promise.
-        Self::at(&unsafe { IndexFile::open(&path) }?, Some(path.as_ref()))
+        Self::from_file(&unsafe { IndexFile::open(path) }?)
     }
 
     /// Reads the matrix in a file into memory, for those who want no `unsafe`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::at(&IndexFile::load(&path)?, Some(path.as_ref()))
+        Self::from_file(&IndexFile::load(path)?)
     }
 
     /// Opens the matrix in the bytes of `owner`, with no copy. [`build`](Self::build) has an
@@ -75,12 +80,8 @@ impl WaveletMatrix {
     /// Opens the matrix in a file of indexes, which may have others beside it and may have been
     /// opened with any [`OpenOptions`](crate::OpenOptions). [`write`](Self::write) has an example.
     pub fn from_file(file: &IndexFile) -> Result<Self> {
-        Self::at(file, None)
-    }
-
-    fn at(file: &IndexFile, path: Option<&Path>) -> Result<Self> {
         let find = |number| file.named(&level::name(number));
-        let name_file = |error: Error| error.in_file(path);
+        let name_file = |error: Error| error.in_file(file.path());
         let top = find(0).map_err(|error| {
             error.reworded(|cause| {
                 format!("not a wavelet matrix, as `spider-index wavelet build` makes: {cause}")
@@ -101,8 +102,9 @@ impl WaveletMatrix {
             len: top.len(),
             alphabet: alphabet.with_table_of(&[]),
             byte_codes: std::array::from_fn(|value| Some(first.code(value as u64)? as u8)),
+            is_large: top.len() * levels_for(alphabet.last_code()) as u64 > CACHED_BITS,
             starts: Arc::new(Starts::new(alphabet.last_code(), top.len())),
-            path: path.map(Arc::from),
+            path: file.path().map(Arc::from),
         })
     }
 

@@ -6,6 +6,7 @@
 //!
 //! But for the making of errors, this folder uses only what the crate offers to any program.
 
+mod ahead;
 mod alphabet;
 mod batches;
 mod build;

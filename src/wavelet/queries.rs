@@ -3,6 +3,7 @@
 use std::hint::select_unpredictable;
 use std::ops::{Bound, Range, RangeBounds, RangeInclusive};
 
+use super::ahead;
 use super::alphabet::SECTION;
 use super::level::{descend, lead, with_masks};
 use super::matrix::WaveletMatrix;
@@ -31,7 +32,10 @@ impl WaveletMatrix {
     pub fn get(&self, mut position: u64) -> Option<u64> {
         let (last, upper) = self.levels.split_last()?;
         let mut code = 0;
-        for level in upper {
+        for (level, next) in upper.iter().zip(&self.levels[1..]) {
+            if self.is_large {
+                ahead::both_ways(level, next, position);
+            }
             let (bit, ones) = level.get_rank1(position)?;
             position = lead(level, bit, position, ones);
             code = code << 1 | u64::from(bit);
@@ -48,7 +52,11 @@ impl WaveletMatrix {
     #[inline]
     pub fn rank(&self, value: u64, position: u64) -> u64 {
         let Some(code) = self.code(value) else { return 0 };
-        let (position, start) = (position.min(self.len()), self.starts.get(&self.levels, code));
+        let position = position.min(self.len());
+        if self.is_large {
+            ahead::down(&self.levels, code, position);
+        }
+        let start = self.starts.get(&self.levels, code);
         descend(&self.levels, code, position).wrapping_sub(start).min(position)
     }
 
@@ -60,14 +68,20 @@ impl WaveletMatrix {
     /// ```
     #[inline]
     pub fn select(&self, value: u64, rank: u64) -> Option<u64> {
-        let code = self.code(value)?;
+        let mut code = self.code(value)?;
         // A place past the code's run is another code's, and some level then lacks the bit.
         let mut position = self.starts.get(&self.levels, code).checked_add(rank)?;
-        for (level, mask) in with_masks(&self.levels).rev() {
-            position = match code & mask {
-                0 => level.select0(position)?,
-                _ => level.select1(position.wrapping_sub(level.count_zeros()))?,
-            };
+        for levels in self.levels.rchunks(ahead::SELECT_LEVELS) {
+            if self.is_large {
+                ahead::up(levels, code, position);
+            }
+            for level in levels.iter().rev() {
+                position = match code & 1 {
+                    0 => level.select0(position)?,
+                    _ => level.select1(position.wrapping_sub(level.count_zeros()))?,
+                };
+                code >>= 1;
+            }
         }
         Some(position)
     }
@@ -128,6 +142,10 @@ impl WaveletMatrix {
 
     /// How many of the codes at `positions` are less than `code`.
     fn count_below(&self, mut positions: Range<u64>, code: u64) -> u64 {
+        if self.is_large {
+            ahead::down(&self.levels, code, positions.start);
+            ahead::down(&self.levels, code, positions.end);
+        }
         let mut count = 0;
         // Past the code's last one, nothing more can be smaller.
         for (level, mask) in

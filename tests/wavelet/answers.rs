@@ -1,7 +1,7 @@
 //! Sound matrices.
 
 use fastrand::Rng;
-use spider_index::{Kernel, OpenOptions, Output, WaveletMatrix};
+use spider_index::{BuildOptions, Builder, Kernel, Layout, OpenOptions, Output, WaveletMatrix};
 
 use crate::oracle::{check, refusal};
 use crate::parts::{as_built, join};
@@ -88,6 +88,41 @@ fn real_text_on_every_kernel_and_from_several_threads() {
             scope.spawn(|| check(&matrix, &values, 500));
             check(&matrix.clone(), &values, 500);
         });
+    }
+}
+
+#[test]
+fn levels_may_have_any_layout() {
+    let mut random = Rng::with_seed(10);
+    let values: Vec<u64> =
+        (0..5000).map(|at| at / 700 * 2 + u64::from(random.u8(..20) == 0)).collect();
+    let mut levels = as_built(&values);
+    let layouts = [Layout::Runs, Layout::Plain, Layout::Interleaved, Layout::Sparse];
+    for (level, layout) in levels.iter_mut().zip(layouts) {
+        level.options = BuildOptions::new().layout(layout);
+    }
+    let matrix = WaveletMatrix::from_bytes(join(&levels)).unwrap();
+    matrix.verify().unwrap();
+    check(&matrix, &values, 300);
+}
+
+/// Prefetching is of no use unless they are near, and no answer would show it.
+#[test]
+fn the_estimates_of_even_bits_are_within_a_line() {
+    let mut random = Rng::with_seed(11);
+    let words: Vec<u64> = (0..10_000).map(|_| random.u64(..)).collect();
+    for (layout, levels) in [(Layout::Interleaved, 2), (Layout::Plain, 2), (Layout::Plain, 1)] {
+        let options = BuildOptions::new().layout(layout).select_levels(levels).select0(true);
+        let mut builder = Builder::new(Output::memory(), options).unwrap();
+        builder.push_words(&words).unwrap();
+        let index = builder.finish().unwrap().into_index().unwrap();
+        for position in (0..index.len()).step_by(997) {
+            let (bit, ones) = index.get_rank1(position).unwrap();
+            assert!(index.estimate_rank1(position).abs_diff(ones) < 496);
+            let estimate = index.estimate_select(bit, if bit { ones } else { position - ones });
+            assert!(estimate.unwrap().abs_diff(position) < 496);
+        }
+        assert_eq!(index.estimate_select(true, index.count_ones()), None);
     }
 }
 

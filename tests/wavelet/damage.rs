@@ -1,7 +1,7 @@
 //! Files that are not what the builder wrote.
 
 use fastrand::Rng;
-use spider_index::{IndexFile, Kernel, OpenOptions, WaveletMatrix};
+use spider_index::{BuildOptions, Builder, IndexFile, Kernel, OpenOptions, Output, WaveletMatrix};
 
 use crate::oracle::{check, probe};
 use crate::parts::{as_built, join, levels};
@@ -57,14 +57,52 @@ fn a_file_that_is_cut_anywhere_is_refused() {
     }
 }
 
+/// Only a large matrix prefetches. Its 64 levels here are copies of two.
+fn large() -> Vec<u8> {
+    let random = &mut Rng::with_seed(8);
+    let even: Vec<u64> = (0..33_000).map(|_| random.u64(..)).collect();
+    let uneven: Vec<u64> =
+        (0..33_000).map(|at| even[at] & if at % 5000 < 900 { !0 } else { 1 }).collect();
+    let mut file = Vec::new();
+    for number in 0..64 {
+        let output = Output::memory().name(&format!("wavelet-{number}")).unwrap();
+        let output = output.attachment([1, 0, u64::MAX].map(u64::to_le_bytes).concat());
+        let mut builder = Builder::new(output, BuildOptions::new().select0(true)).unwrap();
+        builder.push_words(if number % 3 == 0 { &uneven } else { &even }).unwrap();
+        builder.finish().unwrap().write_to(&mut file).unwrap();
+    }
+    file
+}
+
+#[test]
+fn a_large_matrix_prefetches_without_harm() {
+    let (sound, random) = (large(), &mut Rng::with_seed(9));
+    let matrix = open(&sound, random).unwrap();
+    let positions =
+        Vec::from_iter((0..200).map(|_| random.u64(..matrix.len())).chain([0, matrix.len() - 1]));
+    let (mut values, mut ranks) = (positions.clone(), positions.clone());
+    matrix.get_batch(&positions, &mut values).unwrap();
+    matrix.rank_batch(&values, &positions, &mut ranks);
+    for ((&position, &value), rank) in positions.iter().zip(&values).zip(ranks) {
+        assert_eq!((matrix.get(position), matrix.rank(value, position)), (Some(value), rank));
+        assert_eq!(matrix.select(value, rank), Some(position));
+        assert_eq!(matrix.count(..position, value..=value), rank);
+    }
+    spoil(&sound, &values, 10, random);
+}
+
 #[test]
 fn garbage_in_whole_sections_is_harmless() {
     let (values, random) =
         (sample(140_000, b"ACGTN".map(u64::from).as_slice()), &mut Rng::with_seed(6));
-    let sound = join(&as_built(&values));
-    let file = IndexFile::from_bytes(sound.clone()).unwrap();
-    for _ in 0..300 {
-        let mut bytes = sound.clone();
+    spoil(&join(&as_built(&values)), &values, 300, random);
+}
+
+/// Probes copies of a file that have garbage in some of their sections.
+fn spoil(sound: &[u8], values: &[u64], copies: usize, random: &mut Rng) {
+    let file = IndexFile::from_bytes(sound.to_vec()).unwrap();
+    for _ in 0..copies {
+        let mut bytes = sound.to_vec();
         for number in 0..file.len() {
             for section in file.info(number).unwrap().sections {
                 let start = (file.offset(number).unwrap() + section.offset) as usize;
@@ -79,7 +117,7 @@ fn garbage_in_whole_sections_is_harmless() {
                 }
             }
         }
-        probe(&open(&bytes, random).unwrap(), &values, random);
+        probe(&open(&bytes, random).unwrap(), values, random);
     }
 }
 

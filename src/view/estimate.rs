@@ -1,0 +1,74 @@
+//! Rough answers that read none of the bits, for callers that want to know what to prefetch.
+
+use super::open::IndexView;
+use crate::dense::packing::{Packing, with_packing};
+use crate::dense::predict::coarse_position;
+
+impl IndexView<'_> {
+    /// About [`rank1`](Self::rank1), from the superblocks' ranks alone, which stay in the cache.
+    ///
+    /// It takes the ones to be spread evenly over each superblock. With it, a chain of ranks, as
+    /// down a wavelet tree, can [`prefetch`](Self::prefetch) its later steps before the first has
+    /// its answer. It is never over `position` or the length.
+    ///
+    /// ```
+    /// let thirds: spider_index::SpiderIndex = (0..300_000).map(|number| number % 3 == 0).collect();
+    /// for position in [0, 1000, 100_000, 299_999, u64::MAX] {
+    ///     assert!(thirds.estimate_rank1(position).abs_diff(thirds.rank1(position)) <= 2);
+    /// }
+    /// ```
+    #[inline(always)]
+    pub fn estimate_rank1(&self, position: u64) -> u64 {
+        let dense = &self.parts.dense;
+        with_packing!(dense.packing, P => {
+            let superblock = position / P::SUPERBLOCK_BITS;
+            match dense.ranks().get(superblock as usize..).and_then(<[_]>::first_chunk) {
+                Some([before, after]) => {
+                    let inside = after.get().wrapping_sub(before.get());
+                    let share = inside.wrapping_mul(position % P::SUPERBLOCK_BITS);
+                    before.get().wrapping_add(share / P::SUPERBLOCK_BITS).min(position).min(dense.len)
+                }
+                None => exactly(self, position),
+            }
+        })
+    }
+
+    /// About where the bit equal to `bit` is that has `rank` such bits before it, from the samples
+    /// alone. It is `None` if there is no such bit, or the index has no samples of them.
+    ///
+    /// ```
+    /// let thirds: spider_index::SpiderIndex = (0..300_000).map(|number| number % 3 == 0).collect();
+    /// assert_eq!(thirds.estimate_select(true, 50_000), Some(150_000));
+    /// assert_eq!(thirds.estimate_select(false, 50_000), None);
+    /// ```
+    #[inline(always)]
+    pub fn estimate_select(&self, bit: bool, rank: u64) -> Option<u64> {
+        let samples = self.parts.dense.samples(bit);
+        let (high, intervals) = (samples.high(rank)?, samples.intervals());
+        let position = if let Some((_, low)) = samples.both(rank) {
+            // A low sample is a position modulo the superblock. Take the nearest to the coarse one.
+            with_packing!(self.parts.dense.packing, P => {
+                let [before, after] = low.map(|sample| u64::from(sample.get()));
+                let span = after.wrapping_sub(before);
+                let span = span.min(span.wrapping_add(P::SUPERBLOCK_BITS));
+                let gone = span.wrapping_mul(rank & intervals.masks[1]) >> intervals.logs[1];
+                let offset = before.wrapping_add(gone);
+                let start = coarse_position(high, intervals, rank).wrapping_sub(offset);
+                let superblock = P::superblock_of(start.wrapping_add(P::SUPERBLOCK_BITS / 2));
+                superblock.wrapping_mul(P::SUPERBLOCK_BITS).wrapping_add(offset)
+            })
+        } else if samples.has_spans() {
+            let (span, entries) = samples.span(high);
+            span.predict(entries, rank)
+        } else {
+            coarse_position(high, intervals, rank)
+        };
+        Some(position.min(self.len() - 1))
+    }
+}
+
+/// For where no later superblock's rank follows.
+#[cold]
+fn exactly(view: &IndexView<'_>, position: u64) -> u64 {
+    view.rank1(position)
+}
