@@ -4,6 +4,8 @@
 mod binary_formats;
 mod build_flags;
 mod cases;
+mod combine;
+mod compressed;
 mod detection;
 mod export;
 mod genomes;

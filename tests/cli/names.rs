@@ -4,13 +4,18 @@ use serde_json::Value;
 
 use crate::support::*;
 
-fn folder_of(indexes: &[(&str, &str)]) -> Folder {
-    let folder = Folder::new();
+/// Indexes by their names and their bits. An empty name is none.
+pub fn file_of(indexes: &[(&str, &str)]) -> Vec<u8> {
     let one = |&(name, spelled): &(&str, &str)| match name {
         "" => index_of(&bits(spelled)),
         _ => named(name, &bits(spelled)),
     };
-    folder.write("a", indexes.iter().flat_map(one).collect::<Vec<_>>());
+    indexes.iter().flat_map(one).collect()
+}
+
+fn folder_of(indexes: &[(&str, &str)]) -> Folder {
+    let folder = Folder::new();
+    folder.write("a", file_of(indexes));
     folder
 }
 

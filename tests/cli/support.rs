@@ -161,11 +161,29 @@ pub fn index_of(bits: &[bool]) -> Vec<u8> {
 
 /// The index of `bits` under a name.
 pub fn named(name: &str, bits: &[bool]) -> Vec<u8> {
-    let mut builder =
-        Builder::new(Place::memory().name(name).unwrap(), BuildOptions::new()).unwrap();
-    builder.push_bits(&pack(bits), 0..bits.len() as u64).unwrap();
+    index_by("interleaved", Place::memory().name(name).unwrap(), push(bits))
+}
+
+/// The index, in a layout by its name, of what `fill` pushes.
+pub fn index_by(layout: &str, place: Place, fill: impl FnOnce(&mut Builder)) -> Vec<u8> {
+    let options = match layout {
+        "auto" => BuildOptions::new().auto_layout(),
+        _ => BuildOptions::new().layout(layout.parse().unwrap()),
+    };
+    let mut builder = Builder::new(place, options).unwrap();
+    fill(&mut builder);
     builder.finish().unwrap().into_bytes().unwrap().as_ref().to_vec()
 }
+
+fn push(bits: &[bool]) -> impl FnOnce(&mut Builder) {
+    |builder| builder.push_bits(&pack(bits), 0..bits.len() as u64).unwrap()
+}
+
+pub fn index_in(layout: &str, bits: &[bool]) -> Vec<u8> {
+    index_by(layout, Place::memory(), push(bits))
+}
+
+pub const LAYOUTS: [&str; 4] = ["interleaved", "plain", "sparse", "runs"];
 
 /// The start and the end of each run of ones.
 pub fn runs_of(bits: &[bool]) -> Vec<(usize, usize)> {

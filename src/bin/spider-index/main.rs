@@ -6,6 +6,8 @@ mod files;
 mod opened;
 mod system;
 mod ui;
+mod variant;
+mod writing;
 
 use std::io;
 use std::process::ExitCode;
@@ -15,7 +17,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use spider_index::Kernel;
 
 use crate::args::Usage;
-use crate::commands::{bench, build, completions, export, info, query, verify, wavelet};
+use crate::commands::{bench, build, combine, completions, export, info, query, verify, wavelet};
 
 /// Builds rank/select indexes of bit vectors, and queries them straight from the file.
 #[derive(Parser)]
@@ -59,6 +61,7 @@ enum Command {
     Info(info::Args),
     Verify(verify::Args),
     Export(export::Args),
+    Combine(combine::Args),
     Wavelet(wavelet::Args),
     Bench(bench::Args),
     Completions(completions::Args),
@@ -91,6 +94,7 @@ fn run(cli: Cli) -> Result<()> {
         Command::Verify(args) => verify::run(&args, kernel),
         Command::Export(args) => export::run(&args, kernel),
         Command::Wavelet(args) => wavelet::run(&args, kernel),
+        Command::Combine(args) => combine::run(&args, kernel),
         Command::Bench(args) => bench::run(&args, kernel),
         Command::Completions(args) => completions::run(&args, Cli::command()),
     }

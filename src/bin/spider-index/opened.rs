@@ -8,6 +8,7 @@ use spider_index::input::parse_argument;
 use spider_index::{ErrorKind, IndexFile, OpenOptions, SpiderIndex};
 
 use crate::files::{self, InputFile};
+use crate::ui;
 
 #[derive(clap::Args)]
 pub struct BitsFlag {
@@ -172,6 +173,16 @@ impl Opened {
         index.view().verify().with_context(|| self.label_with_bits(number))
     }
 
+    /// As [`verify`](Self::verify), for a command that can do without.
+    pub fn verify_first(&self, number: usize, index: &SpiderIndex) -> Result<()> {
+        let advise = |error| anyhow!("{}, or add --no-verify", ui::describe(&error));
+        self.verify(number, index).map_err(advise)
+    }
+
+    pub fn is_sidecar(&self, number: usize) -> bool {
+        self.indexes.info(number).is_ok_and(|info| info.sidecar_offset.is_some())
+    }
+
     /// What messages call an index: the file, and the number and name if it has others.
     pub fn label(&self, number: usize) -> String {
         match self.indexes.name(number) {
@@ -182,8 +193,7 @@ impl Opened {
     }
 
     fn label_with_bits(&self, number: usize) -> String {
-        let is_sidecar = self.indexes.info(number).is_ok_and(|info| info.sidecar_offset.is_some());
-        match self.bits.as_ref().filter(|_| is_sidecar) {
+        match self.bits.as_ref().filter(|_| self.is_sidecar(number)) {
             Some(bits) => format!("{} with --bits {}", self.label(number), bits.name),
             None => self.label(number),
         }

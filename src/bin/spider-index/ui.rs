@@ -9,8 +9,8 @@ use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use spider_index::Info;
 use spider_index::input::{count, escape, grouped};
+use spider_index::{Info, Layout};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 
@@ -78,6 +78,22 @@ pub fn overhead_percent(info: &Info) -> Option<f64> {
     let bits = info.len as f64 / 8.0;
     let held = if info.sidecar_offset.is_some() { 0.0 } else { bits };
     (info.len > 0).then(|| (info.file_bytes as f64 - held) / bits * 100.0)
+}
+
+/// Whether the size of an index follows its ones, and not its length.
+pub fn is_compressed(layout: Layout) -> bool {
+    matches!(layout, Layout::Sparse | Layout::Runs)
+}
+
+/// The size of an index, and what that comes to in the measure of its layout.
+pub fn space(info: &Info) -> String {
+    let cost = if is_compressed(info.layout) {
+        let each = info.file_bytes as f64 * 8.0 / info.ones as f64;
+        (info.ones > 0).then(|| format!(", {each:.2} bits a one"))
+    } else {
+        overhead_percent(info).map(|percent| format!(", {percent:.2}% overhead"))
+    };
+    size(info.file_bytes) + &cost.unwrap_or_default()
 }
 
 /// `595 bits, 358 ones`.

@@ -99,7 +99,9 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let view = index.view();
     let mut rng = Rng::with_seed(1);
     let times = measure(view, &mut rng)?;
-    let wrong_blocks = wrong_blocks_per_select(view, &mut rng);
+    let layout = index.info().layout;
+    let wrong_blocks =
+        wrong_blocks_per_select(view, &mut rng).filter(|_| !ui::is_compressed(layout));
     let huge_share = system::huge_page_share(index.as_bits().unwrap_or(index.as_bytes()));
     let huge_pages = huge_share.is_some_and(|share| share > 0.5);
     drop(progress);
@@ -108,6 +110,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         let mut report = json!({
             "len": view.len(),
             "ones": view.count_ones(),
+            "layout": layout.name(),
             "kernel": index.kernel().name(),
             "huge_pages": huge_pages,
             "wrong_blocks_per_select": wrong_blocks,
@@ -123,6 +126,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     };
     let name = escape(&file.label(number));
     let mut text = format!("{name}: {}\n", ui::contents(&index.info()));
+    writeln!(text, "  layout                   {}", layout.name())?;
     writeln!(text, "  kernel                   {}", index.kernel().name())?;
     writeln!(text, "  huge pages               {}", if huge_pages { "yes" } else { "no" })?;
     writeln!(text, "  wrong blocks per select  {}", shown(wrong_blocks, 4))?;

@@ -124,15 +124,16 @@ fn as_table(file: &Opened) -> Result<String> {
 fn as_text(file: &Opened, number: usize, kernel: Kernel) -> Result<String> {
     let (info, index) = &look_at(file, number)?;
     let (major, minor) = info.format_version;
-    let mut variant =
-        format!("{}, {}", info.layout.name(), count(info.select_levels.into(), "select level"));
+    let mut variant = info.layout.name().to_owned();
+    if info.select_levels > 0 {
+        write!(variant, ", {}", count(info.select_levels.into(), "select level"))?;
+    }
     if info.select0 {
         variant += ", select0 samples";
     }
     if let Some(offset) = info.sidecar_offset {
         write!(variant, ", sidecar from bit {}", grouped(offset))?;
     }
-    let overhead = ui::overhead_percent(info).map(|percent| format!(", {percent:.2}% overhead"));
     let mut text = escape(&file.label(number)) + "\n";
     if let Some(name) = &info.name {
         writeln!(text, "  name     {}", escape(name))?;
@@ -144,7 +145,7 @@ fn as_text(file: &Opened, number: usize, kernel: Kernel) -> Result<String> {
         ("layout", variant),
         ("kernel", kernel.name().into()),
         ("format", format!("{major}.{minor}, checksum {:08x}", info.checksum)),
-        ("size", ui::size(info.file_bytes) + &overhead.unwrap_or_default()),
+        ("size", ui::space(info)),
     ] {
         writeln!(text, "  {label:<9}{value}")?;
     }

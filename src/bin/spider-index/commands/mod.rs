@@ -2,6 +2,7 @@
 
 pub mod bench;
 pub mod build;
+pub mod combine;
 pub mod completions;
 pub mod export;
 pub mod info;

@@ -64,6 +64,7 @@ impl Format {
 /// One index on its way out.
 pub struct Export<'a, W> {
     pub view: IndexView<'a>,
+    pub is_compressed: bool,
     pub out: &'a mut W,
     pub bar: &'a ProgressBar,
     /// Where the bar stood at the start, in bytes of bits.
@@ -98,7 +99,7 @@ impl<W: Write> Export<'_, W> {
     fn raw(&mut self, order: BitOrder) -> io::Result<()> {
         for chunk in chunks(self.view.len()) {
             self.reach(chunk.start);
-            let mut packed = pack(self.view, chunk);
+            let mut packed = pack(self.view, self.is_compressed, chunk);
             if order == BitOrder::Msb {
                 packed.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
             }
@@ -114,7 +115,11 @@ impl<W: Write> Export<'_, W> {
             self.reach(chunk.start);
             let len = (chunk.end - chunk.start) as usize;
             spread.clear();
-            spread.extend(pack(self.view, chunk).iter().map(|&byte| unpack_eight(byte, zero)));
+            spread.extend(
+                pack(self.view, self.is_compressed, chunk)
+                    .iter()
+                    .map(|&byte| unpack_eight(byte, zero)),
+            );
             self.out.write_all(&spread.as_flattened()[..len])?;
         }
         Ok(())
@@ -129,7 +134,7 @@ impl<W: Write> Export<'_, W> {
     }
 
     fn intervals(&mut self, prefix: &str) -> io::Result<()> {
-        for (count, run) in runs(self.view, 0..self.view.len()).enumerate() {
+        for (count, run) in self.view.iter_runs(..).enumerate() {
             if count % 4096 == 0 {
                 self.reach(run.start);
             }
@@ -163,10 +168,12 @@ impl<W: Write> Export<'_, W> {
             // Not 4,096 itself: from bytes, roaring 0.11 stores that many in a form that its
             // file then takes for an array.
             if (4097..CONTAINER).contains(&self.view.count_ones_in(span.clone())) {
-                container =
-                    RoaringBitmap::from_lsb0_bytes(span.start as u32, &pack(self.view, span));
+                container = RoaringBitmap::from_lsb0_bytes(
+                    span.start as u32,
+                    &pack(self.view, self.is_compressed, span),
+                );
             } else {
-                for run in runs(self.view, span) {
+                for run in self.view.iter_runs(span) {
                     container.insert_range(run.start as u32..=(run.end - 1) as u32);
                 }
             }
@@ -190,20 +197,25 @@ fn occupied(view: IndexView, range: Range<u64>, size: u64) -> impl Iterator<Item
     iter::successors(from(range.start), move |piece| from(piece.end))
 }
 
-fn runs(view: IndexView, range: Range<u64>) -> impl Iterator<Item = Range<u64>> {
-    let from = move |position| {
-        let start = view.next1(position).filter(|&one| one < range.end)?;
-        Some(start..view.next0(start + 1).unwrap_or(u64::MAX).min(range.end))
-    };
-    iter::successors(from(range.start), move |run| from(run.end))
-}
-
 /// The bits of `range`, eight a byte and the lowest first.
-fn pack(view: IndexView, range: Range<u64>) -> Vec<u8> {
-    let word = |at: u64| view.get_bits(at, (range.end - at).min(64) as u32).unwrap_or_default();
-    let words: Vec<_> = range.clone().step_by(64).map(|at| word(at).to_le_bytes()).collect();
-    let mut bytes = words.into_flattened();
-    bytes.truncate((range.end - range.start).div_ceil(8) as usize);
+fn pack(view: IndexView, is_compressed: bool, range: Range<u64>) -> Vec<u8> {
+    let len = range.end - range.start;
+    let mut words = vec![0u64; len.div_ceil(64) as usize];
+    if is_compressed {
+        for run in view.iter_runs(range.clone()) {
+            let (start, end) = (run.start - range.start, run.end - range.start);
+            for at in (start / 64 * 64..end).step_by(64) {
+                let from = u64::MAX << start.saturating_sub(at);
+                words[(at / 64) as usize] |= from & u64::MAX >> (at + 64).saturating_sub(end);
+            }
+        }
+    } else {
+        for (word, at) in words.iter_mut().zip(range.clone().step_by(64)) {
+            *word = view.get_bits(at, (range.end - at).min(64) as u32).unwrap_or_default();
+        }
+    }
+    let mut bytes = words.into_iter().map(u64::to_le_bytes).collect::<Vec<_>>().into_flattened();
+    bytes.truncate(len.div_ceil(8) as usize);
     bytes
 }
 

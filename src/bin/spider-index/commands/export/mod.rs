@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use spider_index::input::{BitOrder, escape, grouped};
 use spider_index::{ErrorKind, Info, Kernel, OpenOptions, Replacement};
 
@@ -80,8 +80,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     for &number in &numbers {
         let index = file.index(number)?;
         if !args.no_verify {
-            let advise = |error| anyhow!("{}, or add --no-verify", ui::describe(&error));
-            file.verify(number, &index).map_err(advise)?;
+            file.verify_first(number, &index)?;
         }
         total.add(&index.info());
         least += format.least_bytes(index.view());
@@ -125,7 +124,9 @@ fn write(
     for &number in numbers {
         let index = file.index(number)?;
         let name = shown(index.name().unwrap_or_default());
-        let mut export = Export { view: index.view(), out: &mut out, bar: &progress.bar, done };
+        let is_compressed = ui::is_compressed(index.info().layout);
+        let mut export =
+            Export { view: index.view(), is_compressed, out: &mut out, bar: &progress.bar, done };
         export.write(format, &name, args.bit_order.unwrap_or(BitOrder::Lsb))?;
         done = done.saturating_add(index.len() / 8);
     }

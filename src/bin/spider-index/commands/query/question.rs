@@ -91,9 +91,16 @@ impl Question {
     }
 
     /// Fills `answers`, for which there are [`arity`](Self::arity) times as many `numbers`.
-    pub fn answer(self, view: IndexView, numbers: &[u64], answers: &mut [u64]) -> Result<()> {
-        let each = |query: &dyn Fn(u64) -> Option<u64>| -> Vec<_> {
-            numbers.iter().map(|&at| query(at)).collect()
+    pub fn answer<'a>(
+        self,
+        view: IndexView<'a>,
+        numbers: &[u64],
+        answers: &mut [u64],
+    ) -> Result<()> {
+        let near = |batch: fn(&IndexView<'a>, &[u64], &mut [Option<u64>])| {
+            let mut found = vec![None; numbers.len()];
+            batch(&view, numbers, &mut found);
+            found
         };
         match self.op {
             Op::Get => {
@@ -105,8 +112,8 @@ impl Question {
             Op::Rank0 => view.rank0_batch(numbers, answers),
             Op::Select1 => view.select1_batch(numbers, answers)?,
             Op::Select0 => view.select0_batch(numbers, answers)?,
-            Op::Next1 => fill(answers, each(&|at| view.next1(at))),
-            Op::Prev1 => fill(answers, each(&|at| view.prev1(at))),
+            Op::Next1 => fill(answers, near(IndexView::next1_batch)),
+            Op::Prev1 => fill(answers, near(IndexView::prev1_batch)),
             Op::Next0 => fill(answers, numbers.iter().map(|&at| view.next0(at))),
             Op::Prev0 => fill(answers, numbers.iter().map(|&at| view.prev0(at))),
             Op::Count => {
@@ -117,7 +124,8 @@ impl Question {
                 fill(answers, ranks.as_chunks().0.iter().map(ones));
             }
             Op::Nearest => {
-                let sides = each(&|at| view.prev1(at)).into_iter().zip(each(&|at| view.next1(at)));
+                let sides =
+                    near(IndexView::prev1_batch).into_iter().zip(near(IndexView::next1_batch));
                 let nearest = |((below, above), &at): ((Option<u64>, Option<u64>), &u64)| {
                     below.into_iter().chain(above).min_by_key(|one| one.abs_diff(at))
                 };

@@ -1,0 +1,141 @@
+//! `combine` agrees with the same operation on each bit, and loses nothing.
+
+use spider_index::IndexFile;
+
+use crate::names::file_of;
+use crate::support::*;
+
+type Rule = fn(bool, bool) -> bool;
+
+const OPS: [(&str, Rule); 4] =
+    [("and", |a, b| a & b), ("or", |a, b| a | b), ("xor", |a, b| a ^ b), ("minus", |a, b| a & !b)];
+
+fn combined(rule: Rule, a: &[bool], b: &[bool]) -> Vec<bool> {
+    let bit = |bits: &[bool], at| bits.get(at) == Some(&true);
+    (0..a.len().max(b.len())).map(|at| rule(bit(a, at), bit(b, at))).collect()
+}
+
+/// Each index of a file, as `NAME=BITS`.
+fn spelled(bytes: Vec<u8>) -> String {
+    let file = IndexFile::from_bytes(bytes).unwrap();
+    let one = |number| {
+        let index = file.index(number).unwrap();
+        format!("{}={}", index.name().unwrap_or(""), spell(&Vec::from_iter(index.iter_bits(..))))
+    };
+    (0..file.len()).map(one).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn any_two_layouts_give_the_index_that_build_gives() {
+    let (long, short): (Vec<_>, _) =
+        ((0..70_001).map(|at| at % 900 < 250).collect(), random_bits(9000));
+    let folder = Folder::new();
+    for layout in LAYOUTS {
+        folder.write(&format!("long-{layout}"), index_in(layout, &long));
+        folder.write(&format!("short-{layout}"), index_in(layout, &short));
+    }
+    let mut outputs = ["interleaved", "auto", "plain", "sparse", "runs"].into_iter().cycle();
+    let mut check = |inputs: String, expected: &[bool]| {
+        let layout = outputs.next().unwrap();
+        let flag = if layout == "auto" { String::new() } else { format!("--layout {layout}") };
+        let run = folder.run(&format!("combine {inputs} - {flag}")).ok();
+        assert!(run.stdout == index_in(layout, expected), "{inputs} as {layout}");
+    };
+    for a in LAYOUTS {
+        check(format!("not long-{a}"), &combined(|a, _| !a, &long, &[]));
+        for (b, (op, rule)) in LAYOUTS.into_iter().flat_map(|b| OPS.map(|op| (b, op))) {
+            check(format!("{op} long-{a} short-{b}"), &combined(rule, &long, &short));
+            check(format!("{op} short-{a} long-{b}"), &combined(rule, &short, &long));
+        }
+    }
+}
+
+#[test]
+fn named_indexes_are_paired_by_name() {
+    let folder = Folder::new();
+    folder.write("a", file_of(&[("1", "1100"), ("X", "101"), ("2", "11")]));
+    folder.write("b", file_of(&[("M", "1"), ("2", "0110"), ("1", "1010")]));
+    folder.write("x", file_of(&[("X", "011")]));
+    folder.write("bare", file_of(&[("", "11")]));
+    folder.write("bare-two", file_of(&[("", "10"), ("y", "0")]));
+    for (args, expected) in [
+        ("and a b", "1=1000 X=000 2=0100 M=0"),
+        ("or a b", "1=1110 X=101 2=1110 M=1"),
+        ("xor b a", "M=1 2=1010 1=0110 X=101"),
+        ("minus a b", "1=0100 X=101 2=1000 M=0"),
+        ("and x a", "X=001 1=0000 2=00"),
+        ("and bare x", "X=010"),
+        ("not a", "1=0011 X=010 2=00"),
+        ("not bare-two", "=01 y=1"),
+    ] {
+        folder.run(&format!("combine {args} out")).ends(0, "combined out by");
+        assert_eq!(spelled(folder.read("out")), expected, "{args}");
+        assert_eq!(folder.run(&format!("combine {args} -")).ok().stdout, folder.read("out"));
+    }
+    folder.write("twice", file_of(&[("X", "1"), ("X", "0")]));
+    folder.write("y", file_of(&[("y", "1")]));
+    for (args, message) in [
+        ("or b x", r#"no name in common, and indexes are paired by name: one starts with "M""#),
+        ("or x y", "no name in common"),
+        ("or a bare", "bare: this index has no name"),
+        ("or bare-two y", "bare-two, index 0: this index has no name"),
+        ("or a twice", "both named"),
+    ] {
+        folder.run(&format!("combine {args} other")).fails(message);
+    }
+    assert!(!folder.path("other").exists());
+}
+
+#[test]
+fn sidecars_and_pipes_are_inputs_too() {
+    let folder = Folder::with_index("whole", &bits("1111"));
+    for (name, byte) in [("a", 0b0110), ("b", 0b1100)] {
+        folder.write(&format!("{name}.bits"), [byte]);
+        folder.run(&format!("build {name}.bits {name} --sidecar --len 4")).ok();
+    }
+    for (script, expected) in [
+        ("$0 combine xor a b - --bits a.bits --bits b.bits", "=0101"),
+        ("$0 combine xor whole b - --bits b.bits", "=1100"),
+        ("$0 combine or a a - --bits a.bits", "=0110"),
+        ("cat whole | $0 combine minus - a - --bits a.bits", "=1001"),
+    ] {
+        assert_eq!(spelled(folder.shell(script).ok().stdout), expected, "{script}");
+    }
+    folder.run("combine not a out").fails("--bits FILE");
+    folder.run("combine not whole out --bits a.bits").fails("more --bits than sidecars");
+    folder.run("combine or a b out --bits a.bits").fails("b with --bits a.bits: wrong bits");
+    folder.run("combine not a a.bits --bits a.bits").fails("same file");
+}
+
+#[test]
+fn no_file_is_lost_and_no_damage_is_passed_on() {
+    let folder = Folder::with_index("a", &random_bits(5000));
+    let mut damaged = folder.read("a");
+    damaged[600] ^= 1;
+    folder.write("b", folder.read("a"));
+    folder.write("bad", &damaged);
+    folder.write("bad-two", [named("x", &[true]), damaged].concat());
+    folder.write("data", "precious");
+    for (args, status, message) in [
+        ("and a b", 2, "two index files"),
+        ("not a b out", 2, "one index file"),
+        ("and - - out", 2, "standard input"),
+        ("and a b b", 1, "same file"),
+        ("and a b data", 1, "--force"),
+        ("and a data out", 1, "data: not an index"),
+        ("and a bad out", 1, "bad: damaged"),
+        ("not bad-two out", 1, "--no-verify"),
+        ("not a out --layout runs --select0", 2, "--select0"),
+    ] {
+        folder.run(&format!("combine {args}")).ends(status, message);
+    }
+    assert_eq!(folder.names(), ["a", "b", "bad", "bad-two", "data"]);
+    assert_eq!((folder.read("b"), &folder.read("data")[..]), (folder.read("a"), &b"precious"[..]));
+    folder.run("combine and a bad out --no-verify").ok();
+    folder.run("combine and a b data --force").ok();
+    folder.run("verify data").ok();
+
+    folder.write("log", folder.read("a"));
+    folder.shell("$0 combine not a /dev/stdout >> log").ok();
+    assert_eq!(folder.run("verify log").ok().text().lines().count(), 2);
+}
