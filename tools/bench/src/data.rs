@@ -22,6 +22,8 @@ pub enum Data {
     Runs,
     Exons,
     Sparse,
+    Thin,
+    Worst,
 }
 
 /// A whole number of words.
@@ -34,6 +36,11 @@ pub struct Bits {
 impl Data {
     pub fn name(self) -> String {
         self.to_possible_value().unwrap().get_name().to_owned()
+    }
+
+    /// A rank's work is the same on any bits, so only the main data sets time it.
+    pub fn times_rank(self) -> bool {
+        matches!(self, Self::Random50 | Self::Text | Self::Protein)
     }
 
     /// `None` if the data comes from a package that is not installed.
@@ -53,7 +60,16 @@ impl Data {
                 let gap = if random.u8(..9) == 0 { 30_000.0 } else { 1500.0 };
                 (log_normal(gap, 1.3, random), log_normal(130.0, 0.7, random))
             }),
-            Self::Sparse => runs(count, || ((-(1.0 - random.f64()).ln() / 2e-5) as usize, 1)),
+            Self::Sparse => runs(count, || (exponential(50_000.0, random), 1)),
+            Self::Thin => {
+                let mut words = runs(count, || (exponential(8191.0, random), 1));
+                words[..count / 2].fill_with(|| random.u64(..));
+                words
+            }
+            Self::Worst => runs(count, || {
+                let mean = if random.u8(..32) == 0 { 10_000.0 } else { 500.0 };
+                (exponential(mean, random), 1)
+            }),
         };
         Some(Bits::new(words))
     }
@@ -86,6 +102,10 @@ fn repeat(bytes: &[u8], count: usize, is_one: impl Fn(u8) -> bool) -> Vec<u64> {
     };
     let once: Vec<u64> = bytes.chunks_exact(64).map(word).collect();
     (0..count).map(|at| once[at % once.len()]).collect()
+}
+
+fn exponential(mean: f64, random: &mut Rng) -> usize {
+    (-(1.0 - random.f64()).ln() * mean) as usize
 }
 
 /// Pareto lengths with shape 1.1, from 64 up to 10⁷.

@@ -10,6 +10,8 @@ pub enum Op {
     Rank1,
     Select1,
     Select0,
+    /// `Select1`, for the ones in the second half of the bits.
+    SelectLate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,10 +84,12 @@ pub fn ours(index: &SpiderIndex, op: Op, mode: Mode, queries: &[u64], answers: &
     }
     match (op, mode) {
         (Op::Rank1, Mode::Batch) => index.rank1_batch(queries, answers),
-        (Op::Select1, Mode::Batch) => index.select1_batch(queries, answers).unwrap(),
+        (Op::Select1 | Op::SelectLate, Mode::Batch) => {
+            index.select1_batch(queries, answers).unwrap()
+        }
         (Op::Select0, Mode::Batch) => index.select0_batch(queries, answers).unwrap(),
         (Op::Rank1, _) => single!(|index, position| index.rank1(position)),
-        (Op::Select1, _) => single!(|index, rank| index.select1(rank).unwrap()),
+        (Op::Select1 | Op::SelectLate, _) => single!(|index, rank| index.select1(rank).unwrap()),
         (Op::Select0, _) => single!(|index, rank| index.select0(rank).unwrap()),
     }
 }

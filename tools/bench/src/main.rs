@@ -10,6 +10,7 @@ mod memory;
 mod ours;
 mod peers;
 mod report;
+mod sizes;
 mod subject;
 mod targets;
 
@@ -17,13 +18,14 @@ use std::path::{Path, PathBuf};
 
 use clap::{Parser, ValueEnum};
 
+use spider_index::Kernel;
+
 use data::{Data, IN_CACHE};
 use subject::{Contender, Libraries, Side};
 
 const LARGEST: u64 = 8_000_000_000;
 /// The size of the paper's table of wrong blocks.
 const PAPER: u64 = 1_000_000_000;
-const MARKERS: [&str; 2] = ["<!-- results -->\n", "<!-- end of results -->"];
 
 /// Times spider-index and its peers, checks their answers, and prints Markdown.
 #[derive(Parser)]
@@ -43,7 +45,7 @@ struct Arguments {
     /// Turns for each contender
     #[arg(long, default_value_t = 25, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
-    /// Put the results in README.md and chart.svg
+    /// Renew this CPU's results in README.md, and its chart
     #[arg(long, conflicts_with_all = ["quick", "data", "only"])]
     write: bool,
     /// Where the index files go
@@ -53,9 +55,13 @@ struct Arguments {
     libraries: Libraries,
 }
 
+fn kernel() -> Kernel {
+    std::env::var("SPIDER_BENCH_KERNEL").map_or(Kernel::best(), |name| name.parse().unwrap())
+}
+
 impl Arguments {
     fn contenders(&self, all_variants: bool) -> Vec<Contender> {
-        let mut all = ours::contenders(&self.libraries, all_variants);
+        let mut all = ours::contenders(&self.libraries, kernel(), all_variants);
         all.extend(peers::contenders());
         all.extend(self.libraries.sdsl.iter().flat_map(|wrapper| foreign::sdsl(wrapper)));
         all.retain(|one| {
@@ -87,16 +93,24 @@ fn main() {
             eprintln!("  left out: install dict-gcide and mmseqs2-examples");
             continue;
         };
-        let contenders = arguments.contenders(data == Data::Random50 && len == largest);
+        let mut contenders = arguments.contenders(data == Data::Random50 && len == largest);
+        if !data.times_rank() {
+            contenders.retain(|one| one.ops.contains(&loops::Op::Select1));
+        }
         tables.push(measure::measure(data, &bits, &contenders, rounds, scratch().path()));
     }
 
-    let mut text = report::hardware(rounds) + &report::targets(&tables, largest);
+    let (key, mut text) = report::hardware(kernel(), rounds);
+    text += &report::targets(&tables, largest, kernel());
     text.extend(tables.iter().take(if whole { 1 } else { tables.len() }).map(report::full));
     if whole {
         eprintln!("building, opening and predicting");
         text += &report::summary(&tables);
         let bits = Data::Random50.generate(largest).unwrap();
+        let small = Data::Random50.generate(IN_CACHE).unwrap();
+        text += &report::batch_sizes(
+            &[&bits, &small].map(|bits| (bits.len(), sizes::ratios(bits, kernel(), rounds))),
+        );
         let mut contenders = arguments.contenders(false);
         contenders.retain(|one| one.side != Side::Limit && one.name != ours::NO_FLAGS);
         let startup = costs::startup(&bits, &contenders, rounds.min(3), scratch().path());
@@ -110,9 +124,7 @@ fn main() {
     if arguments.write {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
         let readme = std::fs::read_to_string(folder.join("README.md")).unwrap();
-        let [start, end] = MARKERS.map(|marker| readme.find(marker).expect("a marker is missing"));
-        let readme = [&readme[..start], MARKERS[0], &text, &readme[end..]].concat();
-        std::fs::write(folder.join("README.md"), readme).unwrap();
-        std::fs::write(folder.join("chart.svg"), chart::chart(&tables[0])).unwrap();
+        std::fs::write(folder.join("README.md"), report::renew(&readme, &key, &text)).unwrap();
+        std::fs::write(folder.join(format!("chart-{key}.svg")), chart::chart(&tables[0])).unwrap();
     }
 }

@@ -58,12 +58,13 @@ pub fn sum_first(positions: impl Iterator<Item = u64>, count: usize) -> u64 {
 }
 
 pub fn random_queries(bits: &Bits, op: Op, count: usize, random: &mut Rng) -> Vec<u64> {
-    let limit = match op {
-        Op::Rank1 => bits.len(),
-        Op::Select1 => bits.ones(),
-        Op::Select0 => bits.len() - bits.ones(),
+    let range = match op {
+        Op::Rank1 => 0..bits.len(),
+        Op::Select1 => 0..bits.ones(),
+        Op::Select0 => 0..bits.len() - bits.ones(),
+        Op::SelectLate => bits.rank1(bits.len() / 2)..bits.ones(),
     };
-    (0..count).map(|_| random.u64(..limit)).collect()
+    (0..count).map(|_| random.u64(range.clone())).collect()
 }
 
 pub fn check(bits: &Bits, contender: &Contender, op: Op, queries: &[u64], answers: &[u64]) {
@@ -71,7 +72,7 @@ pub fn check(bits: &Bits, contender: &Contender, op: Op, queries: &[u64], answer
         let right = match (contender.side, op) {
             (Side::Limit, _) => answer == bits.words[query as usize / 64],
             (_, Op::Rank1) => answer == bits.rank1(query),
-            _ => bits.is_selected(op == Op::Select1, query, answer),
+            _ => bits.is_selected(op != Op::Select0, query, answer),
         };
         assert!(right, "{}: {op:?}({query}) is not {answer}", contender.name);
     }
@@ -89,9 +90,11 @@ fn turn(
     let mut work = TIMED.map(|(mode, count)| {
         (mode, random_queries(bits, op, count, random), vec![u64::MAX; count])
     });
-    subject.run(op, Mode::Batch, &warm_up, &mut vec![0; WARM_UP]);
+    // Only the queries differ, so the subject need not know.
+    let asked = if op == Op::SelectLate { Op::Select1 } else { op };
+    subject.run(asked, Mode::Batch, &warm_up, &mut vec![0; WARM_UP]);
     let times = work.each_mut().map(|(mode, queries, answers)| {
-        seconds(|| subject.run(op, *mode, queries, answers)).0 * 1e9 / queries.len() as f64
+        seconds(|| subject.run(asked, *mode, queries, answers)).0 * 1e9 / queries.len() as f64
     });
     for (_, queries, answers) in &work {
         check(bits, contender, op, queries, answers);
@@ -124,7 +127,11 @@ pub fn measure(
         random.shuffle(&mut order);
         for &nth in &order {
             let (contender, subject) = (&contenders[nth], &*subjects[nth]);
-            for &op in contender.ops {
+            let has_select = contender.ops.contains(&Op::Select1);
+            let late = (data == Data::Thin && has_select).then_some(Op::SelectLate);
+            let ops =
+                contender.ops.iter().copied().filter(|&op| data.times_rank() || op != Op::Rank1);
+            for op in ops.chain(late) {
                 for (time, (mode, _)) in
                     turn(bits, contender, subject, op, &mut random).into_iter().zip(TIMED)
                 {

@@ -70,4 +70,3 @@ pub fn evict(path: &Path) {
     let status = unsafe { libc::posix_fadvise(file.as_raw_fd(), 0, 0, libc::POSIX_FADV_DONTNEED) };
     assert_eq!(status, 0);
 }
-

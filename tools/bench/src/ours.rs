@@ -81,11 +81,14 @@ impl Subject for Limit<'_> {
 }
 
 /// `all` adds the variants that only the main data sets run.
-pub fn contenders(libraries: &Libraries, all: bool) -> Vec<Contender> {
-    let (best, default) = (Kernel::best(), BuildOptions::new());
+pub fn contenders(libraries: &Libraries, best: Kernel, all: bool) -> Vec<Contender> {
+    let default = BuildOptions::new();
     let plain = default.layout(Layout::Plain);
     let library = libraries.default_build.clone();
-    let mut list = vec![variant(DEFAULT, BOTH, default, best), variant(PLAIN, BOTH, plain, best)];
+    let mut list = vec![
+        variant(DEFAULT, &[Op::Rank1, Op::Select1, Op::Select0], default, best),
+        variant(PLAIN, BOTH, plain, best),
+    ];
     list.push(Contender {
         open: Some(Box::new(move |path| foreign::open(&library, path))),
         ..variant(NO_FLAGS, BOTH, default, best)
@@ -96,9 +99,6 @@ pub fn contenders(libraries: &Libraries, all: bool) -> Vec<Contender> {
             variant("spider-index, 1 level", &[Op::Select1], default.select_levels(1), best),
             variant("spider-index, plain, 2 levels", &[Op::Select1], plain.select_levels(2), best),
         ]);
-        if best == Kernel::Avx512 {
-            list.push(variant("spider-index, AVX2 kernel", BOTH, default, Kernel::Avx2));
-        }
     }
     list.push(Contender {
         name: LIMIT,

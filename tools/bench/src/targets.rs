@@ -1,8 +1,10 @@
 //! The ratios that the project holds itself to.
 
+use spider_index::Kernel;
+
 use crate::data::Data;
 use crate::loops::Mode::{Batch, Chain, Loop};
-use crate::loops::Op::{Rank1, Select0, Select1};
+use crate::loops::Op::{Rank1, Select0, Select1, SelectLate};
 use crate::loops::{Mode, Op};
 use crate::measure::{Row, Table};
 use crate::subject::Side;
@@ -34,7 +36,7 @@ use Goal::{Aim, AsFast, AtMost};
 
 struct Target(&'static str, Op, Mode, Against, Goal);
 
-const MAIN: &[Target] = &[
+const AVX512: &[Target] = &[
     Target(ours::DEFAULT, Rank1, Loop, SmallPeer, AsFast(1.4)),
     Target(ours::DEFAULT, Rank1, Loop, Named(peers::RANK9), Aim),
     Target(ours::DEFAULT, Rank1, Batch, AnyPeer, AsFast(1.0)),
@@ -43,10 +45,29 @@ const MAIN: &[Target] = &[
     Target(ours::DEFAULT, Select1, Loop, SmallPeer, AsFast(2.0)),
     Target(ours::DEFAULT, Select1, Loop, Named(peers::SELECT_ADAPT), AtMost(1.25)),
     Target(ours::DEFAULT, Select1, Batch, AnyPeer, AsFast(2.5)),
-    Target(ours::NO_FLAGS, Rank1, Loop, Named(ours::DEFAULT), AtMost(1.2)),
-    Target(ours::NO_FLAGS, Rank1, Batch, Named(ours::DEFAULT), AtMost(1.2)),
-    Target(ours::NO_FLAGS, Select1, Loop, Named(ours::DEFAULT), AtMost(1.2)),
-    Target(ours::NO_FLAGS, Select1, Batch, Named(ours::DEFAULT), AtMost(1.2)),
+];
+/// These are for what a user's default build gets.
+const AVX2: &[Target] = &[
+    Target(ours::NO_FLAGS, Rank1, Loop, SmallPeer, AsFast(1.0)),
+    Target(ours::NO_FLAGS, Rank1, Batch, SmallPeer, AsFast(1.0)),
+    Target(ours::NO_FLAGS, Select1, Loop, SmallPeer, AsFast(1.1)),
+    Target(ours::NO_FLAGS, Select1, Batch, AnyPeer, AsFast(2.5)),
+];
+const AVX2_IN_CACHE: &[Target] = &[
+    Target(ours::NO_FLAGS, Rank1, Loop, SmallPeer, AsFast(1.0)),
+    Target(ours::NO_FLAGS, Select1, Loop, SmallPeer, AsFast(1.2)),
+    Target(ours::NO_FLAGS, Rank1, Chain, SmallPeer, AsFast(0.8)),
+    Target(ours::NO_FLAGS, Select1, Chain, SmallPeer, AsFast(0.8)),
+];
+const FLAGS: &[Target] = &[
+    Target(ours::NO_FLAGS, Rank1, Loop, Named(ours::DEFAULT), AtMost(1.15)),
+    Target(ours::NO_FLAGS, Rank1, Batch, Named(ours::DEFAULT), AtMost(1.15)),
+    Target(ours::NO_FLAGS, Select1, Loop, Named(ours::DEFAULT), AtMost(1.15)),
+    Target(ours::NO_FLAGS, Select1, Batch, Named(ours::DEFAULT), AtMost(1.15)),
+];
+const RUNS: &[Target] = &[
+    Target(ours::NO_FLAGS, Select1, Loop, SmallPeer, AsFast(1.0)),
+    Target(ours::NO_FLAGS, Select1, Batch, SmallPeer, AsFast(2.0)),
 ];
 const PLAIN: &[Target] = &[
     Target(ours::PLAIN, Rank1, Loop, SmallUntouchedPeer, AsFast(1.0)),
@@ -122,10 +143,22 @@ fn judge(table: &Table, &Target(name, op, mode, against, goal): &Target) -> Opti
     Some(cells(what, against, goal, table.row(name)?.time(op, mode)?, theirs))
 }
 
-fn judge_select0(table: &Table) -> Option<Vec<String>> {
-    let row = table.row(ours::SELECT0)?;
-    let (zeros, ones) = (row.time(Select0, Loop)?, row.time(Select1, Loop)?);
-    Some(cells("select0, loop".into(), "its own select1".into(), AtMost(1.15), zeros, ones))
+/// Our `op` in `table`, against our `Select1` in `even`.
+fn judge_own(
+    table: &Table,
+    even: &Table,
+    name: &str,
+    (op, mode): (Op, Mode),
+    most: f64,
+) -> Option<Vec<String>> {
+    let (ours, plain) = (table.row(name)?.time(op, mode)?, even.row(name)?.time(Select1, mode)?);
+    let what = match op {
+        SelectLate => "select1 in the thin half",
+        _ if name == ours::SELECT0 => "select0",
+        _ => "select0 with no samples",
+    };
+    let what = format!("{what}, {mode:?}").to_lowercase();
+    Some(cells(what, format!("our select1 on {}", even.data.name()), AtMost(most), ours, plain))
 }
 
 fn judge_iterator(table: &Table) -> Option<Vec<String>> {
@@ -141,19 +174,30 @@ fn judge_iterator(table: &Table) -> Option<Vec<String>> {
 }
 
 /// The cells for each target that concerns this table: what, against whom, measured, target.
-pub fn verdicts(table: &Table, in_cache: bool) -> Vec<Vec<String>> {
-    let lists: &[&[Target]] = match (table.data, in_cache) {
-        (_, true) => &[IN_CACHE],
-        (Data::Random50, _) => &[MAIN, PLAIN],
-        (Data::Text, _) => &[MAIN],
-        (Data::Protein, _) => &[PLAIN],
-        (Data::Runs | Data::Exons | Data::Sparse, _) => &[CLUSTERED],
+/// `even` is the table of the largest random bits.
+pub fn verdicts(table: &Table, even: &Table, kernel: Kernel, in_cache: bool) -> Vec<Vec<String>> {
+    let lists: &[&[Target]] = match (table.data, in_cache, kernel == Kernel::Avx512) {
+        (_, true, true) => &[IN_CACHE],
+        (Data::Random50, true, false) => &[AVX2_IN_CACHE],
+        (_, true, false) => &[],
+        (Data::Random50, _, true) => &[AVX512, FLAGS, PLAIN],
+        (Data::Random50, _, false) => &[AVX2, FLAGS],
+        (Data::Text, _, true) => &[AVX512, FLAGS],
+        (Data::Protein, _, true) => &[PLAIN],
+        (Data::Runs, ..) => &[RUNS],
+        (Data::Exons | Data::Sparse, _, true) => &[CLUSTERED],
         _ => &[],
     };
     let mut all: Vec<_> =
         lists.iter().copied().flatten().filter_map(|target| judge(table, target)).collect();
+    let both = |op, most| {
+        [Loop, Batch].map(|mode| judge_own(table, even, ours::DEFAULT, (op, mode), most))
+    };
     if table.data == Data::Random50 && !in_cache {
-        all.extend(judge_select0(table).into_iter().chain(judge_iterator(table)));
+        all.extend(judge_own(table, even, ours::SELECT0, (Select0, Loop), 1.15));
+        all.extend(both(Select0, 3.0).into_iter().flatten());
+        all.extend(judge_iterator(table).filter(|_| kernel == Kernel::Avx512));
     }
+    all.extend(both(SelectLate, 2.0).into_iter().flatten());
     all
 }

@@ -7,14 +7,18 @@ mod loops;
 
 use std::ffi::{CStr, c_char};
 
-use spider_index::SpiderIndex;
+use spider_index::{OpenOptions, SpiderIndex};
 
 /// # Safety
 /// `path` is a C string that names an index which does not change.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn subject_open(path: *const c_char) -> Box<SpiderIndex> {
+    let mut options = OpenOptions::new();
+    if let Ok(kernel) = std::env::var("SPIDER_BENCH_KERNEL") {
+        options = options.kernel(kernel.parse().unwrap());
+    }
     // SAFETY: the caller's promise.
-    Box::new(unsafe { SpiderIndex::open(CStr::from_ptr(path).to_str().unwrap()) }.unwrap())
+    Box::new(unsafe { options.open(CStr::from_ptr(path).to_str().unwrap()) }.unwrap())
 }
 
 /// # Safety
