@@ -6,12 +6,15 @@ import json
 import random
 import re
 import unittest
+import zlib
 from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
+from spider_container import ENTRY, HEADER, MAGIC
 from spider_reference import FormatError, Index, open_all, open_one
+from spider_sequence import Shape
 
 SPEC = Path(__file__).resolve().parents[2] / "spec"
 MANIFEST = json.loads((SPEC / "manifest.json").read_text(encoding="utf-8"))
@@ -53,6 +56,13 @@ RULES = {
     "wrong rank": "wrong-ranks",
     "wrong sample 0": "wrong-select.*",
     "wrong sample": "wrong-closing-.*",
+    "not the bytes that the bits give": "wrong-first-byte-select.-spans",
+    "not the bytes that the values give": "wrong-(first|last)-byte-(positions|run-.*)",
+    "the values do not strictly rise": "positions-(falling|repeated)",
+    "a value is out of range": "positions-past-n",
+    "a run touches the next": "runs-touching",
+    "the last run passes n": "runs-past-n",
+    "the first rank is not 0": "runs-first-rank",
 }
 # Three sections are missing here, and a reader may name any of them.
 OTHER_BLAME = {"no-sections": "blocks"}
@@ -71,9 +81,10 @@ def valid_indexes() -> Iterator[tuple[str, Index, dict[str, Any]]]:
 
 
 def recipe(runs: list[list[int]]) -> list[int]:
+    """The first 2^19 bits. Past them, the answers in the manifest are the only check."""
     x, bits = 1, []
     for length, density in runs:
-        for _ in range(length):
+        for _ in range(min(length, 2**19 - len(bits))):
             x = (1664525 * x + 1013904223) % 2**32
             bits.append(int(x // 65536 < density))
     return bits
@@ -89,6 +100,17 @@ def ask_everything(index: Index) -> None:
         index.rank0(x)
         for position in (index.select1(x), index.select0(x)):
             assert position is None or 0 <= position < index.n
+
+
+def compressed(layout: int, n: int, n1: int, sequences: dict[int, tuple[list[int], int]]) -> bytes:
+    """An index that has, for each kind, the sequence of these values below this limit."""
+    table = body = b""
+    for kind, (values, limit) in sequences.items():
+        raw = Shape(len(values), limit).encode(values)
+        table += ENTRY.pack(kind, 1, zlib.crc32(raw), 128 + len(body), len(raw), len(values))
+        body += raw + bytes(-len(raw) % 64)
+    head = HEADER.pack(MAGIC, 1, 1, layout, len(sequences), n, n1, 128 + len(body), b"", 0)[:60]
+    return head + zlib.crc32(head + table).to_bytes(4, "little") + table.ljust(64, b"\0") + body
 
 
 class ValidFiles(unittest.TestCase):
@@ -107,8 +129,8 @@ class ValidFiles(unittest.TestCase):
                 found = {
                     "len": index.n,
                     "ones": index.n1,
-                    "layout": "plain" if index.plain else "interleaved",
-                    "select_levels": 2 if "select1-low" in index.sections else 1,
+                    "layout": index.layout,
+                    "select_levels": sum(name.startswith("select1") for name in index.sections),
                     "select0": "select0-high" in index.sections,
                     "sidecar_offset": sidecar.parameter if sidecar else None,
                     "answers": {
@@ -154,6 +176,22 @@ class ValidFiles(unittest.TestCase):
                         superblocks.add(p // size)
         self.assertGreater(len(superblocks), 1)
 
+    def test_span_samples_place_the_bits_that_they_sample(self) -> None:
+        wide = open_one((SPEC / "valid/spans-wide.spdr").read_bytes())
+        # One span, with σ = 2048, w = 24 and c = 2051, so t = 2.
+        for k in range(0, wide.n1, 2):
+            self.assertEqual(wide.predict(1, k)[2], wide.select1(k))
+        narrow = open_one((SPEC / "valid/spans.spdr").read_bytes())
+        for bit, select in ((1, narrow.select1), (0, narrow.select0)):
+            sigma = 1 << narrow.sections[f"select{bit}-high"].parameter
+            h, h_next, _ = narrow.predict(bit, 0)
+            m = h_next // 4096 - h // 4096 - 1
+            self.assertGreater(m, 1)
+            for k in (-(-i * sigma // m) for i in range(m)):
+                # An entry is rounded to a 65,536th of the span.
+                error = select(k) - narrow.predict(bit, k)[2]
+                self.assertIn(error, range((h_next - h) // 65536 + 2))
+
     def test_negative_arguments_are_refused(self) -> None:
         index = open_one((SPEC / "valid/example.spdr").read_bytes())
         for query in (index.get, index.rank1, index.rank0, index.select1, index.select0):
@@ -165,6 +203,33 @@ class ValidFiles(unittest.TestCase):
         for offset, row in re.findall(r"^ +(\d+) ((?: [0-9a-f]{2}){8})", text, re.MULTILINE):
             data[int(offset) : int(offset) + 8] = bytes.fromhex(row)
         self.assertEqual(data, (SPEC / "valid/example.spdr").read_bytes())
+
+
+class LongVectors(unittest.TestCase):
+    """No stored file has 2^48 bits. Work that followed n would never end on these."""
+
+    def test_both_compressed_layouts_verify_and_answer(self) -> None:
+        n = 2**48
+        starts = [0, *range(2**40, 2**40 + 2000, 5), *range(2**41, n, 2**39), n - 2]
+        ones = [start + i for start in starts for i in (0, 1)]
+        ranks = list(range(0, len(ones), 2))
+        for layout, sequences in (
+            (3, {14: (ones, n)}),
+            (4, {15: (starts, n), 16: (ranks, len(ones))}),
+        ):
+            index = open_one(compressed(layout, n, len(ones), sequences))
+            index.verify()
+            for k, i in list(enumerate(ones))[::-23]:
+                self.assertEqual((index.get(i), index.rank1(i), index.select1(k)), (1, k, i))
+                if k % 2 and i + 1 < n:
+                    self.assertEqual((index.get(i + 1), index.select0(i - k)), (0, i + 1))
+
+    def test_a_run_may_hold_every_bit(self) -> None:
+        n = 2**48
+        index = open_one(compressed(4, n, n, {15: ([0], n), 16: ([0], n)}))
+        index.verify()
+        found = (index.rank1(n - 1), index.select1(n - 1), index.select0(0))
+        self.assertEqual(found, (n - 1, n - 1, None))
 
 
 class InvalidFiles(unittest.TestCase):
@@ -191,9 +256,33 @@ class InvalidFiles(unittest.TestCase):
                     for index in load(entry, entry["several"]):
                         ask_everything(index)
 
+    def test_every_bit_of_a_sequence_is_verified(self) -> None:
+        for layout in ("sparse", "runs"):
+            good = (SPEC / f"valid/example-{layout}.spdr").read_bytes()
+            for name, section in open_one(good).sections.items():
+                for bit in range(8 * section.length):
+                    data = bytearray(good)
+                    data[section.offset + bit // 8] ^= 1 << bit % 8
+                    index = open_one(bytes(data))
+                    index.sections[name] = section._replace(checksum=zlib.crc32(index.body(name)))
+                    ask_everything(index)
+                    try:
+                        index.verify()
+                    except FormatError:
+                        continue
+                    # What still verifies must be another vector.
+                    self.assertNotEqual([index.select1(k) for k in range(4)], [0, 1, 3, 9])
+
     def test_queries_stay_in_bounds_when_a_section_is_noise(self) -> None:
         rng = random.Random(1)
-        for variant in ("interleaved-1-select0", "plain-2-select0"):
+        variants = (
+            "interleaved-1-select0",
+            "plain-2-select0",
+            "spans",
+            "short-sparse",
+            "short-runs",
+        )
+        for variant in variants:
             good = (SPEC / f"valid/{variant}.spdr").read_bytes()
             for name, section in open_one(good).sections.items():
                 with self.subTest(variant=variant, section=name):
