@@ -194,14 +194,19 @@ def measure_small_calls(rounds: int) -> None:
 
 
 def measure_extraction(length: int, rounds: int) -> None:
-    print(f"\nMilliseconds for {length:,} random bits.\n")
+    print(f"\nMilliseconds for {length:,} bits.\n")
     print(
-        "| share of ones | `ones()` | `flatnonzero` | ratio | `to_numpy()` | `unpackbits` | ratio |"
+        "| ones | layout | `ones()` | `flatnonzero` | ratio | `to_numpy()` | `unpackbits` | ratio |"
     )
-    print("|--:" * 7 + "|")
-    for density in 0.0002, 0.01, 0.1, 0.5, 0.99:
-        bits = np.random.default_rng(1).random(length) < density
-        index, ones, cells = spider_index.build(bits), np.flatnonzero(bits), []
+    print("|---|---" + "|--:" * 6 + "|")
+    cases: list[tuple[float, int, Any]] = [
+        *((share, 1, "interleaved") for share in (0.0002, 0.01, 0.15, 0.5, 0.99)),
+        *((share, 1, "sparse") for share in (0.01, 0.08)),
+        (0.5, 1000, "runs"),
+    ]
+    for share, run, layout in cases:
+        bits = np.repeat(np.random.default_rng(1).random(length // run) < share, run)
+        index, ones, cells = spider_index.build(bits, layout=layout), np.flatnonzero(bits), []
         unpack = partial(np.unpackbits, np.packbits(bits, bitorder="little"), bitorder="little")
         pairs: list[tuple[Any, Any, Any]] = [
             (index.ones, partial(np.flatnonzero, bits), ones),
@@ -214,7 +219,13 @@ def measure_extraction(length: int, rounds: int) -> None:
             }
             times = race(calls, rounds)
             cells += [times[OURS] / 1e6, times["NumPy"] / 1e6, times[OURS] / times["NumPy"]]
-        print(f"| {density} |", " | ".join(f"{cell:.2f}" for cell in cells), "|", flush=True)
+        how = "at random" if run == 1 else f"in steps of {run:,}"
+        print(
+            f"| {100 * share:g}%, {how} | {layout} |",
+            " | ".join(f"{cell:.2f}" for cell in cells),
+            "|",
+            flush=True,
+        )
 
 
 def main() -> None:

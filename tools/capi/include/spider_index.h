@@ -69,9 +69,11 @@ typedef struct SpiderWriter SpiderWriter;
 
 // The variant to build. All zeros, or a null pointer, give the default.
 typedef struct SpiderBuildOptions {
-    // "interleaved", the default, or "plain".
+    // "interleaved", the default, or "plain", which take a bit for each position; "sparse" or
+    // "runs", which take time and room for each one or each run; or "auto", which picks.
     const char *layout;
-    // 1 or 2. The default is 2 for "interleaved" and 1 for "plain".
+    // 1 or 2. The default is 2 for "interleaved" and 1 for "plain". "sparse" and "runs" take
+    // neither this nor the next two.
     uint8_t select_levels;
     // Samples the zeros too, so that `spider_select0` is as fast as `spider_select1`.
     bool select0;
@@ -129,17 +131,25 @@ typedef struct SpiderInfo {
     uint32_t checksum;
     // The major and the minor version of the file format.
     uint16_t format_version[2];
-    // "interleaved" or "plain".
+    // "interleaved", "plain", "sparse" or "runs".
     char layout[16];
     // The kernel that queries run on.
     char kernel[16];
-    // 1 or 2.
+    // 1 or 2; or 0 in "sparse" and "runs".
     uint8_t select_levels;
     // Whether the zeros are sampled too.
     bool select0;
     // Room for later fields.
     uint64_t reserved[8];
 } SpiderInfo;
+
+// A run of ones.
+typedef struct SpiderRun {
+    // The position of its first one.
+    uint64_t start;
+    // The position after its last.
+    uint64_t end;
+} SpiderRun;
 
 #ifdef __cplusplus
 extern "C" {
@@ -208,6 +218,17 @@ enum SpiderStatus spider_build(const void *bits,
                                const char *path,
                                const struct SpiderBuildOptions *options,
                                struct SpiderIndex **index);
+
+// Builds the index of `a` and `b` combined bit by bit. `operation` is "and", "or", "xor" or
+// "minus"; or "not", for which `b` is null. The shorter counts as padded with zeros.
+//
+// The rest is as for `spider_build`, but the default layout is "auto".
+enum SpiderStatus spider_combine(const char *operation,
+                                 const struct SpiderIndex *a,
+                                 const struct SpiderIndex *b,
+                                 const char *path,
+                                 const struct SpiderBuildOptions *options,
+                                 struct SpiderIndex **index);
 
 // Starts a build from a stream, to the file `path`, or to memory if `path` is null.
 // End it with `spider_builder_finish` or `spider_builder_abandon`.
@@ -325,6 +346,14 @@ enum SpiderStatus spider_ones(const struct SpiderIndex *index,
                               uint64_t *start,
                               uint64_t end,
                               uint64_t *answers,
+                              size_t capacity,
+                              size_t *count);
+
+// As `spider_ones`, for the runs of ones, which are cut to the range.
+enum SpiderStatus spider_runs(const struct SpiderIndex *index,
+                              uint64_t *start,
+                              uint64_t end,
+                              struct SpiderRun *answers,
                               size_t capacity,
                               size_t *count);
 

@@ -3,19 +3,21 @@
 use std::ffi::{c_char, c_void};
 use std::ops::Range;
 
-use spider_index::{BuildOptions, Builder, Built, OpenOptions, Output};
+use spider_index::{BuildOptions, Builder, Built, OpenOptions, Operation, Output};
 
 use crate::destination::Destination;
 use crate::index::{SpiderIndex, new_handle};
-use crate::pointers::{self, borrow, borrow_mut, boxed, handle, unboxed};
+use crate::pointers::{self, borrow, borrow_mut, boxed, handle, null, unboxed};
 use crate::status::{Result, SpiderStatus, guard, invalid, require_zero};
 
 /// The variant to build. All zeros, or a null pointer, give the default.
 #[repr(C)]
 pub struct SpiderBuildOptions {
-    /// "interleaved", the default, or "plain".
+    /// "interleaved", the default, or "plain", which take a bit for each position; "sparse" or
+    /// "runs", which take time and room for each one or each run; or "auto", which picks.
     pub layout: *const c_char,
-    /// 1 or 2. The default is 2 for "interleaved" and 1 for "plain".
+    /// 1 or 2. The default is 2 for "interleaved" and 1 for "plain". "sparse" and "runs" take
+    /// neither this nor the next two.
     pub select_levels: u8,
     /// Samples the zeros too, so that `spider_select0` is as fast as `spider_select1`.
     pub select0: bool,
@@ -56,18 +58,22 @@ pub struct Choices<'a> {
 }
 
 impl Choices<'_> {
-    pub unsafe fn new(options: *const SpiderBuildOptions) -> Result<Self> {
+    pub unsafe fn new(options: *const SpiderBuildOptions, defaults: BuildOptions) -> Result<Self> {
         if options.is_null() {
-            return Ok(Self::default());
+            return Ok(Self { variant: defaults, ..Self::default() });
         }
         // SAFETY: the header's contract.
         unsafe {
             let given = borrow("options", options)?;
             require_zero(&given.reserved)?;
-            let mut variant = BuildOptions::new().select0(given.select0);
-            if let Some(layout) = pointers::text("layout", given.layout)? {
-                variant = variant.layout(layout.parse()?);
-            }
+            let mut variant = defaults.select0(given.select0);
+            variant = match pointers::text("layout", given.layout)? {
+                None => variant,
+                Some("auto") => variant.auto_layout(),
+                Some(layout) => {
+                    variant.layout(layout.parse().map_err(|no| invalid(format!("{no}, auto")))?)
+                }
+            };
             if given.select_levels != 0 {
                 variant = variant.select_levels(given.select_levels);
             }
@@ -142,7 +148,8 @@ pub unsafe extern "C" fn spider_build(
     guard(|| unsafe {
         let path = pointers::path(path)?;
         deliver(index, path.is_some(), || {
-            let ((bits, range), choices) = (span(bits, offset, len)?, Choices::new(options)?);
+            let ((bits, range), choices) =
+                (span(bits, offset, len)?, Choices::new(options, BuildOptions::new())?);
             let (output, destination) = Destination::new(path, choices.force)?;
             destination.check(bits)?;
             let output = choices.label(output)?;
@@ -153,6 +160,53 @@ pub unsafe extern "C" fn spider_build(
             let mut builder = Builder::new(output, choices.variant)?;
             builder.push_bits(bits, range)?;
             Ok((builder.finish()?, destination, OpenOptions::new()))
+        })
+    })
+}
+
+const OPERATIONS: &str = r#"use "and", "or", "xor" or "minus", or "not" with `b` null"#;
+
+/// Builds the index of `a` and `b` combined bit by bit. `operation` is "and", "or", "xor" or
+/// "minus"; or "not", for which `b` is null. The shorter counts as padded with zeros.
+///
+/// The rest is as for `spider_build`, but the default layout is "auto".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spider_combine(
+    operation: *const c_char,
+    a: *const SpiderIndex,
+    b: *const SpiderIndex,
+    path: *const c_char,
+    options: *const SpiderBuildOptions,
+    index: *mut *mut SpiderIndex,
+) -> SpiderStatus {
+    // SAFETY: the header's contract.
+    guard(|| unsafe {
+        let path = pointers::path(path)?;
+        deliver(index, path.is_some(), || {
+            let name = pointers::text("operation", operation)?.ok_or_else(|| null("operation"))?;
+            let operation = match name {
+                "and" => Some(Operation::And),
+                "or" => Some(Operation::Or),
+                "xor" => Some(Operation::Xor),
+                "minus" => Some(Operation::Minus),
+                "not" if b.is_null() => None,
+                _ => return Err(invalid(format!("cannot do {name:?}; {OPERATIONS}"))),
+            };
+            let choices = Choices::new(options, BuildOptions::new().auto_layout())?;
+            if choices.sidecar {
+                return Err(invalid("a combined index holds its own bits; leave out `sidecar`"));
+            }
+            let (output, destination) = Destination::new(path, choices.force)?;
+            destination.check(borrow("a", a)?.index.as_bytes())?;
+            let (a, output) = (borrow("a", a)?.index.view(), choices.label(output)?);
+            let built = match operation {
+                None => Builder::complement(a, output, choices.variant),
+                Some(operation) => {
+                    let b = borrow("b", b)?.index.view();
+                    Builder::combine(operation, a, b, output, choices.variant)
+                }
+            };
+            Ok((built?, destination, OpenOptions::new()))
         })
     })
 }
@@ -168,7 +222,7 @@ pub unsafe extern "C" fn spider_builder_new(
     // SAFETY: the header's contract.
     guard(|| unsafe {
         let place = handle("builder", builder)?;
-        let choices = Choices::new(options)?;
+        let choices = Choices::new(options, BuildOptions::new())?;
         let (output, destination) = Destination::new(pointers::path(path)?, choices.force)?;
         *place = boxed(choices.start(output, destination)?);
         Ok(())

@@ -161,11 +161,11 @@ pub struct SpiderInfo {
     pub checksum: u32,
     /// The major and the minor version of the file format.
     pub format_version: [u16; 2],
-    /// "interleaved" or "plain".
+    /// "interleaved", "plain", "sparse" or "runs".
     pub layout: [c_char; 16],
     /// The kernel that queries run on.
     pub kernel: [c_char; 16],
-    /// 1 or 2.
+    /// 1 or 2; or 0 in "sparse" and "runs".
     pub select_levels: u8,
     /// Whether the zeros are sampled too.
     pub select0: bool,

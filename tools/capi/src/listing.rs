@@ -1,5 +1,7 @@
 //! Walking over the content of an index, a buffer at a time.
 
+use std::ops::Range;
+
 use spider_index::SpiderIndex as Index;
 
 use crate::index::SpiderIndex;
@@ -46,6 +48,34 @@ pub unsafe extern "C" fn spider_ones(
     unsafe {
         list(index, start, (answers, capacity, count), |index, start| {
             index.iter_ones(start..end).map(|one| (one, one + 1))
+        })
+    }
+}
+
+/// A run of ones.
+#[repr(C)]
+pub struct SpiderRun {
+    /// The position of its first one.
+    pub start: u64,
+    /// The position after its last.
+    pub end: u64,
+}
+
+/// As `spider_ones`, for the runs of ones, which are cut to the range.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spider_runs(
+    index: *const SpiderIndex,
+    start: *mut u64,
+    end: u64,
+    answers: *mut SpiderRun,
+    capacity: usize,
+    count: *mut usize,
+) -> SpiderStatus {
+    // SAFETY: the header's contract.
+    unsafe {
+        list(index, start, (answers, capacity, count), |index, start| {
+            let runs = index.iter_runs(start..end);
+            runs.map(|Range { start, end }| (SpiderRun { start, end }, end))
         })
     }
 }

@@ -5,6 +5,7 @@ use spider_index::OpenOptions;
 
 use crate::buffers::{Bytes, Integers, Object};
 use crate::errors::raise;
+use crate::extract::is_dense;
 use crate::index::SpiderIndex;
 use crate::open::File;
 use crate::query::CHUNK;
@@ -25,12 +26,15 @@ struct Stepper {
 impl Stepper {
     /// Appends `bit` until there are `len` bits.
     fn extend_to(&mut self, bit: bool, len: u64) -> PyResult<()> {
-        let stride = self.strides[usize::from(bit)];
-        while len.saturating_sub(self.builder.len()) > stride {
-            self.builder.push_run(bit, stride).map_err(raise)?;
-            self.pulse.check()?;
+        while self.builder.len() < len {
+            let count = (len - self.builder.len()).min(self.strides[usize::from(bit)]);
+            self.builder.push_run(bit, count).map_err(raise)?;
+            // The clock costs as much as a short run.
+            if count >= 1 << 14 {
+                self.pulse.check()?;
+            }
         }
-        self.builder.push_run(bit, len.saturating_sub(self.builder.len())).map_err(raise)
+        Ok(())
     }
 
     fn push_run(&mut self, start: u64, end: u64) -> PyResult<()> {
@@ -41,16 +45,33 @@ impl Stepper {
     fn push_positions(&mut self, positions: &[u64]) -> PyResult<()> {
         match positions.last() {
             Some(last) if last.saturating_sub(self.builder.len()) > self.strides[0] => {
-                for (&position, &next) in positions.iter().zip(&positions[1..]) {
-                    self.push_run(position, position + 1)?;
-                    if next / STEP != position / STEP {
-                        self.pulse.check()?;
-                    }
-                }
-                self.push_run(*last, last + 1)
+                positions.iter().try_for_each(|&one| self.push_run(one, one.saturating_add(1)))
             }
             _ => self.builder.push_positions(positions).map_err(raise),
         }
+    }
+
+    fn push_index(&mut self, index: &spider_index::SpiderIndex, len: u64) -> PyResult<()> {
+        if !is_dense(index) {
+            let first = self.builder.len();
+            for (at, run) in index.iter_runs(..len).enumerate() {
+                self.push_run(first + run.start, first + run.end)?;
+                if at % CHUNK == 0 {
+                    self.pulse.check()?;
+                }
+            }
+            return self.extend_to(false, first + len);
+        }
+        let mut words = Vec::new();
+        for start in (0..len).step_by(64 * CHUNK) {
+            let end = len.min(start + 64 * CHUNK as u64);
+            let word = |at: u64| index.get_bits(at, (end - at).min(64) as u32).unwrap_or(0);
+            words.clear();
+            words.extend((start..end).step_by(64).map(|at| word(at).to_le_bytes()));
+            self.builder.push_bits(words.as_flattened(), 0..end - start).map_err(raise)?;
+            self.pulse.check()?;
+        }
+        Ok(())
     }
 }
 
@@ -62,7 +83,11 @@ pub struct Builder(Slot<(Stepper, Delivery)>);
 impl Builder {
     #[new]
     fn new(target: Target) -> PyResult<Self> {
-        let strides = [STEP; 2];
+        let strides = match target.layout.as_deref() {
+            Some("runs" | "auto") => [u64::MAX; 2],
+            Some("sparse") => [u64::MAX, STEP],
+            _ => [STEP; 2],
+        };
         let (output, options, delivery) = target.start()?;
         let builder = spider_index::Builder::new(output, options).map_err(raise)?;
         Ok(Self(Slot::new((Stepper { builder, strides, pulse: Pulse::default() }, delivery))))
@@ -95,29 +120,13 @@ impl Builder {
     /// Takes pairs of start and end, in the order of their starts. They may overlap.
     fn push_intervals(&self, pairs: &Object<'_>) -> PyResult<()> {
         self.push_chunks(pairs, |stepper, chunk| {
-            chunk.as_chunks().0.iter().try_for_each(|&[start, end]| {
-                let before = stepper.builder.len();
-                stepper.push_run(start, end)?;
-                if before / STEP != end / STEP { stepper.pulse.check() } else { Ok(()) }
-            })
+            chunk.as_chunks().0.iter().try_for_each(|&[start, end]| stepper.push_run(start, end))
         })
     }
 
     /// Appends the first `len` bits of an index.
     fn push_index(&self, py: Python<'_>, index: &SpiderIndex, len: u64) -> PyResult<()> {
-        let index = &index.index;
-        self.step(py, |Stepper { builder, pulse, .. }| {
-            let mut words = Vec::new();
-            for start in (0..len).step_by(64 * CHUNK) {
-                let end = len.min(start + 64 * CHUNK as u64);
-                let word = |at: u64| index.get_bits(at, (end - at).min(64) as u32).unwrap_or(0);
-                words.clear();
-                words.extend((start..end).step_by(64).map(|at| word(at).to_le_bytes()));
-                builder.push_bits(words.as_flattened(), 0..end - start).map_err(raise)?;
-                pulse.check()?;
-            }
-            Ok(())
-        })
+        self.step(py, |stepper| stepper.push_index(&index.index, len))
     }
 
     /// Returns the index if it is in memory.

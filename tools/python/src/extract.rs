@@ -3,8 +3,9 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use spider_index::SpiderIndex;
+use spider_index::{Layout, SpiderIndex};
 
 use crate::buffers::{Answers, Dtype, Object};
 use crate::signals::Pulse;
@@ -12,14 +13,19 @@ use crate::signals::Pulse;
 /// Items that are written between two looks at the clock.
 const STRETCH: usize = 1 << 16;
 
-/// An array of `len` items, of which `fill` writes a stretch at a time with the GIL released.
-fn array<T: Copy + Default + Send>(
-    py: Python<'_>,
-    len: u64,
+/// Whether reading the index takes time for each bit, and not for each one or run.
+pub fn is_dense(index: &SpiderIndex) -> bool {
+    matches!(index.info().layout, Layout::Interleaved | Layout::Plain)
+}
+
+/// A new array, of which `fill` writes a stretch at a time with the GIL released.
+fn array<'py, T: Copy + Default + Send>(
+    py: Python<'py>,
+    shape: &[usize],
     dtype: Dtype,
     mut fill: impl FnMut(&mut [MaybeUninit<T>]) + Send,
-) -> PyResult<Object<'_>> {
-    let mut answers = Answers::new(py, &[len.try_into()?], dtype)?;
+) -> PyResult<Object<'py>> {
+    let mut answers = Answers::new(py, shape, dtype)?;
     let mut blanks = answers.blanks();
     py.detach(|| {
         let mut pulse = Pulse::default();
@@ -32,13 +38,79 @@ fn array<T: Copy + Default + Send>(
     Ok(answers.into_array())
 }
 
-pub fn ones<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyResult<Object<'py>> {
-    let mut ones = index.iter_ones(range.clone());
-    array(py, index.count_ones_in(range), Dtype::Int64, |places| {
-        for place in places {
-            place.write(ones.next().unwrap_or_default());
+/// Only a damaged index has fewer items than places.
+fn pour(items: &mut impl Iterator<Item = u64>, places: &mut [MaybeUninit<u64>]) -> u64 {
+    places.iter_mut().fold(0, |_, place| *place.write(items.next().unwrap_or_default()))
+}
+
+/// The places of the ones in each byte, and how many there are.
+static PLACES: ([[u64; 8]; 256], [u8; 256]) = {
+    let (mut places, mut counts, mut at) = ([[0; 8]; 256], [0; 256], 0);
+    while at < 256 * 8 {
+        let (byte, bit) = (at / 8, at % 8);
+        if byte >> bit & 1 == 1 {
+            places[byte][counts[byte] as usize] = bit as u64;
+            counts[byte] += 1;
         }
+        at += 1;
+    }
+    (places, counts)
+};
+
+pub fn ones<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyResult<Object<'py>> {
+    let count = index.count_ones_in(range.clone());
+    let shape = [count.try_into()?];
+    if !is_dense(index) {
+        let (mut runs, mut run) = (index.iter_runs(range), 0..0);
+        return array(py, &shape, Dtype::Int64, |mut places| {
+            while !places.is_empty() {
+                if run.is_empty() {
+                    run = runs.next().unwrap_or(0..1);
+                }
+                let now = (run.end - run.start).min(places.len() as u64);
+                let (filled, rest) = places.split_at_mut(now as usize);
+                filled.iter_mut().zip(run.start..).for_each(|(place, one)| _ = place.write(one));
+                (places, run.start) = (rest, run.start + now);
+            }
+        });
+    }
+    if count < (range.end - range.start) / 6 {
+        let mut ones = index.iter_ones(range);
+        return array(py, &shape, Dtype::Int64, |places| _ = pour(&mut ones, places));
+    }
+    // Each byte writes eight places without a branch, and the next overwrites those it lacked.
+    let mut position = range.start;
+    array(py, &shape, Dtype::Int64, |mut places| {
+        while let Some(room) = places.first_chunk_mut::<{ 64 + 8 }>()
+            && let Some(word) = index.get_bits(position, 64)
+        {
+            let mut used = 0;
+            for byte in word.to_le_bytes().map(usize::from) {
+                let found = PLACES.0[byte].map(|place| MaybeUninit::new(position + place));
+                room[used % 64..][..8].copy_from_slice(&found);
+                (used, position) = (used + usize::from(PLACES.1[byte]), position + 8);
+            }
+            places = &mut places[used..];
+        }
+        position = pour(&mut index.iter_ones(position..), places) + 1;
     })
+}
+
+pub fn runs<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyResult<Object<'py>> {
+    // Their number is known only once they have been walked.
+    let edges = py.detach(|| {
+        let (mut edges, mut pulse) = (Vec::new(), Pulse::default());
+        for run in index.iter_runs(range) {
+            if edges.len() % STRETCH == 0 {
+                edges.try_reserve(STRETCH).map_err(std::io::Error::from)?;
+                pulse.check()?;
+            }
+            edges.extend([run.start, run.end]);
+        }
+        PyResult::Ok(edges)
+    })?;
+    let (shape, mut edges) = ([edges.len() / 2, 2], edges.into_iter());
+    array(py, &shape, Dtype::Int64, |places| _ = pour(&mut edges, places))
 }
 
 /// The bits of each byte, lowest first.
@@ -52,15 +124,41 @@ static SPREAD: [[MaybeUninit<bool>; 8]; 256] = {
 };
 
 pub fn bits<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyResult<Object<'py>> {
-    let mut position = range.start;
-    array(py, range.end - range.start, Dtype::Bool, |places| {
-        let mut spread = |width: usize| {
-            let word = index.get_bits(position, width as u32).unwrap_or_default();
-            position += width as u64;
-            word.to_le_bytes().map(|byte| SPREAD[usize::from(byte)])
+    let (mut position, shape) = (range.start, [(range.end - range.start).try_into()?]);
+    if !is_dense(index) {
+        return array(py, &shape, Dtype::Bool, |places| {
+            let start = position;
+            position += places.len() as u64;
+            places.fill(MaybeUninit::new(false));
+            for run in index.iter_runs(start..position) {
+                let run = (run.start - start) as usize..(run.end - start) as usize;
+                places[run].fill(MaybeUninit::new(true));
+            }
+        });
+    }
+    array(py, &shape, Dtype::Bool, |places| {
+        let mut spread = |places: &mut [MaybeUninit<bool>]| {
+            let word = index.get_bits(position, places.len() as u32).unwrap_or_default();
+            position += places.len() as u64;
+            for (eight, byte) in places.chunks_mut(8).zip(word.to_le_bytes()) {
+                eight.copy_from_slice(&SPREAD[usize::from(byte)][..eight.len()]);
+            }
         };
         let (words, rest) = places.as_chunks_mut::<64>();
-        words.iter_mut().for_each(|word| word.copy_from_slice(spread(64).as_flattened()));
-        rest.copy_from_slice(&spread(rest.len()).as_flattened()[..rest.len()]);
+        words.iter_mut().for_each(|word| spread(word));
+        spread(rest);
     })
+}
+
+/// What `__array__` returns, where `unpack` makes the array.
+pub fn for_numpy<'py>(
+    dtype: Option<&Object<'py>>,
+    copy: Option<bool>,
+    unpack: impl FnOnce() -> PyResult<Object<'py>>,
+) -> PyResult<Object<'py>> {
+    if copy == Some(false) {
+        return Err(PyValueError::new_err("this is stored packed, so an array of it is a copy"));
+    }
+    let array = unpack()?;
+    array.py().import("numpy")?.call_method1("asarray", (array, dtype))
 }

@@ -4,10 +4,12 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::{PyIndexError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyIndexError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyMemoryView, PySlice};
-use spider_index::{IndexView, SpiderIndex as Index};
+use spider_index::{
+    BuildOptions, Builder, Built, IndexView, Operation, Output, SpiderIndex as Index,
+};
 
 use crate::buffers::{Answers, Attachment, Dtype, Object};
 use crate::errors::raise;
@@ -24,6 +26,9 @@ const MINUS_ONE: u64 = u64::MAX;
 ///
 /// A query takes an integer, or an integer array and returns an array of the same shape.
 /// An argument out of range raises `IndexError`.
+///
+/// `&`, `|`, `^`, `-` and `~` give a new index in memory, in the layout "auto". The shorter of two
+/// counts as padded with zeros.
 #[pyclass(frozen, module = "spider_index")]
 pub struct SpiderIndex {
     pub index: Index,
@@ -206,6 +211,18 @@ impl SpiderIndex {
         extract::ones(py, &self.index, self.range(start, end)?)
     }
 
+    /// The runs of ones from `start` up to, and not including, `end`, and cut to that range: a row
+    /// of start and end for each.
+    #[pyo3(signature = (start=None, end=None))]
+    fn runs<'py>(
+        &self,
+        py: Python<'py>,
+        start: Option<&Object<'py>>,
+        end: Option<&Object<'py>>,
+    ) -> PyResult<Object<'py>> {
+        extract::runs(py, &self.index, self.range(start, end)?)
+    }
+
     /// The bits from `start` up to, and not including, `end`, as booleans.
     #[pyo3(signature = (start=None, end=None))]
     fn to_numpy<'py>(
@@ -224,10 +241,27 @@ impl SpiderIndex {
         dtype: Option<&Object<'py>>,
         copy: Option<bool>,
     ) -> PyResult<Object<'py>> {
-        if copy == Some(false) {
-            return Err(PyValueError::new_err("an index's bits are packed, so an array is a copy"));
-        }
-        py.import("numpy")?.call_method1("asarray", (self.to_numpy(py, None, None)?, dtype))
+        extract::for_numpy(dtype, copy, || self.to_numpy(py, None, None))
+    }
+
+    fn __and__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
+        self.combine(py, Operation::And, other)
+    }
+
+    fn __or__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
+        self.combine(py, Operation::Or, other)
+    }
+
+    fn __xor__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
+        self.combine(py, Operation::Xor, other)
+    }
+
+    fn __sub__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
+        self.combine(py, Operation::Minus, other)
+    }
+
+    fn __invert__(&self, py: Python<'_>) -> PyResult<Self> {
+        Self::in_memory(py, |output, auto| Builder::complement(self.index.view(), output, auto))
     }
 
     /// The name that it was built with, or `None`.
@@ -295,6 +329,20 @@ impl SpiderIndex {
 impl SpiderIndex {
     pub fn new(index: Index, origin: Option<(Py<PyAny>, usize)>, file: Option<Py<PyAny>>) -> Self {
         Self { index, origin, _file: file }
+    }
+
+    fn in_memory(
+        py: Python<'_>,
+        build: impl FnOnce(Output, BuildOptions) -> spider_index::Result<Built> + Send,
+    ) -> PyResult<Self> {
+        let built = || build(Output::memory(), BuildOptions::new().auto_layout())?.into_index();
+        Ok(Self::new(py.detach(built).map_err(raise)?, None, None))
+    }
+
+    fn combine(&self, py: Python<'_>, operation: Operation, other: &Self) -> PyResult<Self> {
+        Self::in_memory(py, |output, auto| {
+            Builder::combine(operation, self.index.view(), other.index.view(), output, auto)
+        })
     }
 
     fn range(&self, start: Option<&Object<'_>>, end: Option<&Object<'_>>) -> PyResult<Range<u64>> {

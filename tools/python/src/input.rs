@@ -70,7 +70,7 @@ impl Read for Stream<'_> {
 }
 
 /// Builds from the file `name`, or from `read` under that name. Returns the indexes if they are
-/// in memory, and the notes.
+/// in memory, the notes, and the bytes that they take and that "auto" would.
 ///
 /// `check_head` is shown the first bytes, and `check_room` each length with its bytes.
 #[pyfunction]
@@ -82,7 +82,7 @@ pub fn build_file(
     target: Target,
     check_head: Py<PyAny>,
     check_room: Py<PyAny>,
-) -> PyResult<(Option<File>, Vec<String>)> {
+) -> PyResult<(Option<File>, Vec<String>, [u64; 2])> {
     let options = flags.options()?;
     py.detach(|| {
         let (raised, mut pulse) = (Raised::default(), Pulse::default());
@@ -105,7 +105,8 @@ pub fn build_file(
         Python::attach(|py| check_head.call1(py, (head,)))?;
         let (output, variant, delivery) = target.start()?;
         let (built, summary) = input.build(&options, output, variant).map_err(fail)?;
-        Ok((delivery.deliver(built, OpenOptions::new())?, summary.notes))
+        let sizes = [summary.file_bytes, built.auto_bytes()];
+        Ok((delivery.deliver(built, OpenOptions::new())?, summary.notes, sizes))
     })
 }
 

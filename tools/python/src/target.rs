@@ -30,9 +30,13 @@ pub struct Target {
 impl Target {
     pub fn start(self) -> PyResult<(Output, BuildOptions, Delivery)> {
         let mut options = BuildOptions::new().select0(self.select0);
-        if let Some(layout) = self.layout {
-            options = options.layout(layout.parse().map_err(raise)?);
-        }
+        options = match self.layout.as_deref() {
+            None => options,
+            Some("auto") => options.auto_layout(),
+            Some(layout) => options.layout(
+                layout.parse().map_err(|error| PyValueError::new_err(format!("{error}, auto")))?,
+            ),
+        };
         if let Some(levels) = self.select_levels {
             options = options.select_levels(levels);
         }

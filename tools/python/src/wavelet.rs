@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::{PyIndexError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyIndexError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use spider_index::{ErrorKind, IndexWriter, OpenOptions, WaveletMatrix as Matrix};
 
 use crate::buffers::{Bytes, Dtype, Object};
 use crate::errors::{InvalidIndexError, Raised, raise};
+use crate::extract::for_numpy;
 use crate::open::File;
 use crate::query::{Domain, Query, from_the_end};
 use crate::signals::Pulse;
@@ -161,12 +162,9 @@ impl WaveletMatrix {
         dtype: Option<&Object<'py>>,
         copy: Option<bool>,
     ) -> PyResult<Object<'py>> {
-        if copy == Some(false) {
-            return Err(PyValueError::new_err("a matrix is packed, so an array of it is a copy"));
-        }
-        let numpy = py.import("numpy")?;
-        let values = self.get(&numpy.call_method1("arange", (self.matrix.len(),))?)?;
-        numpy.call_method1("asarray", (values, dtype))
+        for_numpy(dtype, copy, || {
+            self.get(&py.import("numpy")?.call_method1("arange", (self.matrix.len(),))?)
+        })
     }
 
     /// Checks every byte, and raises `InvalidIndexError` naming the damaged section.

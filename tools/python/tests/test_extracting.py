@@ -17,9 +17,14 @@ INPUTS = {
     "ones": np.ones(70_001, bool),
     "half": random_bits(140_001),
     "sparse": random_bits(140_001, 0.0002),
+    "gap": np.concatenate([np.ones(65_536, bool), np.zeros(70_000, bool), random_bits(9000, 0.9)]),
     "runs": np.repeat(random_bits(30), 5003),
 }
-LAYOUTS = ["interleaved", "plain"]
+LAYOUTS = ["interleaved", "plain", "sparse", "runs"]
+
+
+def runs_of(bits: Bits) -> Any:
+    return np.flatnonzero(np.diff(bits, prepend=False, append=False)).reshape(-1, 2)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -27,11 +32,13 @@ LAYOUTS = ["interleaved", "plain"]
 def test_every_range_agrees_with_numpy(bits: Bits, layout: Any) -> None:
     index, size = build(bits, layout=layout), bits.size
     same(index.to_numpy(), bits, np.bool_)
+    same(index.runs(), runs_of(bits))
     same(index.ones(), np.flatnonzero(bits))
     same(index.ones(size // 2), np.flatnonzero(bits[size // 2 :]) + size // 2)
     for start, end in np.random.default_rng(1).integers(0, size + 1, (12, 2)):
         same(index.to_numpy(start, end), bits[start:end], np.bool_)
         same(index.ones(start, end), np.flatnonzero(bits[start:end]) + start)
+        same(index.runs(start, end), runs_of(bits[start:end]) + start)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -57,7 +64,7 @@ def test_numpy_sees_the_bits() -> None:
 
 def test_a_wrong_range_is_refused() -> None:
     index: Any = build([1, 0, 1])
-    for extract in index.ones, index.to_numpy:
+    for extract in index.ones, index.runs, index.to_numpy:
         for wrong in (-1,), (0, 4):
             with pytest.raises(IndexError, match="0 to 3"):
                 extract(*wrong)
@@ -71,6 +78,8 @@ MATRIX = WaveletMatrix.build(np.arange(1000))
 PLACES = np.arange(400)
 WORK: dict[str, Callable[[], object]] = {
     "ones": INDEX.ones,
+    "runs": INDEX.runs,
+    "&": lambda: INDEX & INDEX,
     "to_numpy": INDEX.to_numpy,
     "nearest1": lambda: INDEX.nearest1(PLACES),
     "copy": lambda: build(INDEX),

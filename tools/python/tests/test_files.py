@@ -68,8 +68,7 @@ ROWS = [line.split("\t") for line in (CASES / "cases.tsv").read_text().splitline
 
 
 def describe(index: SpiderIndex) -> str:
-    edges = np.flatnonzero(np.diff(index.to_numpy(), prepend=False, append=False)).reshape(-1, 2)
-    runs = ",".join(f"{start}-{end}" for start, end in edges)
+    runs = ",".join(f"{start}-{end}" for start, end in index.runs())
     return f"{index.name + '=' if index.name else ''}{len(index)}:{runs}"
 
 
@@ -116,6 +115,18 @@ def test_a_note_is_a_warning_at_the_callers_line() -> None:
     with pytest.warns(UserWarning, match="padded with 7 zeros to reach len=") as caught:
         assert len(build(file=io.BytesIO(b"101"), len=10)) == 10
     assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_a_wasteful_layout_is_noted(tmp_path: Path) -> None:
+    (tmp_path / "zeros").write_bytes(bytes(100_000))
+    (tmp_path / "random").write_bytes(pack(random_bits(100_000)))
+    layout: Any
+    for name, layout in ("zeros", None), ("random", "sparse"):
+        with pytest.warns(UserWarning, match='layout="auto" would take about'):
+            build(file=tmp_path / name, format="raw", layout=layout)
+        build(file=tmp_path / name, format="raw", layout="plain")
+        build(raw=tmp_path / name, layout=layout)
 
 
 @pytest.mark.parametrize(

@@ -130,6 +130,8 @@ MISTAKES: list[tuple[dict[str, Any], type[Exception], str]] = [
     ({"positions": [1], "nulls": 0}, TypeError, "nulls"),
     ({"bits": [1], "nulls": 2}, ValueError, "0 or 1"),
     ({"bits": [1], "column": 1}, TypeError, "only to `file`"),
+    ({"bits": [1], "name": 1}, TypeError, "name must be a string"),
+    ({"file": "a", "ones": [1]}, TypeError, "positions="),
     ({"bits": [True, None, "1"]}, TypeError, "str"),
     ({"bits": pa.array(["1"])}, TypeError, "str"),
     ({"bits": pd.Series([1, 2], dtype="Int8")}, ValueError, "found 2"),

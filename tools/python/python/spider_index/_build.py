@@ -38,7 +38,7 @@ class _ArrowStream(Protocol):
 
 
 _Bits: TypeAlias = "ArrayLike | list[bool | None] | _ArrowArray | _ArrowStream"
-_Layout: TypeAlias = Literal["interleaved", "plain"]
+_Layout: TypeAlias = Literal["interleaved", "plain", "sparse", "runs", "auto"]
 _Pairs: TypeAlias = ArrayLike | Iterator[tuple[int, int]]
 _File: TypeAlias = FilePath | IO[bytes]
 
@@ -135,7 +135,10 @@ def build(
 
     len: the length in bits, which cuts the input or pads it with zeros; or a dict of them.
     nulls: 0 or 1, which a null, a NaN or a masked value stands for. Without it they are errors.
-    layout, select_levels: the variant. The default is "interleaved" with 2; "plain" has 1.
+    layout: "interleaved" or "plain" take a bit for each position; "sparse" and "runs" take room
+        for each one or each run; "auto" picks. The default is "interleaved", but for intervals
+        and BED it is "auto".
+    select_levels: 1 or 2. The default is 2 for "interleaved" and 1 for "plain".
     select0: sample the zeros too, so that `select0` is as fast as `select1`.
     sidecar: leave the bits in `raw`, which must then be a file or a read-only buffer.
     name: a name, by which `open` finds the index among others.
@@ -149,6 +152,13 @@ def build(
         ((kind, given),) = (item for item in inputs.items() if item[1] is not None)
     except ValueError:
         raise TypeError(f"give exactly one of `{'`, `'.join(inputs)}`") from None
+    for keyword, text in dict(
+        format=format, compression=compression, layout=layout, name=name
+    ).items():
+        if not isinstance(text, str | None):
+            raise TypeError(f"{keyword} must be a string, not {type(text).__name__}")
+    if not isinstance(ones, str | bytes | None):
+        raise TypeError("`ones` is a set of bytes, as a string; give positions as `positions=`")
     if bit_order not in (None, "lsb", "msb"):
         raise ValueError(f'bit_order must be "lsb" or "msb", not {bit_order!r}')
     if select_levels not in (None, 1, 2):
@@ -172,6 +182,8 @@ def build(
     job = _Job(kind, flags, bool(sidecar), Guard(path, bool(force)), notes=[])
     job.check_keywords()
     job.guard.check_input(genome)
+    if layout is None and kind == "intervals":
+        layout = "auto"
     target = Target(path, name, None, layout, select_levels, bool(select0))
 
     if isinstance(given, Mapping):
@@ -251,7 +263,7 @@ class _Job(NamedTuple):
         if self.sidecar:
             return self._sidecar(given, is_path, flags, target)
         if self.kind == "file" or (self.kind == "raw" and is_path):
-            return _files.build(given, flags, target, self.guard, self.notes)
+            return _files.build(given, flags, target, self.guard, self.notes, self.kind == "file")
         with Feeder(target, self.guard, len) as feeder:
             if self.kind == "raw":
                 feeder.packed(self._buffer(given))
@@ -303,10 +315,10 @@ def _like(index: SpiderIndex, target: Target) -> Target:
     """The copy of an index keeps whatever the call does not choose."""
     info, attachment = index.info(), index.attachment
     if target.layout is None:
-        levels, select0 = (
-            target.select_levels or info["select_levels"],
-            target.select0 or info["select0"],
+        target = target._replace(
+            layout=info["layout"],
+            select_levels=target.select_levels or info["select_levels"] or None,
+            select0=target.select0 or info["select0"],
         )
-        target = target._replace(layout=info["layout"], select_levels=levels, select0=select0)
     name = index.name if target.name is None else target.name
     return target._replace(name=name, attachment=None if attachment is None else bytes(attachment))

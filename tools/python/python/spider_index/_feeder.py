@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from . import _arrays, _bits, _native
 from ._native import SpiderIndex
 from ._output import MAX_LEN, Guard, Target
@@ -12,7 +14,7 @@ class Feeder:
 
     def __init__(self, target: Target, guard: Guard, len: int | None) -> None:
         self.target, self.guard, self.len = target, guard, len
-        self._check_room(len or 0)
+        self._check_room(len or 0, 0)
         self.builder = _native.Builder(target)
 
     def __enter__(self) -> "Feeder":
@@ -26,7 +28,9 @@ class Feeder:
         for chunk in chunks:
             self.guard.check_input(chunk)
             if isinstance(chunk, SpiderIndex):
-                self.builder.push_index(chunk, min(len(chunk), self._room()))
+                kept = min(len(chunk), self._room())
+                self._check_room(self.builder.len() + kept, chunk.rank1(kept))
+                self.builder.push_index(chunk, kept)
             else:
                 reader.read(chunk)
             if self._room() == 0:
@@ -42,7 +46,7 @@ class Feeder:
             for end in int(positions[0]), int(positions[-1]):
                 if not 0 <= end < limit:
                     raise IndexError(f"position {end} is outside an index of {limit} bits")
-            self._check_room(int(positions[-1]) + 1)
+            self._check_room(int(positions[-1]) + 1, positions.size)
             self.builder.push_positions(positions)
 
     def intervals(self, given: object) -> None:
@@ -52,7 +56,7 @@ class Feeder:
             if first < 0 or last > limit:
                 wrong = f"start {first}" if first < 0 else f"end {last}"
                 raise IndexError(f"the {wrong} is outside an index of {limit} bits")
-            self._check_room(last)
+            self._check_room(last, int(np.diff(pairs).max()))
             self.builder.push_intervals(pairs)
 
     def finish(self) -> _native.File | None:
@@ -63,5 +67,7 @@ class Feeder:
         # With no `len`, the builder itself refuses too many bits.
         return 2 * MAX_LEN if self.len is None else self.len - self.builder.len()
 
-    def _check_room(self, len: int) -> None:
-        self.guard.check_room(len, len // 8)
+    def _check_room(self, len: int, ones: int) -> None:
+        """Goes by the least that an index of `len` bits and at least so many ones can take."""
+        least_bits = {"sparse": 2 * ones, "runs": 0, "auto": 0}.get(self.target.layout or "", len)
+        self.guard.check_room(len, least_bits // 8)

@@ -64,16 +64,16 @@ def in_keywords(message: str) -> str:
 def _rewording() -> Iterator[None]:
     try:
         yield
-    except ValueError as error:
-        if type(error) is ValueError and error.args and isinstance(error.args[0], str):
+    except (OSError, ValueError) as error:
+        if error.args and isinstance(error.args[0], str):
             error.args = (in_keywords(error.args[0]), *error.args[1:])
         raise
 
 
 def build(
-    file: Any, flags: Flags, target: Target, guard: Guard, notes: list[str]
+    file: Any, flags: Flags, target: Target, guard: Guard, notes: list[str], advise: bool
 ) -> _native.File | None:
-    """Reads a path or a binary file object."""
+    """Reads a path or a binary file object. `advise` adds a note on a layout that wastes room."""
     if isinstance(file, str | os.PathLike):
         name, read = os.fsdecode(file), None
     elif hasattr(file, "read") and isinstance(file.read(0), bytes):
@@ -84,9 +84,12 @@ def build(
             "wrap a file's bytes in `io.BytesIO`"
         )
     with _rewording():
-        built, said = _native.build_file(
+        built, said, (size, auto_size) = _native.build_file(
             name, read, flags, target, guard.check_head, guard.check_room
         )
+    too_large = {None: 4 * auto_size, "sparse": auto_size / 0.9, "runs": auto_size / 0.9}
+    if advise and size >= too_large.get(target.layout, np.inf):
+        said.append(f"this takes {size:,} bytes; --layout auto would take about {auto_size:,}")
     notes += (f"{name}: {in_keywords(note)}" for note in said)
     return built
 

@@ -50,14 +50,16 @@ class Guard(NamedTuple):
         if size < 1 << 20:
             return
         need = f"an index of {len:,} bits needs over {size:,} bytes"
+        or_compress = 'or for few ones or long runs, layout="auto"'
         if self.path is None:
             if hasattr(os, "sysconf"):
                 if size > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
-                    raise MemoryError(f"{need}, more than all memory; give a `path`")
+                    raise MemoryError(f"{need}, more than all memory; give a `path`, {or_compress}")
         elif os.path.isfile(self.path) or not os.path.exists(self.path):
             folder = os.path.dirname(os.path.realpath(self.path))
             if os.path.isdir(folder) and size > (free := shutil.disk_usage(folder).free):
-                raise OSError(errno.ENOSPC, f"{need}, and the disk has {free:,} free", self.path)
+                cause = f"{need}, and the disk has {free:,} free; use another, {or_compress}"
+                raise OSError(errno.ENOSPC, cause, self.path)
 
 
 def _file_of(given: Any) -> str | None:
