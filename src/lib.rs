@@ -2,7 +2,7 @@
 //!
 //! It takes 3.83% more space than the bits, and a query costs about one cache miss. A program
 //! maps the file and queries it at once, with no copy and no parsing pass. The structure is
-//! SPIDER (Laws et al., SEA 2024).
+//! SPIDER (Laws et al., SEA 2024). Two more [`Layout`]s compress ones that are rare or come in runs.
 //!
 //! ```
 //! use spider_index::{BuildOptions, Builder, Output, SpiderIndex};
@@ -28,13 +28,14 @@
 //!   on the view.
 //! - [`Builder`] streams bits to an [`Output`]. [`BuildOptions`] picks the variant, and
 //!   [`Builder::sidecar`] indexes bits that stay where they are. For small cases, `collect()`
-//!   booleans or call [`SpiderIndex::from_words`].
+//!   booleans or call [`SpiderIndex::from_words`]. [`Builder::combine`] does set operations.
 //! - [`OpenOptions`] sets paging, the [`Kernel`] and a sidecar's bits.
 //! - [`IndexWriter`] puts many indexes in one file, and [`IndexFile`] finds them by number or name.
 //! - [`WaveletMatrix`] has rank and select on a sequence of numbers, from one such file.
 //!
-//! The default feature, `cli`, builds the command line. A program that needs only the library
-//! turns it off with `default-features = false`.
+//! The default features, `cli` and `parquet`, build the command line. A program that needs only the
+//! library turns them off with `default-features = false`. The feature `input` then adds the module
+//! of that name, which reads every format that the command line does; `parquet` adds that one.
 
 #![deny(unsafe_code)]
 

@@ -5,6 +5,7 @@ use super::predict::{self, Grid};
 use super::sections::{Block, Dense};
 use super::superblock;
 use crate::arch::Ops;
+use crate::format::BLOCKS_PER_SUPERBLOCK;
 
 /// Stands for the block of a query that has no prediction.
 pub(crate) const NO_BLOCK: u64 = u64::MAX;
@@ -19,23 +20,50 @@ pub(crate) fn predict<P: Packing, const TWO_LEVELS: bool>(
     nearest: bool,
 ) -> u64 {
     let grid = Grid { layout: P::LAYOUT, nearest };
-    let samples = dense.samples(bit);
     if TWO_LEVELS {
-        let Some((high, low)) = samples.both(rank) else { return NO_BLOCK };
-        predict::two_levels(high, low, samples.intervals(), grid, rank)
-    } else {
-        grid.block_of(match samples.high(rank) {
-            Some(high) if !samples.has_spans() => {
-                predict::coarse_position(high, samples.intervals(), rank)
-            }
-            Some(high) => {
-                let (span, entries) = samples.span(high);
-                span.predict(entries, rank)
-            }
-            None if rank < dense.count(bit) => superblock::predict::<P>(dense, bit, rank),
-            None => return NO_BLOCK,
-        })
+        let Some((superblock, offset)) = by_low_samples::<P>(dense, bit, rank) else {
+            return NO_BLOCK;
+        };
+        return superblock * BLOCKS_PER_SUPERBLOCK + grid.block_of(offset);
     }
+    match by_high_samples(dense, bit, rank) {
+        Some(position) => grid.block_of(position),
+        None if rank < dense.count(bit) => {
+            grid.block_of(superblock::predict::<P>(dense, bit, rank))
+        }
+        None => NO_BLOCK,
+    }
+}
+
+/// The predicted position, which need not exist, if there are samples of this `rank`.
+#[inline(always)]
+pub(crate) fn by_samples<P: Packing>(dense: &Dense<'_>, bit: bool, rank: u64) -> Option<u64> {
+    match by_low_samples::<P>(dense, bit, rank) {
+        Some((superblock, offset)) => {
+            Some(superblock.wrapping_mul(P::SUPERBLOCK_BITS).wrapping_add(offset))
+        }
+        None => by_high_samples(dense, bit, rank),
+    }
+}
+
+#[inline(always)]
+fn by_low_samples<P: Packing>(dense: &Dense<'_>, bit: bool, rank: u64) -> Option<(u64, u64)> {
+    let samples = dense.samples(bit);
+    let (high, low) = samples.both(rank)?;
+    Some(predict::two_levels(high, low, samples.intervals(), P::SUPERBLOCK_BITS, rank))
+}
+
+/// With the span samples, if there are any.
+#[inline(always)]
+fn by_high_samples(dense: &Dense<'_>, bit: bool, rank: u64) -> Option<u64> {
+    let samples = dense.samples(bit);
+    let high = samples.high(rank)?;
+    Some(if samples.has_spans() {
+        let (span, entries) = samples.span(high);
+        span.predict(entries, rank)
+    } else {
+        predict::coarse_position(high, samples.intervals(), rank)
+    })
 }
 
 /// For the plain layout: the best block among those whose local ranks share a cache line with

@@ -3,11 +3,11 @@
 pub(crate) mod batch;
 pub(crate) mod census;
 pub(crate) mod get;
-mod guess;
+pub(crate) mod guess;
 #[allow(unsafe_code, reason = "assembly")]
 pub(crate) mod inline;
 pub(crate) mod packing;
-pub(crate) mod predict;
+mod predict;
 pub(crate) mod rank;
 #[allow(unsafe_code, reason = "reads whose bounds are already proved")]
 mod samples;

@@ -4,7 +4,7 @@
 
 use zerocopy::little_endian::{U16, U64};
 
-use crate::format::{BLOCKS_PER_SUPERBLOCK, Layout};
+use crate::format::Layout;
 
 /// The ranks between high samples and between low ones. Each array is laid out as one vector.
 #[derive(Clone, Copy, Default)]
@@ -56,21 +56,20 @@ pub(crate) fn coarse_position(high: &[U64; 2], intervals: &Intervals, rank: u64)
     before.wrapping_add(intervals.interpolate(0, after.wrapping_sub(before), rank))
 }
 
+/// A superblock, and an offset from its start that may pass its end.
 #[inline(always)]
 pub(crate) fn two_levels(
     high: &[U64; 2],
     low: &[U16; 2],
     intervals: &Intervals,
-    grid: Grid,
+    superblock_bits: u64,
     rank: u64,
-) -> u64 {
-    let superblock_bits = grid.layout.superblock_bits();
+) -> (u64, u64) {
     let [before, after] = low.map(|sample| u64::from(sample.get()));
     let distance = after.wrapping_sub(before);
     let distance = distance.min(distance.wrapping_add(superblock_bits));
     let offset = before.wrapping_add(intervals.interpolate(1, distance, rank));
     // That is an offset from some superblock: take the one that puts it nearest.
     let start = coarse_position(high, intervals, rank).wrapping_sub(offset);
-    let superblock = divide(start.wrapping_add(superblock_bits / 2), superblock_bits);
-    superblock * BLOCKS_PER_SUPERBLOCK + grid.block_of(offset)
+    (divide(start.wrapping_add(superblock_bits / 2), superblock_bits), offset)
 }

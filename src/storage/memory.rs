@@ -88,7 +88,10 @@ impl Memory {
     pub(crate) fn grow(&mut self, len: u64) -> io::Result<()> {
         let len = isize::try_from(len).map_err(|_| io::ErrorKind::OutOfMemory)? as usize;
         match &mut self.pages {
-            Pages::Small(lines) if len < HUGE_PAGE => {
+            // WebAssembly has no mappings.
+            Pages::Small(lines) if len < HUGE_PAGE || !cfg!(any(unix, windows)) => {
+                let more = len.div_ceil(64).saturating_sub(lines.len());
+                lines.try_reserve(more).map_err(|_| io::ErrorKind::OutOfMemory)?;
                 lines.resize(len.div_ceil(64).max(lines.len()), AlignedLine::new_zeroed());
             }
             Pages::Huge(map) if len <= map.len() => {}

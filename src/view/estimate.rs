@@ -1,15 +1,16 @@
 //! Rough answers that read none of the bits, for callers that want to know what to prefetch.
 
 use super::open::IndexView;
+use crate::dense::guess;
 use crate::dense::packing::{Packing, with_packing};
-use crate::dense::predict::coarse_position;
 
 impl IndexView<'_> {
     /// About [`rank1`](Self::rank1), from the superblocks' ranks alone, which stay in the cache.
     ///
     /// It takes the ones to be spread evenly over each superblock. With it, a chain of ranks, as
     /// down a wavelet tree, can [`prefetch`](Self::prefetch) its later steps before the first has
-    /// its answer. It is never over `position` or the length.
+    /// its answer. It is never over `position` or the length. In the sparse and runs layouts it
+    /// is a whole rank.
     ///
     /// ```
     /// let thirds: spider_index::SpiderIndex = (0..300_000).map(|number| number % 3 == 0).collect();
@@ -43,26 +44,8 @@ impl IndexView<'_> {
     /// ```
     #[inline(always)]
     pub fn estimate_select(&self, bit: bool, rank: u64) -> Option<u64> {
-        let samples = self.parts.dense.samples(bit);
-        let (high, intervals) = (samples.high(rank)?, samples.intervals());
-        let position = if let Some((_, low)) = samples.both(rank) {
-            // A low sample is a position modulo the superblock. Take the nearest to the coarse one.
-            with_packing!(self.parts.dense.packing, P => {
-                let [before, after] = low.map(|sample| u64::from(sample.get()));
-                let span = after.wrapping_sub(before);
-                let span = span.min(span.wrapping_add(P::SUPERBLOCK_BITS));
-                let gone = span.wrapping_mul(rank & intervals.masks[1]) >> intervals.logs[1];
-                let offset = before.wrapping_add(gone);
-                let start = coarse_position(high, intervals, rank).wrapping_sub(offset);
-                let superblock = P::superblock_of(start.wrapping_add(P::SUPERBLOCK_BITS / 2));
-                superblock.wrapping_mul(P::SUPERBLOCK_BITS).wrapping_add(offset)
-            })
-        } else if samples.has_spans() {
-            let (span, entries) = samples.span(high);
-            span.predict(entries, rank)
-        } else {
-            coarse_position(high, intervals, rank)
-        };
+        let dense = &self.parts.dense;
+        let position = with_packing!(dense.packing, P => guess::by_samples::<P>(dense, bit, rank))?;
         Some(position.min(self.len() - 1))
     }
 }

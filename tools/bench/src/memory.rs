@@ -51,13 +51,19 @@ unsafe impl GlobalAlloc for Huge {
     }
 }
 
+/// The bytes of this process's memory that Linux lists under `name`.
+fn field(name: &str) -> f64 {
+    let text = std::fs::read_to_string("/proc/self/smaps_rollup").unwrap_or_default();
+    let value = text.lines().find_map(|line| line.strip_prefix(name));
+    1024.0 * value.and_then(|value| value.trim_end_matches("kB").trim().parse().ok()).unwrap_or(0.0)
+}
+
+pub fn huge_file_bytes() -> f64 {
+    field("FilePmdMapped:")
+}
+
 /// The shares of this process's anonymous memory, and of its mapped files, on huge pages.
 pub fn huge_shares() -> (f64, f64) {
-    let text = std::fs::read_to_string("/proc/self/smaps_rollup").unwrap_or_default();
-    let field = |name: &str| {
-        let value = text.lines().find_map(|line| line.strip_prefix(name));
-        value.and_then(|value| value.trim_end_matches("kB").trim().parse().ok()).unwrap_or(0.0)
-    };
     let anonymous = field("Anonymous:");
     (field("AnonHugePages:") / anonymous, field("FilePmdMapped:") / (field("Rss:") - anonymous))
 }

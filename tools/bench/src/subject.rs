@@ -86,14 +86,29 @@ impl Contender {
             let path = folder.join(checksum.to_string());
             if !path.exists() {
                 assert!(subject.save(&path));
-                crate::memory::evict(&path);
-                let options = OpenOptions::new().huge_pages(true).prefault(true);
-                // SAFETY: the file is the benchmark's own, and is never changed in place.
-                held.push(unsafe { options.open(&path) }.unwrap());
+                held.push(read_in(&path));
             }
             subject = open(&path);
         }
         (subject, (bytes as f64 / raw as f64 - 1.0) * 100.0)
+    }
+}
+
+/// Maps a file from the disk. Where memory is fragmented, that may take several tries to give it
+/// the huge pages that the peers have.
+fn read_in(path: &Path) -> SpiderIndex {
+    let options = OpenOptions::new().huge_pages(true).prefault(true);
+    let mut tries = 0;
+    loop {
+        crate::memory::evict(path);
+        let before = crate::memory::huge_file_bytes();
+        // SAFETY: the file is the benchmark's own, and is never changed in place.
+        let index = unsafe { options.open(path) }.unwrap();
+        let small = index.as_bytes().len() as f64 - (crate::memory::huge_file_bytes() - before);
+        tries += 1;
+        if small < 8e6 || tries == 4 {
+            return index;
+        }
     }
 }
 
