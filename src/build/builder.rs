@@ -72,7 +72,7 @@ impl Builder {
     /// Builds a sidecar: an index over the bits `range` of `bits`, which it does not hold.
     ///
     /// The bits are least significant first, and need no padding or alignment. The layout is
-    /// the plain one. It refuses to replace a file that holds these same bits.
+    /// the plain one. It refuses to replace a file that starts or ends with these same bytes.
     ///
     /// ```
     /// use spider_index::{BuildOptions, Builder, IndexView, Output};

@@ -47,14 +47,15 @@ impl Operation {
 impl Builder {
     /// Builds the index of two others, combined bit by bit. The shorter counts as padded with zeros.
     ///
-    /// On the sparse and runs layouts it takes time in their runs, not their length. For `And` and
+    /// Unless `options` name a layout, it is chosen as by [`auto_layout`](BuildOptions::auto_layout).
+    /// From and to compressed layouts it takes time in their runs, not their length. For `And` and
     /// `Minus`, a far smaller side is looked up in the other, which is then not read whole.
     ///
     /// ```
     /// use spider_index::{BuildOptions, Builder, Operation, Output, SpiderIndex};
     ///
     /// let [a, b] = [SpiderIndex::from_words(&[0b1110], 4)?, SpiderIndex::from_words(&[0b11], 2)?];
-    /// let options = BuildOptions::new().auto_layout();
+    /// let options = BuildOptions::new();
     /// let built = Builder::combine(Operation::Minus, a.view(), b.view(), Output::memory(), options)?;
     /// assert!(built.into_index()?.iter_ones(..).eq([2, 3]));
     /// let built = Builder::complement(a.view(), Output::memory(), options)?;
@@ -68,6 +69,7 @@ impl Builder {
         output: Output,
         options: BuildOptions,
     ) -> Result<Built> {
+        let options = auto_by_default(options);
         let is_far_smaller = |small: &IndexView<'_>, large: &IndexView<'_>| {
             // Dense bits under a long run are better taken word by word.
             let under = if pieces(large).is_some() { 0 } else { small.count_ones() };
@@ -93,7 +95,7 @@ impl Builder {
         options: BuildOptions,
     ) -> Result<Built> {
         Pair { operation: Operation::Minus, a: Side::Ones(index.len()), b: index }
-            .build(output, options)
+            .build(output, auto_by_default(options))
     }
 
     /// Appends the combination of two lists of runs, which start at or past the bits so far. It
@@ -131,6 +133,10 @@ impl Builder {
         self.push_run(false, len - self.len())?;
         self.finish()
     }
+}
+
+fn auto_by_default(options: BuildOptions) -> BuildOptions {
+    if options.layout.is_none() { options.auto_layout() } else { options }
 }
 
 /// The single ones or the runs of a compressed index.

@@ -28,6 +28,8 @@ pub struct Output {
     replacement: Option<Replacement>,
     /// The folder that a store in memory moves to once it is large.
     spill: Option<PathBuf>,
+    /// The file that this output, or the one that it is scratch for, will replace.
+    replaces: Option<PathBuf>,
     /// The file that errors name.
     pub(super) path: Option<PathBuf>,
     /// The name and the attachment.
@@ -36,7 +38,7 @@ pub struct Output {
 
 impl Output {
     fn new(store: Store, path: Option<PathBuf>) -> Self {
-        Self { store, replacement: None, spill: None, path, labels: [None, None] }
+        Self { store, replacement: None, spill: None, replaces: None, path, labels: [None, None] }
     }
 
     /// Memory that starts on a cache line, and lies on huge pages once it is large.
@@ -58,7 +60,8 @@ impl Output {
         } else {
             Self::spool()?
         };
-        Ok(Self { replacement: Some(replacement), ..output })
+        let replaces = replacement.temp_path().map(|_| path.to_owned());
+        Ok(Self { replacement: Some(replacement), replaces, ..output })
     }
 
     /// A nameless file in the system's temporary folder, for an index that is too large for
@@ -109,7 +112,7 @@ impl Output {
     /// Room for work on the way to this output: memory while it is small, and then the same disk.
     pub(super) fn scratch(&self) -> Self {
         let spill = self.folder().map(Path::to_owned);
-        Self { path: spill.clone(), spill, ..Self::memory() }
+        Self { path: spill.clone(), spill, replaces: self.replaces.clone(), ..Self::memory() }
     }
 
     /// Called before the first write of a store that has proved large.
@@ -122,8 +125,7 @@ impl Output {
 
     /// Refuses to be the file that holds a sidecar's `bits`.
     pub(super) fn spare(&self, bits: &[u8]) -> Result<()> {
-        let replaced = self.temp_path().and(self.path.as_deref());
-        replaced.map_or(Ok(()), |path| storage::spare_bits(path, bits))
+        self.replaces.as_ref().map_or(Ok(()), |path| storage::spare_bits(path, bits))
     }
 
     /// The file, if it will be synced.

@@ -63,10 +63,11 @@ impl Iterator for RunCursor<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Range<u64>> {
-        loop {
+        // Only the first piece can lie before the range. Looking further for one that is not empty
+        // would let damage make each call take as long as the whole index.
+        for _ in 0..2 {
             let Some(start) = self.starts.next().filter(|&start| start < self.left.end) else {
-                self.left.end = 0;
-                return None;
+                break;
             };
             let size = self.ranks.as_mut().map_or(1, |(later, before, all)| {
                 let after = later.next().unwrap_or(*all);
@@ -78,6 +79,8 @@ impl Iterator for RunCursor<'_> {
                 return Some(piece);
             }
         }
+        self.left.end = 0;
+        None
     }
 }
 
@@ -94,11 +97,12 @@ impl<'a> Compressed<'a> {
         RunCursor { starts: Values::new(self.starts, first), ranks, left: range }
     }
 
-    /// Lists the positions of bits equal to `bit` from `first` on, which is one. Only after damage
-    /// are there too few, and then the rest of `positions` is left as it was.
-    pub(crate) fn list(&self, bit: bool, first: u64, positions: &mut [u64]) {
-        let (mut places, mut end) = (positions.iter_mut(), first);
-        for piece in self.cursor(first..self.len).chain(std::iter::once(self.len..self.len)) {
+    /// Lists the positions of bits equal to `bit` from `first` on, which is one, and returns how
+    /// many. It stops early at a long run of the others, which a select crosses sooner.
+    pub(crate) fn list(&self, bit: bool, first: u64, positions: &mut [u64]) -> usize {
+        let (wanted, mut places, mut end) = (positions.len(), positions.iter_mut(), first);
+        let pieces = self.cursor(first..self.len).chain(std::iter::once(self.len..self.len));
+        for piece in pieces.take(4 * wanted) {
             let stretch = if bit { piece.clone() } else { end..piece.start };
             stretch.zip(&mut places).for_each(|(position, place)| *place = position);
             end = piece.end;
@@ -106,6 +110,7 @@ impl<'a> Compressed<'a> {
                 break;
             }
         }
+        wanted - places.len()
     }
 
     /// The 64 positions that hold `position`, with ones where their bits equal `bit`.

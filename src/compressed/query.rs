@@ -83,6 +83,7 @@ impl<'a> Compressed<'a> {
     }
 
     /// Select in the sparse layout, for a `rank` in range.
+    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn position<K: Ops>(&self, ops: K, rank: u64) -> u64 {
         self.starts.get(Scan::Walk(ops), rank)

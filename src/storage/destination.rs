@@ -17,7 +17,6 @@ pub(super) enum Destination {
 pub(super) struct Stream {
     path: PathBuf,
     /// The descriptor of this process that the path stands for.
-    #[cfg_attr(not(unix), allow(dead_code))]
     descriptor: Option<i32>,
 }
 
@@ -68,13 +67,18 @@ impl Stream {
         Some(Self { path: path.to_owned(), descriptor: is_ours.then_some(number) })
     }
 
+    /// Whether to open it at once: its number may come to mean another file, and it never waits.
+    pub(super) fn is_our_descriptor(&self) -> bool {
+        self.descriptor.is_some()
+    }
+
     /// This may wait for a pipe's reader.
     pub(super) fn open(&self) -> io::Result<File> {
         // A copy shares the descriptor's offset. Opening its path again would not.
         #[cfg(unix)]
         if let Some(number) = self.descriptor {
-            // SAFETY: the caller named this descriptor, which was seen to be open. It is only
-            // copied, and if it has been closed since, that fails.
+            // SAFETY: the caller named this descriptor, which has just been seen to be open. It is
+            // only copied.
             let descriptor = unsafe { std::os::fd::BorrowedFd::borrow_raw(number) };
             return descriptor.try_clone_to_owned().map(File::from);
         }

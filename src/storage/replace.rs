@@ -34,11 +34,12 @@ use crate::error::{Error, Result};
 pub struct Replacement {
     path: PathBuf,
     way: Way,
+    has_failed: bool,
 }
 
 enum Way {
     Rename(File, Temporary, PathBuf),
-    /// It is opened by the first write, since that may wait for a reader.
+    /// A pipe is opened by the first write, since that may wait for a reader.
     Stream(Stream, Option<File>),
 }
 
@@ -47,7 +48,10 @@ impl Replacement {
     pub fn new(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let way = match Destination::of(path).map_err(|error| Error::io(error, path))? {
-            Destination::Stream(stream) => Way::Stream(stream, None),
+            Destination::Stream(stream) => {
+                let file = stream.is_our_descriptor().then(|| stream.open()).transpose();
+                Way::Stream(stream, file.map_err(|error| Error::io(error, path))?)
+            }
             Destination::File(target, old) => {
                 let folder = folder_of(&target);
                 let (file, temporary) = create_in(folder, old.as_ref()).map_err(|error| {
@@ -61,7 +65,7 @@ impl Replacement {
                 Way::Rename(file, temporary, target)
             }
         };
-        Ok(Self { path: path.to_owned(), way })
+        Ok(Self { path: path.to_owned(), way, has_failed: false })
     }
 
     /// The temporary file, for a signal handler to remove. A stream has none.
@@ -72,8 +76,11 @@ impl Replacement {
         }
     }
 
-    /// Puts the new contents in place.
+    /// Puts the new contents in place, unless a write has failed.
     pub fn finish(mut self) -> Result<()> {
+        if self.has_failed {
+            return Err(Error::failed_earlier().in_file(Some(&self.path)));
+        }
         let done = match self.way {
             Way::Rename(file, temporary, target) => rename(&file, temporary, &target),
             // A pipe's reader waits for a writer, even one with nothing to say.
@@ -96,7 +103,10 @@ impl Replacement {
 
 impl Write for Replacement {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file()?.write(bytes)
+        let written = self.file().and_then(|mut file| file.write(bytes));
+        self.has_failed |=
+            written.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::Interrupted);
+        written
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,7 +1,7 @@
 //! Knows an output that was named by mistake, before the file that is there is lost.
 
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::destination::Destination;
@@ -31,7 +31,10 @@ impl Replacement {
             return Ok(());
         }
         let ending = |path: &Path| path.extension().map(|ending| ending.to_ascii_lowercase());
-        if input_head.starts_with(&MAGIC)
+        let real = |path: &Path| fs::canonicalize(path).ok();
+        if input.is_some_and(|input| real(input) == real(output)) {
+            Err(refusal(output, "it is the input too"))
+        } else if input_head.starts_with(&MAGIC)
             || input.map_or(Ok(false), |path| starts_with(path, &MAGIC))?
         {
             Err(refusal(output, "the input is an index and this is not, so they may be swapped"))
@@ -46,11 +49,14 @@ impl Replacement {
 }
 
 /// Refuses to put a sidecar in the place of its own `bits`. Only their bytes can tell, since
-/// they may come from a mapping that the caller made.
+/// they may come from a mapping that the caller made. It looks for them at the start of the file,
+/// and at its end, where they are if a header was skipped.
 pub(crate) fn spare_bits(output: &Path, bits: &[u8]) -> Result<()> {
     let Some(len) = replaced_len(output).filter(|_| !bits.is_empty()) else { return Ok(()) };
-    // A few bits may agree with the start of an older index by chance.
-    if starts_with(output, bits)? && (len == bits.len() as u64 || !starts_with(output, &MAGIC)?) {
+    let Some(header) = len.checked_sub(bits.len() as u64) else { return Ok(()) };
+    let holds_them = starts_with(output, bits)? || holds_at(output, header, bits)?;
+    // A few bits may agree with an end of an older index by chance.
+    if holds_them && (header == 0 || !starts_with(output, &MAGIC)?) {
         return Err(refusal(output, "it holds the bits of this sidecar, which needs them"));
     }
     Ok(())
@@ -64,13 +70,18 @@ fn replaced_len(output: &Path) -> Option<u64> {
     }
 }
 
-/// A file that cannot be opened does not. One that fails midway is an error, not a guess.
 fn starts_with(path: &Path, bytes: &[u8]) -> Result<bool> {
+    holds_at(path, 0, bytes)
+}
+
+/// A file that cannot be opened does not. One that fails midway is an error, not a guess.
+fn holds_at(path: &Path, offset: u64, bytes: &[u8]) -> Result<bool> {
     const PIECE: usize = 64 << 10;
     // Reading a pipe would take the bytes from its reader.
     let holds = |metadata: fs::Metadata| metadata.is_file() && metadata.len() >= bytes.len() as u64;
     let opened = fs::metadata(path).is_ok_and(holds).then(|| File::open(path));
     let Some(Ok(mut file)) = opened else { return Ok(false) };
+    file.seek(SeekFrom::Start(offset)).map_err(|error| Error::io(error, path))?;
     let mut found = vec![0; bytes.len().min(PIECE)];
     for piece in bytes.chunks(PIECE) {
         let found = &mut found[..piece.len()];

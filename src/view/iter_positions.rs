@@ -111,10 +111,12 @@ impl Rest<'_> {
         if rank.wrapping_sub(*first) >= positions.len() as u64 {
             *first = ranks.start;
             positions.resize((ranks.end - ranks.start) as usize, 0);
-            if let (Some(compressed), Some(start)) =
-                (&self.view.parts.compressed, self.view.select(self.bit, *first))
+            let mut done = 0;
+            while let (Some(compressed), rest @ [_, ..]) =
+                (&self.view.parts.compressed, &mut positions[done..])
             {
-                compressed.list(self.bit, start, positions);
+                rest[0] = self.view.select(self.bit, *first + done as u64).unwrap_or(0);
+                done += compressed.list(self.bit, rest[0], rest).max(1);
             }
         }
         (rank - *first) as usize

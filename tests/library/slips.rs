@@ -16,6 +16,7 @@ fn data_is_not_replaced_by_an_index_where_that_looks_like_a_slip() {
         ("a.bits", data, "b.bits", Some(data), true),
         ("a.bits", data, "b.BITS", Some(data), true),
         ("xaa", data, "xab", Some(data), false),
+        ("same", data, "same", Some(data), true),
         ("x.spdr", index, "x.bits", Some(data), true),
         ("a.bits", data, "b.spdr", Some(data), false),
         ("a.bits", data, "b.bits", Some(index), false),
@@ -34,7 +35,7 @@ fn data_is_not_replaced_by_an_index_where_that_looks_like_a_slip() {
 #[test]
 fn a_sidecar_does_not_replace_its_own_bits() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, bits) = (folder.path().join("bits"), vec![0x89; 200_000]);
+    let (path, bits) = (folder.path().join("bits"), [vec![0x89; 128], vec![7; 200_000]].concat());
     let build = |bits: &[u8], output| Builder::sidecar(bits, 3..8, output, BuildOptions::new());
     fs::write(&path, &bits).unwrap();
     let sidecar = build(&bits, Output::memory()).unwrap().into_bytes().unwrap();
@@ -43,6 +44,9 @@ fn a_sidecar_does_not_replace_its_own_bits() {
         sidecar.save(&path).unwrap_err(),
         build(&bits, Output::file(&path).unwrap()).unwrap_err(),
         build(&bits[..1], Output::file(&path).unwrap()).unwrap_err(),
+        build(&bits[128..], Output::file(&path).unwrap()).unwrap_err(),
+        build(&bits, spider_index::IndexWriter::new(Output::file(&path).unwrap()).scratch())
+            .unwrap_err(),
     ] {
         assert!(matches!(error.kind(), ErrorKind::WouldReplace { .. }), "{error}");
         assert!(error.path() == Some(&path) && fs::read(&path).unwrap() == bits);

@@ -155,3 +155,33 @@ fn a_path_that_stands_for_a_descriptor_is_a_stream() {
         assert!(fs::read(&scene.output).unwrap() == wanted);
     }
 }
+
+#[test]
+fn a_descriptor_that_is_closed_and_used_again_is_not_followed() {
+    use std::os::fd::AsRawFd;
+    let folder = tempfile::tempdir().unwrap();
+    let [named, other] =
+        ["named", "other"].map(|name| fs::File::create(folder.path().join(name)).unwrap());
+    let output = Output::file(format!("/dev/fd/{}", named.as_raw_fd())).unwrap();
+    // SAFETY: both descriptors are this test's own, and stay open.
+    assert!(unsafe { libc::dup2(other.as_raw_fd(), named.as_raw_fd()) } >= 0);
+    let size =
+        Builder::new(output, BuildOptions::new()).unwrap().finish().unwrap().info().file_bytes;
+    assert_eq!(
+        ["named", "other"].map(|name| fs::metadata(folder.path().join(name)).unwrap().len()),
+        [size, 0]
+    );
+}
+
+#[test]
+fn a_replacement_does_not_finish_after_a_failed_write() {
+    use std::io::Write;
+    use std::os::fd::AsRawFd;
+    let scene = Scene::new(Writer::Save, SMALL);
+    let read_only = fs::File::open(&scene.output).unwrap();
+    let mut file =
+        spider_index::Replacement::new(format!("/dev/fd/{}", read_only.as_raw_fd())).unwrap();
+    assert!(file.write_all(b"new").is_err());
+    assert!(file.finish().unwrap_err().to_string().contains("an earlier write"));
+    assert_eq!(scene.final_state(), State::Old);
+}

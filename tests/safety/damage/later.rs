@@ -84,3 +84,17 @@ fn a_header_that_lies_about_the_counts_keeps_every_query_in_bounds() {
         });
     }
 }
+
+/// If a walk looked on for a value that rises, this would take 2³² steps.
+#[test]
+fn a_sequence_of_equal_values_is_walked_in_linear_time() {
+    let (truth, count) = (Truth::new(&[]), 1 << 20);
+    let file = Image::new(&truth, all_variants()[16]).encode_with(|image| {
+        image.claimed = (2 * count, count);
+        image.put_sequence(POSITIONS, &vec![0; count as usize], 2 * count);
+    });
+    let view = spider_index::IndexView::from_bytes(&file).unwrap();
+    assert!(view.iter_ones(..).chain(view.iter_zeros(..).take(9999)).all(|at| at < view.len()));
+    assert_eq!(view.iter_bits(..).filter(|&bit| bit).count(), 1);
+    assert!(view.verify().is_err());
+}

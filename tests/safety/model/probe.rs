@@ -120,6 +120,7 @@ impl Probe<'_> {
 
         for (nth, &at) in all.iter().enumerate() {
             view.prefetch(at);
+            assert!(view.estimate_rank1(at) <= at.min(len));
             assert_eq!(view.get(at), (at < len).then_some(bits[nth]));
             assert_eq!(view.get_rank1(at), view.get(at).map(|bit| (bit, view.rank1(at))));
             self.agrees(at, view.get(at), |truth| truth.get(at));
@@ -159,6 +160,7 @@ impl Probe<'_> {
         for (&rank, &batched) in ranks.iter().zip(&answers) {
             self.place(rank, select(rank), |truth| truth.select(bit, rank));
             self.place(rank, Some(batched), |truth| truth.select(bit, rank));
+            assert!(view.estimate_select(bit, rank).is_none_or(|at| at < view.len()));
             std::hint::black_box(view.wrong_blocks(rank));
         }
         let past = [count, (count + 1) << random.u32(..16), u64::MAX];
