@@ -14,7 +14,7 @@ use super::source::{Seekable, Source};
 use super::target::{Feed, Named, Totals};
 use super::watch::{Event, Watch};
 use crate::build::{BuildOptions, Builder, Built, IndexWriter, Output};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// A file or a stream to build from. The [module](super) has an example.
 ///
@@ -36,7 +36,7 @@ pub struct Summary {
     /// What the user should know of guesses, skipped lines and padding.
     pub notes: Vec<String>,
     /// The number of indexes that were built. This and the sums below are 0 after
-    /// [`Input::read_into`], which finishes none.
+    /// [`Input::read_into`], which finishes none. A sum stops at `u64::MAX`.
     pub indexes: u64,
     /// The bits of them all.
     pub len: u64,
@@ -120,6 +120,7 @@ impl<'a> Input<'a> {
 
     /// Builds all that the input holds, and finishes `output`.
     ///
+    /// If `variant` names no layout, intervals and BED get [`BuildOptions::auto_layout`].
     /// BED and FASTA give a file of named indexes, which [`IndexFile`](crate::IndexFile) opens.
     /// The [`Built`] then describes the last of them, and the [`Summary`] all.
     pub fn build(
@@ -128,11 +129,19 @@ impl<'a> Input<'a> {
         output: Output,
         variant: BuildOptions,
     ) -> Result<(Built, Summary)> {
-        let beside = output.temp_path().and_then(Path::parent).map(Path::to_owned);
+        let beside = output.folder().map(Path::to_owned);
         let options = Options { scratch: options.scratch.clone().or(beside), ..options.clone() };
         let mut totals = Totals::default();
         let (built, report) = self.read(&options, |reading, watch| {
+            let is_sparse = matches!(reading.format, Format::Intervals | Format::Bed);
+            let variant =
+                if is_sparse && variant.layout.is_none() { variant.auto_layout() } else { variant };
             if reading.has_names() {
+                let format = reading.format.name();
+                anyhow::ensure!(
+                    output.label_lengths() == [None; 2],
+                    "{format} names its own indexes, so it cannot go with --name or an attachment"
+                );
                 let writer = IndexWriter::new(output);
                 let mut named = Named { writer, variant, watch, totals: &mut totals };
                 let report = reading.read_named(&mut named)?;
@@ -220,7 +229,7 @@ fn blame(error: anyhow::Error, name: &Path, watch: &Watch) -> Error {
     let message = format!("{error:#}");
     match error.downcast_ref::<io::Error>().filter(|cause| cause.raw_os_error().is_some()) {
         Some(cause) => Error::io(io::Error::new(cause.kind(), message), name),
-        None => Error::invalid(message).in_file(Some(name)),
+        None => Error::from(ErrorKind::BadInput { message }).in_file(Some(name)),
     }
 }
 

@@ -20,7 +20,8 @@ struct Part {
     place: Option<Range<u64>>,
     /// The largest end.
     len: u64,
-    /// The ones that it has at least.
+    /// The ones of its longest interval, and of the runs in the scratch file.
+    longest: u64,
     ones: u64,
 }
 
@@ -57,7 +58,7 @@ impl Runs {
             }
         }
         let part = &mut self.parts[index];
-        (part.len, part.ones) = (part.len.max(end), part.ones.max(end - start));
+        (part.len, part.longest) = (part.len.max(end), part.longest.max(end - start));
         if start == end {
             self.empty.get_or_insert((line, 0)).1 += 1;
         } else if self.open.is_none() || start < self.run.start {
@@ -68,13 +69,14 @@ impl Runs {
         } else if start <= self.run.end {
             self.run.end = self.run.end.max(end);
         } else {
-            self.write_run()?;
+            self.write_run(index)?;
             self.run = start..end;
         }
         Ok(())
     }
 
-    fn write_run(&mut self) -> Result<()> {
+    fn write_run(&mut self, index: usize) -> Result<()> {
+        self.parts[index].ones += self.run.end - self.run.start;
         self.scratch.push(self.run.start - self.written)?;
         self.written = self.run.end;
         self.scratch.push(self.run.end - self.run.start)
@@ -82,7 +84,7 @@ impl Runs {
 
     fn close(&mut self) -> Result<()> {
         if let Some(index) = self.open.take() {
-            self.write_run()?;
+            self.write_run(index)?;
             self.parts[index].place.get_or_insert_default().end = self.scratch.end();
         }
         Ok(())
@@ -104,7 +106,7 @@ impl Runs {
     pub fn give(&mut self, index: usize, len: Option<u64>, bits: &mut Bits) -> Result<()> {
         let part = self.parts.get(index).cloned().unwrap_or_default();
         let len = len.unwrap_or(part.len);
-        bits.expect_ones(len, part.ones)?;
+        bits.expect_ones(len, part.ones.max(part.longest))?;
         let [from, to] = [index, index + 1]
             .map(|index| self.late.partition_point(|&late| late >> 96 < index as u128));
         let position = |bits: u128| bits as u64 & (MAX_LEN - 1);

@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::sink::{Bits, Indexes, Sink};
 use super::watch::{Event, Watch};
 use crate::build::{BuildOptions, Builder, Built, IndexWriter};
+use crate::format::Layout;
 
 /// The bits between two reports of progress.
 const STEP: u64 = 1 << 28;
@@ -23,11 +24,23 @@ impl<'a, 'w> Feed<'a, 'w> {
     pub fn new(builder: &'a mut Builder, variant: BuildOptions, watch: &'a Watch<'w>) -> Self {
         Self { start: builder.len(), builder, variant, watch }
     }
+
+    /// Whether a run costs the builder the same at any length.
+    fn follows_runs(&self) -> bool {
+        self.variant.auto || matches!(self.variant.layout, Some(Layout::Sparse | Layout::Runs))
+    }
 }
 
 impl Sink for Feed<'_, '_> {
-    fn expect(&mut self, len: u64, _ones: u64) -> Result<()> {
-        Ok(self.watch.tell(Event::Expect { len, bytes: self.variant.max_file_bytes(len) })?)
+    fn expect(&mut self, len: u64, ones: u64) -> Result<()> {
+        let bytes = match self.variant.layout {
+            // Elias-Fano.
+            Some(Layout::Sparse) => ones * u64::from(2 + (len / ones.max(1)).max(1).ilog2()) / 8,
+            // The runs take about as much as the input that lists them, at most.
+            _ if self.follows_runs() => 0,
+            _ => self.variant.max_file_bytes(len),
+        };
+        Ok(self.watch.tell(Event::Expect { len, bytes })?)
     }
 
     fn report(&mut self) -> Result<()> {
@@ -39,6 +52,9 @@ impl Sink for Feed<'_, '_> {
     }
 
     fn run(&mut self, bit: bool, mut count: u64) -> Result<()> {
+        if self.follows_runs() {
+            return Ok(self.builder.push_run(bit, count)?);
+        }
         while count > 0 {
             let room = STEP - self.builder.len() % STEP;
             self.builder.push_run(bit, count.min(room))?;

@@ -1,6 +1,6 @@
 //! The flags of `build` that are about the index and its file, and not about the input.
 
-use spider_index::{IndexFile, IndexView};
+use spider_index::{IndexFile, IndexView, Layout};
 
 use crate::support::*;
 
@@ -53,4 +53,84 @@ fn named_indexes_are_appended_through_a_descriptor() {
         let run = folder.run(&format!("build a.bits out --name={name}")).ends(2, "--name");
         assert!(!run.stderr.contains('\u{1b}'));
     }
+}
+
+fn layout(run: &Run) -> Layout {
+    IndexFile::from_bytes(run.stdout.clone()).unwrap().info(0).unwrap().layout
+}
+
+#[test]
+fn every_layout_holds_the_same_bits_and_intervals_choose_theirs() {
+    let (text, described) = ("5 9\n100000 300000\n", "300000:5-9,100000-300000");
+    for (flag, expected) in [
+        ("", Layout::Runs),
+        ("--select0", Layout::Runs),
+        ("--layout auto", Layout::Runs),
+        ("--layout runs", Layout::Runs),
+        ("--layout sparse", Layout::Sparse),
+        ("--layout plain", Layout::Plain),
+        ("--layout interleaved", Layout::Interleaved),
+    ] {
+        let run = build("a", text, &format!("--format intervals {flag}")).holds(described);
+        assert_eq!(layout(&run), expected, "{flag}");
+    }
+    assert_eq!(layout(&build("a.bed", "a 5 300000\n", "").ok()), Layout::Runs);
+    assert_eq!(layout(&build("a", "5 300000", "--format positions").ok()), Layout::Interleaved);
+    let dense = random_bits(80_000);
+    build("a", pack(&dense), "--layout auto").gives(&dense).has_no_note();
+}
+
+#[test]
+fn flags_that_mean_nothing_to_a_layout_are_refused_by_name() {
+    for layout in ["sparse", "runs"] {
+        for flag in ["--sidecar", "--select0", "--select-levels 1"] {
+            let run = build("a", [7], &format!("--layout {layout} {flag}"));
+            run.ends(2, flag.trim_end_matches(" 1")).ends(2, &format!("--layout {layout}"));
+        }
+    }
+    build("a", [7], "--layout auto --sidecar").ends(2, "--layout auto");
+}
+
+#[test]
+fn a_layout_that_suits_the_bits_badly_gets_a_note() {
+    let (few, dense) = ("5 900000", pack(&random_bits(80_000)));
+    build("a", few, "--format positions").ends(0, "compress well; --layout auto would take about");
+    for layout in ["interleaved", "plain", "sparse", "auto"] {
+        build("a", few, &format!("--format positions --layout {layout}")).ok().has_no_note();
+    }
+    build("a", &dense, "").ok().has_no_note();
+    for layout in ["sparse", "runs"] {
+        build("a", &dense, &format!("--layout {layout}")).ends(0, "too dense");
+    }
+}
+
+#[test]
+fn the_cost_of_a_compressed_layout_follows_the_ones() {
+    const MOST: u64 = 1 << 48;
+    let ones: Vec<_> = (0..1000).map(|at| at * (MOST / 1000) + at % 7).collect();
+    let mut set = Vec::new();
+    roaring::RoaringTreemap::from_iter(&ones).serialize_into(&mut set).unwrap();
+    let mut all = roaring::RoaringBitmap::full();
+    all.optimize();
+    let folder = Folder::new();
+    folder.write("ones", lines(ones.iter().rev()));
+    folder.write("set.roaring", set);
+    folder.write("half", format!("1 {}", MOST / 2));
+    all.serialize_into(std::fs::File::create(folder.path("all.roaring")).unwrap()).unwrap();
+    // A build that went by the length would pass these limits of time and disk.
+    let build = |args: &str| {
+        folder.shell(&format!("ulimit -t 20; ulimit -f 32; $0 build {args} --len {MOST}"))
+    };
+    for layout in ["sparse", "runs", "auto"] {
+        for input in ["ones out --format positions", "set.roaring out"] {
+            build(&format!("{input} --layout {layout}")).ok();
+            let file = folder.read("out");
+            let view = IndexView::from_bytes(&file).unwrap();
+            assert!(view.len() == MOST && view.iter_ones(..).eq(ones.iter().copied()));
+        }
+    }
+    build("all.roaring - --layout runs").holds(&format!("{MOST}:0-4294967296"));
+    build("half - --format intervals").holds(&format!("{MOST}:1-{}", MOST / 2));
+    build("half out --format intervals --layout sparse").fails("disk space");
+    build("ones out --format positions").fails("disk space").fails("--layout auto");
 }

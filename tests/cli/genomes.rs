@@ -61,6 +61,7 @@ fn what_is_not_bed_is_an_error_with_its_line() {
         build("a", "a\t1\t2\n", &format!("--format bed {flag}")).ends(2, &flag[..5]);
     }
     build("a.bed", "a\t1\t2\n", "--len 9").fails("--len");
+    build("a.bed", "a\t1\t2\n", "--name b").fails("--name");
     build("a.bed", "a\t1\t2\n", "--sidecar").fails("looks like bed");
 }
 

@@ -3,16 +3,18 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use spider_index::input::{
-    self, BitOrder, ByteSet, Compression, Event, Format, Input, count, grouped, parse_argument,
+    self, BitOrder, ByteSet, Compression, Event, Format, Input, Summary, count, parse_argument,
 };
-use spider_index::{BuildOptions, Builder, Built, ErrorKind, Kernel, Layout, Output, Replacement};
+use spider_index::{BuildOptions, Builder, Built, Kernel, Layout, Output};
 
 use crate::args::{self, one_of, usage};
 use crate::files::{self, InputFile};
-use crate::system::{self, Cleanup};
-use crate::ui::{self, Progress};
+use crate::system;
+use crate::ui::{self, Progress, Total};
+use crate::variant::{LayoutFlag, VariantFlags};
+use crate::writing::Writing;
 
 /// Build an index from bits in any of several formats
 #[derive(clap::Args)]
@@ -23,10 +25,11 @@ Examples:
   spider-index build packed.bin out.spdr --bit-order msb --len 8e9
   spider-index build hits.csv hits.spdr --format positions --column pos
   spider-index build exons.bed.gz exons.spdr --genome hg19.sizes
-  spider-index build genome.fa.gz gaps.spdr --format fasta --ones Nn
+  spider-index build genome.fa.gz gaps.spdr --format fasta --ones Nn --layout auto
   spider-index build flags.parquet flag.spdr --column flag --nulls 0
   seq 0 7 1000 | spider-index build - sevens.spdr --format positions
 
+Without --layout, intervals and bed get auto, and the other formats interleaved.
 Numbers may be written 8000000, 8_000_000, 8,000,000 or 8e6.")]
 pub struct Args {
     /// The bits, or - for standard input
@@ -43,7 +46,7 @@ pub struct Args {
     reading: Reading,
 
     #[command(flatten)]
-    variant: Variant,
+    index: Index,
 }
 
 #[derive(clap::Args)]
@@ -102,23 +105,13 @@ struct Reading {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The index")]
-struct Variant {
+struct Index {
     /// A name, by which --name finds the index in a file of several
     #[arg(long, value_parser = |name: &str| Output::memory().name(name).map(|_| name.to_owned()))]
     name: Option<String>,
 
-    /// Counts among the bits, for the fastest rank, or apart from them [default: interleaved]
-    #[arg(long, value_parser = one_of(&[Layout::Interleaved, Layout::Plain], Layout::name))]
-    layout: Option<Layout>,
-
-    /// Levels of select samples [default: 2 if interleaved, 1 if plain]
-    #[arg(long, value_name = "N")]
-    #[arg(value_parser = one_of(&[1u8, 2], |levels| if levels == 1 { "1" } else { "2" }))]
-    select_levels: Option<u8>,
-
-    /// Sample the zeros too, which makes select0 as fast as select1
-    #[arg(long)]
-    select0: bool,
+    #[command(flatten)]
+    variant: VariantFlags,
 
     /// Leave the bits in the raw input file and write just the index; implies --layout plain
     #[arg(long)]
@@ -144,90 +137,56 @@ impl Reading {
     }
 }
 
-impl Variant {
-    fn options(&self, kernel: Kernel) -> BuildOptions {
-        let default = if self.sidecar { Layout::Plain } else { Layout::Interleaved };
-        let options = BuildOptions::new().layout(self.layout.unwrap_or(default));
-        let options = options.select0(self.select0).kernel(kernel);
-        match self.select_levels {
-            Some(levels) => options.select_levels(levels),
-            None => options,
-        }
-    }
-}
-
-impl Args {
-    /// Keeps an output that looks like a second input, or like the input of swapped arguments.
-    fn refuse_slip(&self, head: &[u8]) -> Result<()> {
-        if self.force || files::is_dash(&self.output) {
-            return Ok(());
-        }
-        let input = Some(self.input.as_path()).filter(|input| input.extension().is_some());
-        Replacement::check(&self.output, input, head).map_err(|error| match error.kind() {
-            ErrorKind::WouldReplace { .. } => anyhow!("{error}, or add --force"),
-            _ => error.into(),
-        })
-    }
-}
-
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let reading = args.reading.options()?;
-    if args.variant.sidecar {
+    if args.index.sidecar {
         check_sidecar_flags(args, &reading)?;
     }
-    files::refuse_terminal(&args.output)?;
-    let cleanup = Cleanup::start()?;
+    let variant = args.index.variant.options(kernel)?;
+    let inputs = [&args.input].into_iter().chain(&reading.genome);
+    let writing = Writing::start(&args.output, inputs, args.force)?;
     let mut input = InputFile::open(&args.input)?;
-    files::require_distinct(&args.input, &args.output)?;
-    if let Some(genome) = &reading.genome {
-        files::require_distinct(genome, &args.output)?;
-    }
-    let to_stdout = files::is_dash(&args.output);
-    let create = || Ok(if to_stdout { Output::spool() } else { Output::file(&args.output) }?);
-    let mut output = cleanup.create(create, Output::temp_path)?;
-    if let Some(name) = &args.variant.name {
+    let mut output = writing.create()?;
+    let refuse_slip = |head: &[u8]| writing.refuse_slip(&args.input, head);
+    if let Some(name) = &args.index.name {
         output = output.name(name)?;
     }
     let folder = output.temp_path().map_or_else(std::env::temp_dir, files::folder_of);
-    let (name, variant) = (input.name.clone(), args.variant.options(kernel));
+    let name = input.name.clone();
 
-    let (built, how, notes, all) = if args.variant.sidecar {
-        let (built, notes) = build_sidecar(args, &mut input, &reading, output, variant, &folder)?;
-        (built, "raw (lsb first), as a sidecar".into(), notes, None)
+    let (built, how, notes, total) = if args.index.sidecar {
+        let (built, notes) = build_sidecar(&mut input, &reading, output, variant, &folder, refuse_slip)?;
+        let mut total = Total::default();
+        total.add(built.info());
+        (built, "raw (lsb first), as a sidecar".into(), notes, total)
     } else {
         let progress = Progress::bytes("building", input.size);
         let mut input = Input::from_file(input.file, &name)?.watch(watcher(&progress, &folder));
-        args.refuse_slip(input.head()?)?;
+        refuse_slip(input.head()?)?;
         let (built, summary) = input.build(&reading, output, variant)?;
-        (built, summary.reading.clone(), summary.notes.clone(), Some(summary))
+        let Summary { reading, mut notes, indexes, len, ones, file_bytes, .. } = summary;
+        notes.extend(advice(&args.index.variant, file_bytes, built.auto_bytes()));
+        (built, reading, notes, Total { indexes, len: len.into(), ones: ones.into(), file_bytes })
     };
-    let info = built.info().clone();
-    if to_stdout {
-        built.write_to(files::unbuffered(io::stdout())?).context("standard output")?;
-    }
+    let space = if total.indexes == 1 { ui::space(built.info()) } else { ui::size(total.file_bytes) };
+    writing.deliver(built)?;
     notes.iter().for_each(|note| ui::note(format_args!("{name}: {note}")));
-    let held = match all.filter(|all| all.indexes > 1) {
-        Some(all) => {
-            let (bits, ones) = (count(all.len, "bit"), count(all.ones, "one"));
-            format!(
-                "{} indexes, {bits}, {ones}, {}",
-                grouped(all.indexes),
-                ui::size(all.file_bytes)
-            )
-        }
-        None => {
-            let overhead =
-                ui::overhead_percent(&info).map(|share| format!(", {share:.2}% overhead"));
-            format!(
-                "{}, {}{}",
-                ui::contents(&info),
-                ui::size(info.file_bytes),
-                overhead.unwrap_or_default()
-            )
-        }
-    };
-    ui::done("built", format_args!("{} from {how}: {held}", files::output_name(&args.output)));
+    let output = files::output_name(&args.output);
+    ui::done("built", format_args!("{output} from {how}: {total}, {space}"));
     Ok(())
+}
+
+/// A note on a layout that takes `bytes` where `--layout auto` would take much less.
+fn advice(flags: &VariantFlags, bytes: u64, auto_bytes: u64) -> Option<String> {
+    let is_wasteful = bytes - bytes / 10 > auto_bytes;
+    let why = match flags.layout {
+        // A file of one page is as small as a file gets.
+        None if bytes / 4 >= auto_bytes && bytes > 4096 => "these bits compress well",
+        Some(LayoutFlag::Sparse) if is_wasteful => "the ones are too dense for --layout sparse",
+        Some(LayoutFlag::Runs) if is_wasteful => "the runs are too dense for --layout runs",
+        _ => return None,
+    };
+    Some(format!("{why}; --layout auto would take about {}", ui::size(auto_bytes)))
 }
 
 fn require_space(folder: &Path, len: u64, bytes: u64) -> Result<()> {
@@ -242,7 +201,11 @@ fn watcher(progress: &Progress, folder: &Path) -> impl FnMut(Event) -> spider_in
             Event::Read { bytes, .. } if !is_writing => progress.bar.set_position(bytes),
             Event::Expect { len, bytes, .. } => {
                 expected = len;
-                require_space(folder, len, bytes).map_err(io::Error::other)?;
+                require_space(folder, len, bytes).map_err(|error| {
+                    io::Error::other(format!(
+                        "{error}. If the ones or their runs are few, add --layout auto"
+                    ))
+                })?;
             }
             Event::Written { len, .. } => {
                 if !std::mem::replace(&mut is_writing, true) {
@@ -262,9 +225,12 @@ fn check_sidecar_flags(args: &Args, reading: &input::Options) -> Result<()> {
     let mut as_raw = reading.clone();
     let may_be_raw =
         *as_raw.format.get_or_insert(Format::Raw) == Format::Raw && as_raw.check().is_ok();
-    let problem = if args.variant.layout == Some(Layout::Interleaved) {
-        "--sidecar leaves the bits untouched, so it cannot go with --layout interleaved"
-    } else if is_packed || !may_be_raw {
+    if args.index.variant.layout.is_some_and(|layout| layout != LayoutFlag::Plain) {
+        let name = args.index.variant.fixed_layout().map_or("auto", Layout::name);
+        let why = "--sidecar leaves the bits untouched, so it cannot go with";
+        return Err(usage(format!("{why} --layout {name}")));
+    }
+    let problem = if is_packed || !may_be_raw {
         "--sidecar uses the input as it is, so that must be raw bits, not compressed"
     } else if reading.bit_order == Some(BitOrder::Msb) {
         "--sidecar needs the lowest bit first, so it cannot go with --bit-order msb"
@@ -277,19 +243,19 @@ fn check_sidecar_flags(args: &Args, reading: &input::Options) -> Result<()> {
 }
 
 fn build_sidecar(
-    args: &Args,
     input: &mut InputFile,
     reading: &input::Options,
     output: Output,
     variant: BuildOptions,
     folder: &Path,
+    refuse_slip: impl Fn(&[u8]) -> Result<()>,
 ) -> Result<(Built, Vec<String>)> {
     let name = input.name.clone();
     ensure!(input.is_regular(), "{name}: --sidecar needs a regular file to leave the bits in");
     // SAFETY: the manual excludes a file that is changed in place while a command reads it.
     let bytes = unsafe { input.bytes() }?;
     let bytes = bytes.as_ref();
-    args.refuse_slip(bytes)?;
+    refuse_slip(bytes)?;
     let notes = input::check_in_place(reading, &name, bytes).context(name.clone())?;
     let (held, start) = (bytes.len() as u64 * 8, reading.offset.unwrap_or(0));
     let len = reading.len.unwrap_or(held.saturating_sub(start));
