@@ -62,6 +62,7 @@ fn check_every_format_streams(bytes: u64) {
         ("--format text", b"1 # ".into(), b"long", "\n0", (2, 1)),
         ("--column b", b"a,b\n".into(), b"long", ",1", (1, 1)),
         ("", npy("|b1", &format!("{bytes},"), &[]), &[1, 0], "", (bytes, bytes / 2)),
+        ("--format fasta --ones N", b">a\n".into(), b"ACGN", "", (bytes, bytes / 4)),
         ("--format sdsl", words(&[bytes * 8]), &[1], "", (bytes * 8, bytes)),
         ("--format simple-sds", words(&[bytes * 8, bytes / 8]), &[3], "", (bytes * 8, bytes * 2)),
     ] {
@@ -75,6 +76,11 @@ fn check_every_format_streams(bytes: u64) {
         let member = gzip(&[b'a'; BLOCK as usize]);
         (0..bytes / BLOCK).for_each(|_| out.write_all(&member).unwrap());
     });
+    let count = bytes / 100;
+    check_capped(bytes, "--format bed", (count * 3 - 1, count * 2), |out| {
+        let mut out = std::io::BufWriter::new(out);
+        (0..count).for_each(|at| writeln!(out, "a\t{}\t{}", at * 3, at * 3 + 2).unwrap());
+    });
     let count = bytes / 10;
     check_capped(bytes, "--format positions", (100_000_000 + count, count), |out| {
         let (mut out, mut digits) = (std::io::BufWriter::new(out), itoa::Buffer::new());
@@ -86,9 +92,17 @@ fn check_every_format_streams(bytes: u64) {
 }
 
 #[test]
-#[ignore = "streams eleven gigabytes; run it in release mode"]
+#[ignore = "streams twelve gigabytes; run it in release mode"]
 fn a_gigabyte_on_one_line_builds_within_the_heap_bound() {
     check_every_format_streams(1_000_000_000);
+}
+
+#[test]
+#[ignore = "holds ten million names; run it in release mode"]
+fn more_indexes_than_the_limit_are_refused_before_any_is_written() {
+    let script =
+        "seq 1 10000001 | sed 's/$/ 0 1/' | (ulimit -f 90000; $0 build - out --format bed)";
+    Folder::new().shell(script).fails("line 10000001: there are more names than the limit");
 }
 
 #[test]

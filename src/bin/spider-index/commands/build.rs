@@ -155,7 +155,8 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let name = input.name.clone();
 
     let (built, how, notes, total) = if args.index.sidecar {
-        let (built, notes) = build_sidecar(&mut input, &reading, output, variant, &folder, refuse_slip)?;
+        let (built, notes) =
+            build_sidecar(&mut input, &reading, output, variant, &folder, refuse_slip)?;
         let mut total = Total::default();
         total.add(built.info());
         (built, "raw (lsb first), as a sidecar".into(), notes, total)
@@ -168,7 +169,8 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         notes.extend(advice(&args.index.variant, file_bytes, built.auto_bytes()));
         (built, reading, notes, Total { indexes, len: len.into(), ones: ones.into(), file_bytes })
     };
-    let space = if total.indexes == 1 { ui::space(built.info()) } else { ui::size(total.file_bytes) };
+    let space =
+        if total.indexes == 1 { ui::space(built.info()) } else { ui::size(total.file_bytes) };
     writing.deliver(built)?;
     notes.iter().for_each(|note| ui::note(format_args!("{name}: {note}")));
     let output = files::output_name(&args.output);
