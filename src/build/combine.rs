@@ -1,19 +1,26 @@
 //! Set operations: two indexes of any layouts in, a third out.
 
+use std::convert::Infallible;
 use std::ops::Range;
 
 use super::builder::Builder;
 use super::built::Built;
+use super::dense::DenseBuilder;
 use super::options::{BuildOptions, Variant};
 use super::output::Output;
 use super::spool::Counts;
+use crate::dense::census::CHUNK_LINES;
 use crate::dense::{get, splice};
 use crate::error::Result;
 use crate::format::Layout;
+use crate::storage::while_clearing;
 use crate::view::IndexView;
 
-/// Bits that are combined at a time: whole blocks and words, few enough for the first cache.
-const CHUNK_BITS: u64 = 2 * Layout::Interleaved.superblock_bits();
+/// Bits that are combined at a time: as many as the builder packs without staging them.
+const CHUNK_BITS: u64 = CHUNK_LINES as u64 * Layout::Interleaved.block_bits();
+
+/// Bytes of a chunk that are read and combined while they are in the first cache.
+const PIECE_BYTES: usize = Layout::Interleaved.superblock_bits() as usize / 8;
 
 /// The runs or words that can be walked in the time of one lookup.
 const LOOKUP: u64 = 32;
@@ -149,15 +156,14 @@ fn dense_len(index: &IndexView<'_>) -> u64 {
     pieces(index).map_or(index.len(), |_| 0)
 }
 
-/// Sets `bits`, which are a chunk, to those from `start` on.
+/// Sets `bits`, which are whole blocks, to those from `start` on.
 fn read(index: &IndexView<'_>, start: u64, bits: &mut [u8]) {
-    bits.fill(0);
     if pieces(index).is_none() {
-        get::copy_bits(&index.parts.dense, start, bits);
-    } else {
-        for run in index.iter_runs(start..start + CHUNK_BITS) {
-            splice::fill(bits, (run.start - start) as usize..(run.end - start) as usize);
-        }
+        return get::copy_bits(&index.parts.dense, start, bits);
+    }
+    bits.fill(0);
+    for run in index.iter_runs(start..start + 8 * bits.len() as u64) {
+        splice::fill(bits, (run.start - start) as usize..(run.end - start) as usize);
     }
 }
 
@@ -176,16 +182,28 @@ struct Pair<'s> {
 
 impl Pair<'_> {
     /// Goes word by word as far as a dense side reaches, and run by run from there.
-    fn build(&self, output: Output, options: BuildOptions) -> Result<Built> {
+    fn build(&self, mut output: Output, options: BuildOptions) -> Result<Built> {
         let (len, split) = match self.a {
             Side::Index(a) => (a.len().max(self.b.len()), dense_len(a).max(dense_len(&self.b))),
             Side::Ones(len) => (len, dense_len(&self.b)),
         };
-        let mut variant = options.settle(&output, None)?;
-        variant.auto =
-            variant.auto && (split <= CHUNK_BITS || self.may_compress(variant, len, split));
+        let variant = options.settle(&output, None)?;
+        if split == len
+            && len > CHUNK_BITS
+            && variant.layout.is_dense()
+            && !(variant.auto && self.looks_compressible(variant, len))
+        {
+            let path = output.path.clone();
+            match self
+                .build_densely(output, variant, len)
+                .map_err(|error| error.in_file(path.as_deref()))?
+            {
+                Ok(built) => return Ok(built),
+                Err(unused) => output = unused,
+            }
+        }
         let mut builder = Builder::start(output, variant)?;
-        self.for_each_chunk(split, |bits, len| builder.push_bits(bits, 0..len))?;
+        self.for_each_chunk(split, 1, |bits, len| builder.push_bits(bits, 0..len))?;
         let later = self.b.iter_runs(split..);
         match self.a {
             Side::Index(a) => builder.merge(self.operation, a.iter_runs(split..), later),
@@ -198,43 +216,70 @@ impl Pair<'_> {
         builder.finish_at(len)
     }
 
-    /// Counts the result until it is too large for a compressed layout. Dense bits show that early,
-    /// and are then spared the builder's spool.
-    fn may_compress(&self, variant: Variant, len: u64, split: u64) -> bool {
+    /// A guess, from a few chunks.
+    fn looks_compressible(&self, variant: Variant, len: u64) -> bool {
         let mut counts = Counts::default();
-        let counted = self.for_each_chunk(split, |bits, count| {
+        let Ok(()) = self.for_each_chunk(len, 32, |bits, count| {
             counts.add_bits(variant.cpu, bits, count);
-            // The margin covers the steps in a sequence's size as its count grows.
-            let least = |count: u64| count - count / 8;
-            variant
-                .compressed_shape(len, least(counts.ones), least(counts.runs))
-                .map(drop)
-                .ok_or(())
+            Ok::<_, Infallible>(())
         });
-        counted.is_ok()
+        variant.compressed_shape(counts.len, counts.ones, counts.runs).is_some()
     }
 
-    /// Visits the result's first `len` bits, each chunk with its length and with zeros after it.
+    /// Spares dense bits the spool that `auto` needs. It counts them until they have proved too
+    /// many for a compressed layout, and gives the output back, empty, if they never do.
+    fn build_densely(
+        &self,
+        output: Output,
+        variant: Variant,
+        len: u64,
+    ) -> Result<Result<Built, Output>> {
+        let (mut dense, mut counts, mut is_proved) =
+            (DenseBuilder::new(output, variant)?, Counts::default(), !variant.auto);
+        while_clearing(dense.reserve(len)?, || {
+            self.for_each_chunk(len, 1, |bits, count| {
+                if !is_proved {
+                    counts.add_bits(variant.cpu, bits, count);
+                    // The margin covers the steps in a sequence's size as its count grows.
+                    let least = |count: u64| count - count / 8;
+                    is_proved = variant
+                        .compressed_shape(len, least(counts.ones), least(counts.runs))
+                        .is_none();
+                }
+                dense.push_bits(bits, 0..count)
+            })
+        })?;
+        if is_proved { dense.finish().map(Ok) } else { dense.abandon().map(Err) }
+    }
+
+    /// Visits one in `stride` chunks of the result's first `len` bits, each with its length and
+    /// with zeros after it.
     fn for_each_chunk<E>(
         &self,
         len: u64,
+        stride: u64,
         mut visit: impl FnMut(&[u8], u64) -> Result<(), E>,
     ) -> Result<(), E> {
-        let [mut a, mut b] =
-            [0; 2].map(|zero| vec![zero; if len > 0 { CHUNK_BITS as usize / 8 } else { 0 }]);
-        for start in (0..len).step_by(CHUNK_BITS as usize) {
-            match self.a {
-                Side::Index(index) => read(index, start, &mut a),
-                Side::Ones(_) => a.fill(0xff),
-            }
-            read(&self.b, start, &mut b);
-            let pairs = a.iter_mut().zip(&b);
-            // The match is outside the loop, so that each is one of vectors.
-            match self.operation {
-                Operation::And => pairs.for_each(|(a, &b)| *a &= b),
-                Operation::Or => pairs.for_each(|(a, &b)| *a |= b),
-                Operation::Xor => pairs.for_each(|(a, &b)| *a ^= b),
-                Operation::Minus => pairs.for_each(|(a, &b)| *a &= !b),
+        // Whole blocks and whole words.
+        let size =
+            len.min(CHUNK_BITS).next_multiple_of(4 * Layout::Interleaved.block_bits()) as usize / 8;
+        let (mut a, mut b) = (vec![0; size], vec![0; size.min(PIECE_BYTES)]);
+        for start in (0..len).step_by((stride * CHUNK_BITS) as usize) {
+            for (a, start) in a.chunks_mut(PIECE_BYTES).zip((start..).step_by(8 * PIECE_BYTES)) {
+                let b = &mut b[..a.len()];
+                match self.a {
+                    Side::Index(index) => read(index, start, a),
+                    Side::Ones(_) => a.fill(0xff),
+                }
+                read(&self.b, start, b);
+                let pairs = a.iter_mut().zip(&*b);
+                // The match is outside the loop, so that each is one of vectors.
+                match self.operation {
+                    Operation::And => pairs.for_each(|(a, &b)| *a &= b),
+                    Operation::Or => pairs.for_each(|(a, &b)| *a |= b),
+                    Operation::Xor => pairs.for_each(|(a, &b)| *a ^= b),
+                    Operation::Minus => pairs.for_each(|(a, &b)| *a &= !b),
+                }
             }
             let count = CHUNK_BITS.min(len - start);
             if let Some((last, later)) = a[count as usize / 8..].split_first_mut() {

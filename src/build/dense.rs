@@ -47,8 +47,20 @@ impl DenseBuilder {
     }
 
     pub(super) fn push_bits(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()> {
-        let blocks = (range.end - range.start) / self.packer.variant.layout.block_bits();
-        while_clearing(self.pipeline.reserve(64 * blocks)?, || self.pack_bits(bytes, range))
+        while_clearing(self.reserve(range.end - range.start)?, || self.pack_bits(bytes, range))
+    }
+
+    /// Makes room for so many more bits, and returns the addresses of any fresh pages.
+    pub(super) fn reserve(&mut self, len: u64) -> Result<Range<usize>> {
+        Ok(self.pipeline.reserve(64 * (len / self.packer.variant.layout.block_bits()))?)
+    }
+
+    /// Gives the output back, with nothing in it.
+    pub(super) fn abandon(self) -> Result<Output> {
+        let (mut output, syncer) = self.pipeline.finish()?;
+        syncer.finish()?;
+        output.store.clear()?;
+        Ok(output)
     }
 
     fn pack_bits(&mut self, bytes: &[u8], mut range: Range<u64>) -> Result<()> {

@@ -43,6 +43,14 @@ impl Store {
         }
     }
 
+    pub(super) fn clear(&mut self) -> io::Result<()> {
+        match self {
+            Self::Memory(memory) => *memory = Memory::new(),
+            Self::File(file) => file.set_len(0).and_then(|()| file.rewind())?,
+        }
+        Ok(())
+    }
+
     pub(super) fn copy_to(&self, mut writer: impl Write) -> io::Result<()> {
         match self {
             Self::Memory(memory) => writer.write_all(memory.as_ref())?,

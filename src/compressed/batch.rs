@@ -16,12 +16,14 @@ impl Job for Many<'_> {
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
         let (Self(index, question, queries, answers), ops) = (self, Scan::Halve(ops));
-        // The two commonest get loops of their own.
+        // The commonest get loops of their own.
         match (index.has_runs(), question) {
             (false, Question::Rank) => index.pipeline(ops, false, Question::Rank, queries, answers),
             (false, Question::Select1) => {
                 index.pipeline(ops, false, Question::Select1, queries, answers)
             }
+            (false, Question::Next) => index.pipeline(ops, false, Question::Next, queries, answers),
+            (true, Question::Rank) => index.pipeline(ops, true, Question::Rank, queries, answers),
             _ => index.pipeline(ops, true, question, queries, answers),
         }
     }

@@ -1,7 +1,7 @@
 //! The queries on the sparse and runs layouts.
 
 use super::sequence::{ANY_CPU, Gap, Scan, Sequence, count_while};
-use crate::arch::{Hint, Job, Ops};
+use crate::arch::{Hint, Job, Ops, Prefetch};
 use crate::format::{Directory, Kind};
 
 /// The answer where there is none.
@@ -68,15 +68,20 @@ impl<'a> Compressed<'a> {
         };
         match self.ranks.as_ref().filter(|_| has_runs) {
             _ if question == Question::Select0 => self.select0(ops, argument),
-            Some(ranks) => self.finish(
-                ops,
-                ranks,
-                question,
-                argument,
-                self.start(ops, ranks, question, argument),
-            ),
+            Some(ranks) => {
+                // The two sequences then wait for memory together, not one after the other.
+                let [searched, looked_up] = self.order(ranks, question);
+                let run = searched.estimate(argument);
+                looked_up.ask_get(&mut Prefetch, run, 0);
+                looked_up.ask_get(&mut Prefetch, run, 1);
+                let found = self.start(ops, ranks, question, argument);
+                self.finish(ops, ranks, question, argument, found)
+            }
             None if question == Question::Next => {
-                self.starts.walk_to(ops, argument).unwrap_or_else(|| self.next_far(argument))
+                self.starts.walk_to(ops, argument).unwrap_or_else(|| self.far(question, argument))
+            }
+            None if question == Question::Rank => {
+                self.starts.walk_past(ops, argument).unwrap_or_else(|| self.far(question, argument))
             }
             None => self.on_sparse(ops, question, argument),
         }
@@ -89,10 +94,19 @@ impl<'a> Compressed<'a> {
         self.starts.get(Scan::Walk(ops), rank)
     }
 
+    /// Rank in the sparse layout. In cache, a wrong branch costs more than running ahead gains.
+    #[inline(always)]
+    pub(crate) fn rank_in_cache<K: Ops>(&self, ops: K, position: u64) -> u64 {
+        match self.admit(Question::Rank, position) {
+            Ok(position) => self.on_sparse(Scan::Walk(ops), Question::Rank, position),
+            Err(answer) => answer,
+        }
+    }
+
     #[cold]
     #[inline(never)]
-    fn next_far(&self, position: u64) -> u64 {
-        self.on_sparse(ANY_CPU, Question::Next, position)
+    fn far(&self, question: Question, position: u64) -> u64 {
+        self.on_sparse(ANY_CPU, question, position)
     }
 
     /// An argument that is in range, or else the answer.

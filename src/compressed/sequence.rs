@@ -143,14 +143,20 @@ impl<'a> Sequence<'a> {
         self.value(index, self.find_far(true, index)).min(self.last)
     }
 
-    /// The first value that is at least `value`, which is below the limit, if a short walk from
-    /// the start of its bucket finds it.
+    /// The first upper bit of a bucket's values and the index of the first, if the sample is near.
     #[inline(always)]
-    pub(super) fn walk_to<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<u64> {
-        let bucket = value >> self.low.width;
+    fn near_bucket<K: Ops>(&self, ops: Scan<K>, bucket: u64) -> Option<(u64, u64)> {
         let (start, left) = self.sample(false, bucket);
         let start = self.scan(ops, false, start, left)? + 1;
-        let (mut bits, first) = (self.upper_bits(start), start.wrapping_sub(bucket + 1));
+        Some((start, start.wrapping_sub(bucket + 1)))
+    }
+
+    /// The first value that is at least `value`, which is below the limit, if a
+    /// short walk from the start of its bucket finds it.
+    #[inline(always)]
+    pub(super) fn walk_to<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<u64> {
+        let (start, first) = self.near_bucket(ops, value >> self.low.width)?;
+        let mut bits = self.upper_bits(start);
         for index in first..first.wrapping_add(4) {
             let upper = start + u64::from(NonZeroU64::new(bits)?.trailing_zeros());
             let found = self.value(index, upper);
@@ -162,12 +168,25 @@ impl<'a> Sequence<'a> {
         None
     }
 
+    /// The index of [`search`](Self::search), likewise. It is at most `value` and the count.
+    #[inline(always)]
+    pub(super) fn walk_past<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<u64> {
+        let (start, first) = self.near_bucket(ops, value >> self.low.width)?;
+        let (mut bits, mut index, low) =
+            (read(self.upper, start) & 0xff, first, value & self.low.mask);
+        while bits & 1 == 1 && self.low.get(index) < low {
+            (bits, index) = (bits >> 1, index.wrapping_add(1));
+        }
+        (index.wrapping_sub(first) < 8 && index <= value && index <= self.count).then_some(index)
+    }
+
     /// The gap after all the values that are below `value`, which is at most the limit.
     #[inline(always)]
     pub(super) fn search<K: Ops>(&self, ops: Scan<K>, value: u64) -> Gap {
         let (bucket, low) = (value >> self.low.width, value & self.low.mask);
         if matches!(ops, Scan::Walk(_)) {
-            self.ask_low_near(&mut Prefetch, bucket);
+            // This spares a second cache miss after that of the upper bits.
+            self.low.ask(&mut Prefetch, self.estimate(value));
         }
         let start = self.find(ops, false, bucket).wrapping_add(1);
         let first = start.wrapping_sub(bucket + 1);
@@ -300,7 +319,7 @@ impl<'a> Sequence<'a> {
             self.samples[0].ask(hint, bucket >> SAMPLE_LOGS[0]);
         } else {
             self.ask_upper(hint, false, bucket);
-            self.ask_low_near(hint, bucket);
+            self.low.ask(hint, self.estimate(value));
         }
     }
 
@@ -311,14 +330,12 @@ impl<'a> Sequence<'a> {
         hint.ask(self.upper, start + 23);
     }
 
-    /// A bucket's low bits lie about as far between two samples as the bucket does. Asking for
-    /// them at once spares a second cache miss after that of the upper bits.
+    /// About how many values are below `value`: as far between two samples as its bucket is.
     #[inline(always)]
-    fn ask_low_near(&self, hint: &mut impl Hint, bucket: u64) {
-        let log = SAMPLE_LOGS[0];
+    pub(super) fn estimate(&self, value: u64) -> u64 {
+        let (bucket, log) = (value >> self.low.width, SAMPLE_LOGS[0]);
         let [before, after] = [0, 1].map(|next| self.samples[0].get((bucket >> log) + next));
-        let gone = after.wrapping_sub(before).wrapping_mul(bucket % (1 << log)) >> log;
-        self.low.ask(hint, before.wrapping_add(gone));
+        before.wrapping_add(after.wrapping_sub(before).wrapping_mul(bucket % (1 << log)) >> log)
     }
 }
 

@@ -65,18 +65,22 @@ pub(crate) fn get<P: Packing>(dense: &Dense<'_>, position: u64) -> Option<bool> 
     Some(byte >> bit & 1 == 1)
 }
 
-/// Copies the bits from `start` on into `target`, which is zero. In the interleaved layout, both
-/// are whole blocks.
+/// Sets `target` to the bits from `start` on, and then zeros. Both are whole interleaved blocks.
 pub(crate) fn copy_bits(dense: &Dense<'_>, start: u64, target: &mut [u8]) {
     if dense.packing == PackingId::Interleaved {
-        let blocks =
-            (Interleaved::block_of(start)..).map_while(|index| dense.block::<Interleaved>(index));
-        for (block, data) in blocks.zip(target.as_chunks_mut::<62>().0) {
-            data.copy_from_slice(&block.line()[2..]);
+        for (data, index) in
+            target.as_chunks_mut::<62>().0.iter_mut().zip(Interleaved::block_of(start)..)
+        {
+            match dense.block::<Interleaved>(index) {
+                Some(block) => data.copy_from_slice(&block.line()[2..]),
+                None => data.fill(0),
+            }
         }
-    } else if start < dense.len {
-        let ((bits, shift), end) =
-            (dense.plain_bits(), dense.len.min(start + 8 * target.len() as u64));
+        return;
+    }
+    target.fill(0);
+    let ((bits, shift), end) = (dense.plain_bits(), dense.len.min(start + 8 * target.len() as u64));
+    if start < end {
         splice::copy(bits, start + u64::from(shift)..end + u64::from(shift), target, 0);
     }
 }

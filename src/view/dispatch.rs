@@ -20,6 +20,13 @@ pub(crate) struct Parts<'a> {
     pub compressed: Option<Compressed<'a>>,
 }
 
+impl Parts<'_> {
+    /// About whether it fits in the second-level cache.
+    pub(super) fn fits_in_cache(&self) -> bool {
+        self.compressed.map_or(self.dense.len, |compressed| 16 * compressed.pieces()) < 8 << 20
+    }
+}
+
 /// It gives [`NONE`] where there is no answer.
 type Function = unsafe fn(&Parts<'_>, u64) -> u64;
 
@@ -104,6 +111,9 @@ impl Job for Choose<'_> {
     fn run<K: Ops>(self, _proof: K) -> Functions {
         let dense = &self.0.dense;
         match self.0.compressed.map(|compressed| compressed.has_runs()) {
+            Some(false) if self.0.fits_in_cache() => {
+                Functions { rank1: enter::<K, CachedRank>, ..compressed::<K, false>() }
+            }
             Some(false) => compressed::<K, false>(),
             Some(true) => compressed::<K, true>(),
             None => with_packing!(dense.packing, P => Functions {
@@ -182,5 +192,15 @@ impl<const RUNS: bool, const WHICH: usize> Query for Ask<RUNS, WHICH> {
             [Question::Rank, Question::Select0, Question::Select1, Question::Next][WHICH];
         let Some(compressed) = &parts.compressed else { return NONE };
         compressed.answer(ops, RUNS, question, argument)
+    }
+}
+
+struct CachedRank;
+
+impl Query for CachedRank {
+    #[inline(always)]
+    fn answer<K: Ops>(ops: K, parts: &Parts<'_>, position: u64) -> u64 {
+        let Some(sparse) = &parts.compressed else { return NONE };
+        sparse.rank_in_cache(ops, position)
     }
 }

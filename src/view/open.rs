@@ -185,8 +185,7 @@ impl<'a> IndexView<'a> {
 
 fn least_batch(cpu: Cpu, parts: &Parts<'_>) -> usize {
     // In the second-level cache there is little to overlap, and AVX-512's loop beats its pipeline.
-    let bits = parts.compressed.map_or(parts.dense.len, |compressed| 16 * compressed.pieces());
-    match (bits < 8 << 20, cpu.kernel()) {
+    match (parts.fits_in_cache(), cpu.kernel()) {
         (true, Kernel::Avx512) => usize::MAX,
         (true, _) => 96,
         (false, _) => 6,

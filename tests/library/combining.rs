@@ -92,3 +92,27 @@ fn the_longest_indexes_combine_in_the_time_of_their_runs() {
         [0..2, half..MAX_LEN]
     );
 }
+
+/// Dense inputs of several chunks are built densely on a guess from the first, which may be wrong.
+#[test]
+fn a_dense_start_does_not_settle_the_layout() {
+    let (folder, mut random) = (tempfile::tempdir().unwrap(), Rng::with_seed(2));
+    for (dense_words, layout) in [(32_000, Layout::Sparse), (600_000, Layout::Interleaved)] {
+        let mut make = || {
+            Vec::from_iter((0..600_000).map(|at| if at < dense_words { random.u64(..) } else { 0 }))
+        };
+        let (a, b, len) = (make(), make(), 64 * 600_000 - 5);
+        let mut right = Builder::new(Output::memory(), auto()).unwrap();
+        let bytes = Vec::from_iter(a.iter().zip(&b).flat_map(|(a, b)| (a & b).to_le_bytes()));
+        right.push_bits(&bytes, 0..len).unwrap();
+        let right = right.finish().unwrap().into_bytes().unwrap();
+        let [a, b] = [a, b].map(|words| SpiderIndex::from_words(&words, len).unwrap());
+        for output in [Output::memory(), Output::file(folder.path().join("out")).unwrap()] {
+            let built =
+                Builder::combine(Operation::And, a.view(), b.view(), output, BuildOptions::new())
+                    .unwrap();
+            assert_eq!(built.info().layout, layout);
+            assert!(built.into_bytes().unwrap().as_ref() == right.as_ref());
+        }
+    }
+}
