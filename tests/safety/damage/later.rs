@@ -98,3 +98,20 @@ fn a_sequence_of_equal_values_is_walked_in_linear_time() {
     assert_eq!(view.iter_bits(..).filter(|&bit| bit).count(), 1);
     assert!(view.verify().is_err());
 }
+
+/// A sparse index that is too large for the cache has a rank of its own.
+#[test]
+fn garbage_in_a_large_sparse_index_keeps_every_query_in_bounds() {
+    let (truth, random) = (Truth::new(&bits_of(&[(1_500_000, 25_000)])), &mut Rng::with_seed(2));
+    let image = Image::new(&truth, all_variants()[16]);
+    assert!(
+        truth.count(true) > 1 << 19
+            && matches!(judge(&image.encode(), None, 2000, random), Verdict::Valid)
+    );
+    for style in 0..STYLES {
+        let file = image.encode_with(|image| {
+            scramble(POSITIONS, &mut image.parts[0].data, truth.len, style, 4, random)
+        });
+        assert!(judge(&file, None, 200, random).verify_blames("positions"));
+    }
+}
