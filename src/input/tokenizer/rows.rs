@@ -19,6 +19,14 @@ pub const DELIMITERS: [u8; 5] = *b"\t;,| ";
 /// How far past a cell its line is sure to show.
 const LOOKAHEAD: usize = 48;
 
+const ENDS_WORD: [bool; 256] = {
+    let (mut table, mut rest) = ([false; 256], b" \t\n\x0c;[](){}".as_slice());
+    while let [byte, others @ ..] = rest {
+        (table[*byte as usize], rest) = (true, others);
+    }
+    table
+};
+
 /// What ends a cell, beside the end of its line. A run of spaces is one delimiter.
 #[derive(Clone, Copy)]
 pub enum Split {
@@ -41,14 +49,10 @@ pub enum State {
 
 impl Split {
     /// The length of the cell that `text` starts with, if it ends there.
-    #[inline]
+    #[inline(always)]
     fn scan(self, text: &[u8], state: &mut State) -> Option<usize> {
         text.iter().position(|&byte| match self {
-            Self::Words { commas } if byte == b',' => commas,
-            Self::Words { .. } => matches!(
-                byte,
-                b' ' | b'\t' | b'\n' | 0x0c | b';' | b'[' | b']' | b'(' | b')' | b'{' | b'}'
-            ),
+            Self::Words { commas } => ENDS_WORD[usize::from(byte)] | (commas & (byte == b',')),
             Self::Plain(delimiter) => byte == delimiter || byte == b'\n',
             Self::Quoted(delimiter) => {
                 *state = match (*state, byte) {
@@ -174,7 +178,7 @@ impl<'a> Rows<'a> {
     }
 
     /// Shows the text from the next cell on, and that cell's length unless it is too long.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&mut self, split: Split, state: &mut State) -> Result<(&[u8], Option<usize>)> {
         let before = *state;
         loop {
