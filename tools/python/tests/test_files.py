@@ -127,6 +127,8 @@ def test_only_a_wasteful_layout_is_noted(tmp_path: Path) -> None:
             build(file=tmp_path / name, format="raw", layout=layout)
         build(file=tmp_path / name, format="raw", layout="plain")
         build(raw=tmp_path / name, layout=layout)
+    genome = build(file=io.BytesIO(b"chr1 5 9000000000\n"), format="bed")
+    assert genome["chr1"].info()["layout"] == "runs"
 
 
 @pytest.mark.parametrize(
@@ -137,8 +139,9 @@ def test_only_a_wasteful_layout_is_noted(tmp_path: Path) -> None:
         (b"1", {"one_based": True, "format": "raw"}, 'one_based=True is for .* format="raw"'),
         (b"1", {"format": "bytes"}, "add ones=SET"),
         (b"1", {"format": "abacus"}, "unknown format"),
+        (b"chr1 1 2", {"format": "bed", "name": "a"}, "cannot go with name="),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_messages_name_keywords_and_not_flags(data: bytes, keywords: Any, words: str) -> None:
     with pytest.raises(ValueError, match=words) as failure:

@@ -1,5 +1,6 @@
 """The compressed layouts, intervals as input, and the operators."""
 
+import io
 import itertools
 import operator
 import pickle
@@ -47,7 +48,9 @@ def test_the_cost_follows_the_content(layout: Any, tmp_path: Path) -> None:
     index = build(positions=ones, len=2**48, layout=layout, path=tmp_path / "out")
     index.verify()
     assert (tmp_path / "out").stat().st_size < 16_000
-    for same_ones in index, pickle.loads(pickle.dumps(index)), build(index), ~~index:
+    text = io.BytesIO(" ".join(map(str, ones)).encode())
+    from_file = build(file=text, format="positions", len=2**48, layout=layout)
+    for same_ones in index, from_file, pickle.loads(pickle.dumps(index)), build(index), ~~index:
         assert len(same_ones) == 2**48
         same(same_ones.ones(), ones)
     half = build(intervals=[(0, 2**47)])
