@@ -77,14 +77,13 @@ fn a_bad_line_is_an_error_after_the_answers_before_it() {
     for (bad, message) in [
         (&b"chr1 5"[..], r#"a: no index is named "chr1"; the file has "full", "empty""#),
         (b"\x1bc 5", r#"\u{1b}c"#),
-        (b"\xff 5", "not UTF-8|no index is named"),
+        (b"\xff 5", r"'\xff' is not UTF-8"),
         (b"5", "start each line with a name"),
         (b"empty 51", "a, index 1 (empty) has 50 bits"),
         (b"empty x", "not a number"),
     ] {
         let run = folder.pipe("query a rank", [b"full 5\n", bad, b"\nfull 6\n"].concat());
-        assert!(message.split('|').any(|part| run.stderr.contains(part)), "{}", run.stderr);
-        assert_eq!(run.fails("line 2: ").text(), "5\n");
+        assert_eq!(run.fails("line 2: ").fails(message).text(), "5\n");
     }
     folder.pipe("query a count", "full 9 5").fails("line 1: the start, 9");
     folder.pipe("query one rank", "5 6 7").fails("one query a line");

@@ -10,6 +10,8 @@ use roaring::RoaringBitmap;
 use spider_index::IndexView;
 use spider_index::input::BitOrder;
 
+use crate::ui;
+
 /// The bits converted between two steps of the progress bar.
 const CHUNK: u64 = 1 << 20;
 
@@ -64,7 +66,6 @@ impl Format {
 /// One index on its way out.
 pub struct Export<'a, W> {
     pub view: IndexView<'a>,
-    pub is_compressed: bool,
     pub out: &'a mut W,
     pub bar: &'a ProgressBar,
     /// Where the bar stood at the start, in bytes of bits.
@@ -97,29 +98,26 @@ impl<W: Write> Export<'_, W> {
     }
 
     fn raw(&mut self, order: BitOrder) -> io::Result<()> {
+        let mut packer = Packer::new(self.view);
         for chunk in chunks(self.view.len()) {
             self.reach(chunk.start);
-            let mut packed = pack(self.view, self.is_compressed, chunk);
+            let packed = packer.pack(chunk);
             if order == BitOrder::Msb {
                 packed.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
             }
-            self.out.write_all(&packed)?;
+            self.out.write_all(packed)?;
         }
         Ok(())
     }
 
     /// A byte for each bit.
     fn spread(&mut self, zero: u8) -> io::Result<()> {
-        let mut spread = Vec::new();
+        let (mut packer, mut spread) = (Packer::new(self.view), Vec::new());
         for chunk in chunks(self.view.len()) {
             self.reach(chunk.start);
             let len = (chunk.end - chunk.start) as usize;
             spread.clear();
-            spread.extend(
-                pack(self.view, self.is_compressed, chunk)
-                    .iter()
-                    .map(|&byte| unpack_eight(byte, zero)),
-            );
+            spread.extend(packer.pack(chunk).iter().map(|&byte| unpack_eight(byte, zero)));
             self.out.write_all(&spread.as_flattened()[..len])?;
         }
         Ok(())
@@ -161,17 +159,14 @@ impl<W: Write> Export<'_, W> {
 
     /// The ones of a bucket, by their lower 32 bits.
     fn bitmap(&self, bucket: Range<u64>) -> RoaringBitmap {
-        let mut whole = RoaringBitmap::new();
+        let (mut packer, mut whole) = (Packer::new(self.view), RoaringBitmap::new());
         for span in occupied(self.view, bucket, CONTAINER) {
             self.reach(span.start);
             let mut container = RoaringBitmap::new();
             // Not 4,096 itself: from bytes, roaring 0.11 stores that many in a form that its
             // file then takes for an array.
             if (4097..CONTAINER).contains(&self.view.count_ones_in(span.clone())) {
-                container = RoaringBitmap::from_lsb0_bytes(
-                    span.start as u32,
-                    &pack(self.view, self.is_compressed, span),
-                );
+                container = RoaringBitmap::from_lsb0_bytes(span.start as u32, packer.pack(span));
             } else {
                 for run in self.view.iter_runs(span) {
                     container.insert_range(run.start as u32..=(run.end - 1) as u32);
@@ -197,26 +192,40 @@ fn occupied(view: IndexView, range: Range<u64>, size: u64) -> impl Iterator<Item
     iter::successors(from(range.start), move |piece| from(piece.end))
 }
 
-/// The bits of `range`, eight a byte and the lowest first.
-fn pack(view: IndexView, is_compressed: bool, range: Range<u64>) -> Vec<u8> {
-    let len = range.end - range.start;
-    let mut words = vec![0u64; len.div_ceil(64) as usize];
-    if is_compressed {
-        for run in view.iter_runs(range.clone()) {
-            let (start, end) = (run.start - range.start, run.end - range.start);
-            for at in (start / 64 * 64..end).step_by(64) {
-                let from = u64::MAX << start.saturating_sub(at);
-                words[(at / 64) as usize] |= from & u64::MAX >> (at + 64).saturating_sub(end);
-            }
-        }
-    } else {
-        for (word, at) in words.iter_mut().zip(range.clone().step_by(64)) {
-            *word = view.get_bits(at, (range.end - at).min(64) as u32).unwrap_or_default();
-        }
+/// Turns stretches of an index into bytes, eight bits each and the lowest first.
+struct Packer<'a> {
+    view: IndexView<'a>,
+    is_compressed: bool,
+    words: Vec<[u8; 8]>,
+}
+
+impl<'a> Packer<'a> {
+    fn new(view: IndexView<'a>) -> Self {
+        Self { view, is_compressed: ui::is_compressed(view.info().layout), words: Vec::new() }
     }
-    let mut bytes = words.into_iter().map(u64::to_le_bytes).collect::<Vec<_>>().into_flattened();
-    bytes.truncate(len.div_ceil(8) as usize);
-    bytes
+
+    fn pack(&mut self, range: Range<u64>) -> &mut [u8] {
+        let (view, words, len) = (&self.view, &mut self.words, range.end - range.start);
+        words.clear();
+        if self.is_compressed {
+            words.resize(len.div_ceil(64) as usize, [0; 8]);
+            for run in view.iter_runs(range.clone()) {
+                let (start, end) = (run.start - range.start, run.end - range.start);
+                for at in (start / 64 * 64..end).step_by(64) {
+                    let from = u64::MAX << start.saturating_sub(at);
+                    let ones = from & u64::MAX >> (at + 64).saturating_sub(end);
+                    let word = &mut words[(at / 64) as usize];
+                    *word = (u64::from_le_bytes(*word) | ones).to_le_bytes();
+                }
+            }
+        } else {
+            words.extend((0..len.div_ceil(64)).map(|word| {
+                let (at, width) = (range.start + word * 64, (len - word * 64).min(64));
+                view.get_bits(at, width as u32).unwrap_or_default().to_le_bytes()
+            }));
+        }
+        &mut words.as_flattened_mut()[..len.div_ceil(8) as usize]
+    }
 }
 
 /// A byte for each bit: `zero`, or one more.

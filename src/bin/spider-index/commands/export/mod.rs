@@ -124,9 +124,7 @@ fn write(
     for &number in numbers {
         let index = file.index(number)?;
         let name = shown(index.name().unwrap_or_default());
-        let is_compressed = ui::is_compressed(index.info().layout);
-        let mut export =
-            Export { view: index.view(), is_compressed, out: &mut out, bar: &progress.bar, done };
+        let mut export = Export { view: index.view(), out: &mut out, bar: &progress.bar, done };
         export.write(format, &name, args.bit_order.unwrap_or(BitOrder::Lsb))?;
         done = done.saturating_add(index.len() / 8);
     }

@@ -27,6 +27,8 @@ pub struct Batch {
     question: Question,
     /// The index for a query that names none.
     picked: Option<usize>,
+    /// The numbers that it has answers for.
+    valid: RangeInclusive<u64>,
     /// By their numbers. Each is opened when it is first asked.
     targets: Vec<Option<Box<Target>>>,
     /// The index of the last name, which the next line is likely to have too.
@@ -35,7 +37,8 @@ pub struct Batch {
     start: Option<u64>,
     /// Whether the line in hand has ended a pair.
     has_pair: bool,
-    /// Each waiting query's index and its place among them, and all of their numbers.
+    /// Each waiting query's index and its place among them, and all of their numbers. A plain
+    /// list of numbers for the picked index needs only the second.
     waiting: Vec<(usize, usize)>,
     numbers: Vec<u64>,
     /// Answers that wait to be printed.
@@ -55,6 +58,7 @@ impl Batch {
             paging,
             question,
             picked,
+            valid: RangeInclusive::new(1, 0),
             last_named: None,
             start: None,
             has_pair: false,
@@ -63,7 +67,9 @@ impl Batch {
             text: Vec::new(),
         };
         // What is wrong with the index is said before any query is read.
-        picked.map(|number| batch.target(number)).transpose()?;
+        if let Some(number) = picked {
+            batch.valid = batch.target(number)?.valid.clone();
+        }
         Ok(batch)
     }
 
@@ -130,24 +136,27 @@ impl Batch {
     }
 
     fn answer(&mut self) -> Result<()> {
-        let (arity, mut waiting) = (self.question.arity(), mem::take(&mut self.waiting));
-        let (mut answers, mut asked, mut found) = (vec![0; waiting.len()], Vec::new(), Vec::new());
-        waiting.sort_by_key(|&(number, _)| number);
-        for group in waiting.chunk_by(|a, b| a.0 == b.0) {
-            let (question, numbers) = (self.question, &self.numbers);
-            let view = self.targets[group[0].0].as_ref().expect("`push` opened it").index.view();
-            if group.len() == answers.len() {
-                question.answer(view, numbers, &mut answers)?;
-                break;
+        let (question, arity, numbers) = (self.question, self.question.arity(), &self.numbers);
+        let mut answers = vec![0; numbers.len() / arity];
+        self.waiting.sort_by_key(|&(number, _)| number);
+        let ends = [self.waiting.first(), self.waiting.last()];
+        let [first, last] = ends.map(|end| end.map(|&(number, _)| number).or(self.picked));
+        if first == last {
+            if let Some(number) = first {
+                question.answer(self.file.index(number)?.view(), numbers, &mut answers)?;
             }
-            asked.clear();
-            asked.extend(group.iter().flat_map(|&(_, place)| &numbers[place * arity..][..arity]));
-            found.resize(group.len(), 0);
-            question.answer(view, &asked, &mut found)?;
-            group.iter().zip(&found).for_each(|(&(_, place), &answer)| answers[place] = answer);
+        } else {
+            let (mut asked, mut found) = (Vec::new(), Vec::new());
+            for group in self.waiting.chunk_by(|a, b| a.0 == b.0) {
+                let target = self.targets[group[0].0].as_ref().expect("`push` opened it");
+                asked.clear();
+                asked.extend(group.iter().flat_map(|&(_, at)| &numbers[at * arity..][..arity]));
+                found.resize(group.len(), 0);
+                question.answer(target.index.view(), &asked, &mut found)?;
+                group.iter().zip(&found).for_each(|(&(_, at), &answer)| answers[at] = answer);
+            }
         }
-        waiting.clear();
-        self.waiting = waiting;
+        self.waiting.clear();
         self.numbers.clear();
 
         let mut digits = itoa::Buffer::new();
@@ -167,6 +176,10 @@ impl Batch {
 impl Queries for Batch {
     #[inline]
     fn query(&mut self, number: u64) -> Result<()> {
+        if self.question.arity() == 1 && self.valid.contains(&number) {
+            self.numbers.push(number.wrapping_add_signed(self.question.shift()));
+            return if self.numbers.len() == BATCH { self.answer() } else { Ok(()) };
+        }
         let index = self.picked.ok_or_else(|| self.file.unchosen())?;
         if self.question.arity() == 1 {
             return self.push(index, number, None);

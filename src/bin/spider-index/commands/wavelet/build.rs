@@ -1,16 +1,15 @@
 //! `spider-index wavelet build`
 
-use std::io;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::Result;
 use spider_index::input::{Compression, Event, Format, Input, Sequence, count};
-use spider_index::{ErrorKind, IndexWriter, Output, Replacement, WaveletMatrix};
+use spider_index::{IndexWriter, WaveletMatrix};
 
 use crate::args::one_of;
 use crate::files::{self, InputFile};
-use crate::system::Cleanup;
 use crate::ui::{self, Progress};
+use crate::writing::Writing;
 
 /// Build a wavelet matrix from bytes or whole numbers
 #[derive(clap::Args)]
@@ -43,13 +42,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    files::refuse_terminal(&args.output)?;
-    let cleanup = Cleanup::start()?;
+    let writing = Writing::start(&args.output, [&args.input], args.force)?;
     let InputFile { name, file, size, .. } = InputFile::open(&args.input)?;
-    files::require_distinct(&args.input, &args.output)?;
-    let to_stdout = files::is_dash(&args.output);
-    let create = || Ok(if to_stdout { Output::spool() } else { Output::file(&args.output) }?);
-    let mut writer = IndexWriter::new(cleanup.create(create, Output::temp_path)?);
+    let mut writer = IndexWriter::new(writing.create()?);
 
     let progress = Progress::bytes("reading", size);
     let mut input = Input::from_file(file, &name)?.watch(|event| {
@@ -58,13 +53,7 @@ pub fn run(args: &Args) -> Result<()> {
         }
         Ok(())
     });
-    if !args.force && !to_stdout {
-        let checked = Replacement::check(&args.output, Some(&args.input), input.head()?);
-        checked.map_err(|error| match error.kind() {
-            ErrorKind::WouldReplace { .. } => anyhow!("{error}, or add --force"),
-            _ => error.into(),
-        })?;
-    }
+    writing.refuse_slip(&args.input, input.head()?)?;
     let (sequence, how, notes) = input.read_sequence(args.format, args.compression)?;
     match sequence {
         Sequence::U8(values) => write(&values, &mut writer, &progress),
@@ -77,9 +66,7 @@ pub fn run(args: &Args) -> Result<()> {
     drop(progress);
 
     let (len, last) = (built.info().len, built.info().name.clone().unwrap_or_default());
-    if to_stdout {
-        built.write_to(files::unbuffered(io::stdout())?).context("standard output")?;
-    }
+    writing.deliver(built)?;
     notes.iter().for_each(|note| ui::note(format_args!("{name}: {note}")));
     let levels = last.trim_start_matches("wavelet-").parse::<u64>()? + 1;
     let held = format!("{} in {}", count(len, "value"), count(levels, "level"));
