@@ -29,7 +29,8 @@ static TRUTHS: LazyLock<[Truth; 8]> =
 
 /// Each recipe in each variant, with the outside bytes of a sidecar.
 static BASES: LazyLock<Vec<(Image<'static>, Option<Vec<u8>>)>> = LazyLock::new(|| {
-    let pairs = TRUTHS.iter().flat_map(|truth| all_variants().into_iter().map(move |one| (truth, one)));
+    let pairs =
+        TRUTHS.iter().flat_map(|truth| all_variants().into_iter().map(move |one| (truth, one)));
     let outside = |truth, first: Option<u64>| Some(outside_bytes(truth, first?));
     pairs.map(|(truth, one)| (Image::new(truth, one), outside(truth, one.sidecar))).collect()
 });
@@ -74,7 +75,9 @@ fn change_parts(image: &mut Image<'_>, choices: &mut Choices<'_>) {
             image.sample(kind, choices.below(18).max(least as usize) as u64);
         }
         // It takes a select for each entry, so only where the samples are few.
-        10 if image.parts.iter().all(|part| part.kind != SELECT1_HIGH || part.data.len() < 999) => image.use_spans(),
+        10 if image.parts.iter().all(|part| part.kind != SELECT1_HIGH || part.data.len() < 999) => {
+            image.use_spans()
+        }
         7 => drop(image.parts.remove(row)),
         8 => image.parts.swap(0, row),
         _ => {

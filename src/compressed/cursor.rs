@@ -114,6 +114,7 @@ impl<'a> Compressed<'a> {
     }
 
     /// The 64 positions that hold `position`, with ones where their bits equal `bit`.
+    #[cold]
     pub(crate) fn word_at(&self, bit: bool, position: u64) -> Option<Word> {
         let start = (position < self.len).then_some(position / 64 * 64)?;
         let end = self.len.min(start + 64);

@@ -36,7 +36,7 @@ pub(crate) fn low_bits(count: u64) -> u64 {
 }
 
 /// The word that holds `position`, with ones where its bits equal `bit`.
-#[inline]
+#[inline(always)]
 pub(crate) fn word_at(dense: &Dense<'_>, bit: bool, position: u64) -> Option<Word> {
     with_packing!(dense.packing, P => word_in::<P>(dense, bit, position))
 }

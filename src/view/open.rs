@@ -99,7 +99,7 @@ impl<'a> IndexView<'a> {
     }
 
     /// The word that holds `position`, with ones where its bits equal `bit`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn word_at(&self, bit: bool, position: u64) -> Option<Word> {
         get::word_at(&self.parts.dense, bit, position)
             .or_else(|| self.parts.compressed.as_ref()?.word_at(bit, position))

@@ -38,7 +38,8 @@ fn every_invalid_file_gets_an_answer_or_an_error_that_names_it() {
             assert!(error.contains(name) || error.contains(".bits"), "{name}: {error}");
         }
         for query in ["rank1", "select1"] {
-            let answers = run(&["query", query, "0", "300"]);
+            let is_tiny = crate::model::wire::ONES.get(&fs::read(&file).unwrap()) <= 300;
+            let answers = run(&["query", query, "0", if is_tiny { "1" } else { "300" }]);
             let expected = (entry["refused_by"] == "verify").then_some(2);
             assert_eq!(answers.ok().map(|answers| answers.lines().count()), expected, "{name}");
         }

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use fastrand::Rng;
-use spider_index::{BuildOptions, Builder, IndexView, Kernel, Output};
+use spider_index::{BuildOptions, Builder, IndexView, Kernel, Layout, Output};
 
 use super::truth::Truth;
 
@@ -118,11 +118,20 @@ impl Probe<'_> {
         view.next1_batch(&all, &mut nexts);
         view.prev1_batch(&all, &mut prevs);
 
+        let is_sparse = view.info().layout == Layout::Sparse;
         for (nth, &at) in all.iter().enumerate() {
             view.prefetch(at);
             assert!(view.estimate_rank1(at) <= at.min(len));
             assert_eq!(view.get(at), (at < len).then_some(bits[nth]));
-            assert_eq!(view.get_rank1(at), view.get(at).map(|bit| (bit, view.rank1(at))));
+            let pair = view.get_rank1(at);
+            assert_eq!(
+                pair.map(|(bit, rank)| (bit, rank <= at)),
+                view.get(at).map(|bit| (bit, true))
+            );
+            // A large sparse index has two searches, which damage can lead to different places.
+            if self.truth.is_some() || !is_sparse {
+                assert_eq!(pair.map(|pair| pair.1), view.get(at).map(|_| view.rank1(at)));
+            }
             self.agrees(at, view.get(at), |truth| truth.get(at));
             for (bit, rank, batched, next, prev) in [
                 (false, view.rank0(at), zeros[nth], view.next0(at), view.prev0(at)),
