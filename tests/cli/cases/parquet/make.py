@@ -47,6 +47,4 @@ types = {
     "date": [datetime.date(1970, 1, 2)] * 3,
     "decimal": [decimal.Decimal("0.01")] * 3,
 }
-pq.write_table(
-    pa.table(types), "types.parquet", store_schema=False, store_decimal_as_integer=True
-)
+pq.write_table(pa.table(types), "types.parquet", store_schema=False, store_decimal_as_integer=True)
