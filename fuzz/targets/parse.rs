@@ -14,7 +14,8 @@ fn open(file: &[u8]) -> bool {
         Ok(info) => info,
         Err(error) => {
             assert_eq!(probe::open(file, None).unwrap_err().to_string(), error.to_string());
-            return matches!(error.kind(), ErrorKind::Damaged { what, .. } if what == "the checksum");
+            return matches!(error.kind(), ErrorKind::Damaged { section, what, .. }
+                if section == "header" && what == "the checksum");
         }
     };
     let outside = first.sidecar_offset.map(|_| &OUTSIDE[..]);
