@@ -133,3 +133,15 @@ impl AsMut<[u8]> for Memory {
         }
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_little_over_a_huge_page_does_not_keep_two() {
+        let bytes = vec![7; HUGE_PAGE + 1000];
+        let memory = Memory::read(&bytes[..], 0).unwrap();
+        assert!(memory.as_ref() == bytes && memory.capacity() == bytes.len());
+    }
+}
