@@ -198,7 +198,7 @@ fn check_lengths<T>(queries: &[u64], answers: &[T]) {
 }
 
 #[inline]
-fn check_range(queries: &[u64], limit: u64) -> Result<()> {
+pub(crate) fn check_range(queries: &[u64], limit: u64) -> Result<()> {
     // Limits are far below 2⁶³, so sign bits tell, in a loop that any CPU vectorises.
     let last = limit.wrapping_sub(1);
     let signs = queries.iter().fold(0, |signs, &query| signs | query | last.wrapping_sub(query));
@@ -210,6 +210,6 @@ fn check_range(queries: &[u64], limit: u64) -> Result<()> {
 }
 
 #[cold]
-fn out_of_range(at: usize, found: u64, limit: u64) -> Error {
+pub(crate) fn out_of_range(at: usize, found: u64, limit: u64) -> Error {
     ErrorKind::OutOfRange { at, found, limit }.into()
 }

@@ -13,6 +13,7 @@ mod paging;
 mod pipelines;
 mod queries;
 
+pub(crate) use batches::{check_range, out_of_range};
 pub use iter_bits::Bits;
 pub use iter_positions::Positions;
 pub use iter_runs::Runs;

@@ -5,7 +5,8 @@ use std::hint::select_unpredictable;
 use super::level::{descend_all, lead, with_masks};
 use super::matrix::WaveletMatrix;
 use super::queries::example;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
+use crate::view::{check_range, out_of_range};
 
 /// Queries that go together: enough to hide the start of each level's pipeline, and few enough
 /// to stay in the cache.
@@ -14,10 +15,6 @@ const GROUP: usize = 2048;
 /// Room for the work on a group of a batch of `len`.
 fn room<const N: usize>(len: usize) -> [Vec<u64>; N] {
     std::array::from_fn(|_| vec![0; len.min(GROUP)])
-}
-
-fn out_of_range(at: usize, found: u64, limit: u64) -> Error {
-    ErrorKind::OutOfRange { at, found, limit }.into()
 }
 
 /// # Batches
@@ -37,9 +34,7 @@ impl WaveletMatrix {
     #[track_caller]
     pub fn get_batch(&self, positions: &[u64], answers: &mut [u64]) -> Result<()> {
         same_lengths(positions, positions, answers);
-        if let Some(at) = positions.iter().position(|&position| position >= self.len()) {
-            return Err(out_of_range(at, positions[at], self.len()));
-        }
+        check_range(positions, self.len())?;
         let [mut places, mut ones] = room(answers.len());
         let (mut bits, alphabet) = (vec![false; places.len()], self.alphabet());
         let (upper, last) = self.levels.split_at(self.levels.len() - 1);
