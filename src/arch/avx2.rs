@@ -33,7 +33,8 @@ pub(super) fn pdep_is_slow() -> bool {
         let family = ((signature >> 8) & 0xf) + ((signature >> 20) & 0xff);
         matches!(&vendor.to_le_bytes(), b"Auth" | b"Hygo") && family < 0x19
     });
-    *SLOW
+    // Miri runs no assembly.
+    !cfg!(miri) && *SLOW
 }
 
 impl<const PDEP: bool> Ops for Avx2<PDEP> {
@@ -188,7 +189,8 @@ pub(crate) struct Tables {
     /// 2⁶⁴ over the bits of an interleaved block, and of a superblock.
     pub per_block: u64,
     pub per_superblock: u64,
-    pub zeros: [u8; 48],
+    /// Starts the masks on a cache line.
+    _padding: [u8; 48],
     /// For the low and for the high nibbles: eight steps from kept to dropped, one for each bit
     /// of a byte. The mask for any count is 64 bytes across a step, which takes a fifteenth of the
     /// cache that a mask for each count would.
@@ -213,7 +215,7 @@ pub(crate) static TABLES: Tables = {
         starts: [448, 384, 320, 256, 192, 128, 64, 0],
         per_block: u64::MAX / BLOCK_BITS as u64 + 1,
         per_superblock: u64::MAX / Layout::Interleaved.superblock_bits() + 1,
-        zeros: [0; 48],
+        _padding: [0; 48],
         masks: [[0; MASK_BYTES]; 2],
         rows: [0; 513],
         rows_by_fraction: [0; 512],

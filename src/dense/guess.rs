@@ -24,7 +24,8 @@ pub(crate) fn predict<P: Packing, const TWO_LEVELS: bool>(
         let Some((superblock, offset)) = by_low_samples::<P>(dense, bit, rank) else {
             return NO_BLOCK;
         };
-        return superblock * BLOCKS_PER_SUPERBLOCK + grid.block_of(offset);
+        // A shift would be merged with the division before it, into a `shld` that is slow on AMD.
+        return superblock.rotate_left(BLOCKS_PER_SUPERBLOCK.ilog2()) + grid.block_of(offset);
     }
     match by_high_samples(dense, bit, rank) {
         Some(position) => grid.block_of(position),
@@ -108,4 +109,12 @@ pub(crate) fn select_in<K: Ops, P: Packing>(
     let place = ops.select(&block.line(), P::SKIP, bit, rank.wrapping_sub(block.rank(bit)));
     let position = block.start() + place;
     (position < dense.len).then_some(position)
+}
+
+/// The nearest block, which need not exist, that could hold an answer that `missed` does not.
+#[inline(always)]
+pub(crate) fn onward<P: Packing>(missed: Block<'_, P>, bit: bool, rank: u64) -> u64 {
+    // A block holds at most 512 sought bits.
+    let blocks = rank.wrapping_sub(missed.rank(bit)) as i64 >> 9;
+    missed.index().wrapping_add_signed(blocks + i64::from(blocks == 0))
 }

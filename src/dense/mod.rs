@@ -15,6 +15,7 @@ pub(crate) mod search;
 #[allow(unsafe_code, reason = "reads whose bounds are already proved")]
 pub(crate) mod sections;
 pub(crate) mod select;
+pub(crate) mod select_batch;
 mod spans;
 pub(crate) mod splice;
 mod superblock;

@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 use std::marker::PhantomData;
+use std::ops::ControlFlow;
 
 use super::guess::{predict, try_block};
 use super::packing::{Packing, with_packing};
@@ -13,6 +14,9 @@ use crate::format::BLOCKS_PER_SUPERBLOCK;
 
 /// Blocks probed at once. Their cache misses overlap, and two rounds cover a superblock.
 const PROBES: u64 = 15;
+
+/// The most queries of a batch that are searched for at once.
+pub(crate) const TOGETHER: usize = 128;
 
 /// Select for a query whose answer was not in block `missed`.
 #[cold]
@@ -58,22 +62,13 @@ impl<P: Packing, const BIT: bool> Job for Search<'_, P, BIT> {
         if rank >= dense.count(BIT) {
             return None;
         }
-        let mut bracket = Bracket::around::<P>(dense, BIT, rank);
-        if let Some(block) = dense.block::<P>(missed)
-            && missed / BLOCKS_PER_SUPERBLOCK == bracket.superblock
-        {
-            bracket.narrow::<P>(block, BIT, rank);
-        }
-        let (first, last) = bracket.offsets(rank);
-        if first >= last {
-            return Some(
-                (bracket.superblock * P::SUPERBLOCK_BITS).saturating_add(first).min(dense.len - 1),
-            );
-        }
-        let (mut first, mut last) = (bracket.block_at::<P>(first), bracket.block_at::<P>(last));
+        let Candidates { wanted, mut first, mut last } =
+            match candidates::<P>(dense, BIT, rank, missed) {
+                ControlFlow::Continue(candidates) => candidates,
+                ControlFlow::Break(position) => return Some(position),
+            };
         dense.ask_bits::<P>(&mut Prefetch, first);
         dense.ask_bits::<P>(&mut Prefetch, last);
-        let wanted = rank.wrapping_sub(bracket.superblock_rank);
         if last > first + PROBES {
             // In a run, the answer is at one end. A fetch of the ends costs no extra wait.
             let probe =
@@ -85,6 +80,95 @@ impl<P: Packing, const BIT: bool> Job for Search<'_, P, BIT> {
         let block = find_block::<P>(dense, BIT, wanted, first, last);
         // Only a damaged index misses again. Any position is as good as another then.
         Some(try_block::<K, P>(ops, dense, BIT, rank, block).unwrap_or(0))
+    }
+}
+
+/// The blocks of one superblock that may hold an answer, and the answer's rank in that superblock.
+#[derive(Clone, Copy, Default)]
+struct Candidates {
+    wanted: u64,
+    first: u64,
+    last: u64,
+}
+
+impl Candidates {
+    #[inline(always)]
+    fn middle(&self) -> u64 {
+        (self.first + self.last).div_ceil(2)
+    }
+}
+
+/// What the ranks, the samples and block `missed` say of a `rank` in range. That may be its answer.
+#[inline(always)]
+fn candidates<P: Packing>(
+    dense: &Dense<'_>,
+    bit: bool,
+    rank: u64,
+    missed: u64,
+) -> ControlFlow<u64, Candidates> {
+    let mut bracket = Bracket::around::<P>(dense, bit, rank);
+    if let Some(block) = dense.block::<P>(missed)
+        && missed / BLOCKS_PER_SUPERBLOCK == bracket.superblock
+    {
+        bracket.narrow::<P>(block, bit, rank);
+    }
+    let (first, last) = bracket.offsets(rank);
+    if first >= last {
+        let start = bracket.superblock * P::SUPERBLOCK_BITS;
+        return ControlFlow::Break(start.saturating_add(first).min(dense.len - 1));
+    }
+    let [first, last] = [first, last].map(|offset| bracket.block_at::<P>(offset));
+    ControlFlow::Continue(Candidates {
+        wanted: rank.wrapping_sub(bracket.superblock_rank),
+        first,
+        last,
+    })
+}
+
+/// [`search`] for up to [`TOGETHER`] queries of a batch, whose places in `answers` hold a block
+/// that is near. They take turns to bisect, so that each one's probe arrives during the others'.
+#[inline(always)]
+pub(crate) fn search_together<K: Ops, P: Packing, const BIT: bool>(
+    ops: K,
+    dense: &Dense<'_>,
+    ranks: &[u64],
+    answers: &mut [u64],
+    missed: &[usize],
+) {
+    let ask = |block| match P::PLAIN {
+        true => dense.ask_ranks::<P>(&mut Prefetch, block),
+        false => dense.ask_bits::<P>(&mut Prefetch, block),
+    };
+    let (mut open, mut count) = ([(0, Candidates::default()); TOGETHER], 0);
+    let (mut placed, mut done) = ([0; TOGETHER], 0);
+    for &at in missed {
+        match candidates::<P>(dense, BIT, ranks[at], answers[at]) {
+            ControlFlow::Break(position) => answers[at] = position,
+            ControlFlow::Continue(left) => {
+                ask(left.middle());
+                (open[count], placed[done]) = ((at, left), at);
+                (count, done) = (count + 1, done + 1);
+            }
+        }
+    }
+    while count > 0 {
+        for nth in 0..std::mem::take(&mut count) {
+            let (at, mut left) = open[nth];
+            let middle = left.middle();
+            let is_onward =
+                dense.block::<P>(middle).is_some_and(|block| block.local_rank(BIT) <= left.wanted);
+            left.first = select_unpredictable(is_onward, middle, left.first);
+            left.last = select_unpredictable(is_onward, left.last, middle.saturating_sub(1));
+            ask(left.middle());
+            (open[count], answers[at]) = ((at, left), left.first);
+            count += usize::from(left.first < left.last);
+        }
+    }
+    if P::PLAIN {
+        placed[..done].iter().for_each(|&at| dense.ask_bits::<P>(&mut Prefetch, answers[at]));
+    }
+    for &at in &placed[..done] {
+        answers[at] = try_block::<K, P>(ops, dense, BIT, ranks[at], answers[at]).unwrap_or(0);
     }
 }
 

@@ -6,8 +6,9 @@ use super::dispatch::found;
 use super::open::IndexView;
 use super::paging;
 use crate::compressed::{Compressed, Many, Question};
-use crate::dense::batch::{self, Batch, FAR, Get, GetRank, Near, Rank, Select};
+use crate::dense::batch::{self, Batch, FAR, Get, GetRank, Near, Rank};
 use crate::dense::packing::with_packing;
+use crate::dense::select_batch::{self, Selects};
 
 /// Queries at a time, for a batch that keeps more than its answers. They stay in the first cache.
 const CHUNK: usize = 1024;
@@ -26,14 +27,16 @@ impl IndexView<'_> {
     }
 
     pub(super) fn rank_many(&self, bit: bool, positions: &[u64], answers: &mut [u64]) {
+        let dense = &self.parts.dense;
         if let Some(compressed) = &self.parts.compressed {
             self.ask_many(compressed, Question::Rank, positions, answers);
         } else {
             self.by_position(positions, |part| {
-            let (dense, positions, answers) =
-                (&self.parts.dense, &positions[part.clone()], &mut answers[part]);
-            with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(Rank, dense, positions, answers)));
-        });
+                let (positions, answers) = (&positions[part.clone()], &mut answers[part]);
+                with_packing!(dense.packing, P => {
+                    self.cpu.run(Batch::<_, _, P>::new(Rank, dense, positions, answers));
+                });
+            });
         }
         if !bit {
             for (&position, answer) in positions.iter().zip(answers) {
@@ -43,13 +46,16 @@ impl IndexView<'_> {
     }
 
     pub(super) fn get_rank_many(&self, positions: &[u64], bits: &mut [bool], ranks: &mut [u64]) {
+        let dense = &self.parts.dense;
         if let Some(compressed) = &self.parts.compressed {
             self.ask_many(compressed, Question::GetRank, positions, ranks);
         } else {
             self.by_position(positions, |part| {
-            let (dense, positions, ranks) = (&self.parts.dense, &positions[part.clone()], &mut ranks[part]);
-            with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(GetRank, dense, positions, ranks)));
-        });
+                let (positions, ranks) = (&positions[part.clone()], &mut ranks[part]);
+                with_packing!(dense.packing, P => {
+                    self.cpu.run(Batch::<_, _, P>::new(GetRank, dense, positions, ranks));
+                });
+            });
         }
         for (bit, rank) in bits.iter_mut().zip(ranks) {
             (*bit, *rank) = (*rank & 1 == 1, *rank >> 1);
@@ -107,14 +113,14 @@ impl IndexView<'_> {
             let mut answer = |part: Range<usize>| {
                 let (ranks, answers) = (&ranks[part.clone()], &mut answers[part]);
                 match bit {
-                    true => self.cpu.run(Batch::<_, _, P>::new(Select::<true>, dense, ranks, answers)),
-                    false => self.cpu.run(Batch::<_, _, P>::new(Select::<false>, dense, ranks, answers)),
+                    true => self.cpu.run(Selects::<P, true>::new(dense, ranks, answers)),
+                    false => self.cpu.run(Selects::<P, false>::new(dense, ranks, answers)),
                 }
             };
             if !self.asks_for_pages {
                 return answer(0..ranks.len());
             }
-            let ask = |pages: &mut _, rank, stage| batch::ask_select::<P>(dense, pages, bit, rank, stage);
+            let ask = |pages: &mut _, rank, stage| select_batch::ask::<P>(dense, pages, bit, rank, stage);
             paging::in_stretches(ranks, 3, ask, answer);
         });
     }

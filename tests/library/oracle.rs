@@ -115,7 +115,7 @@ impl Oracle<'_> {
         assert!(view.get_batch(&all, &mut bits).is_err());
         assert!(view.get_rank1_batch(&all, &mut bits, &mut batches[0]).is_err());
         // Every size that takes a path of its own.
-        for size in [0, 1, 7, 8, 33, 65, inside.len()].map(|size| size.min(inside.len())) {
+        for size in [0, 1, 7, 8, 33, 65, 99, inside.len()].map(|size| size.min(inside.len())) {
             let (part, mut bits, mut ranks) = (&inside[..size], vec![true; size], vec![7; size]);
             view.get_rank1_batch(part, &mut bits, &mut ranks).unwrap();
             assert!(part.iter().map(|&at| self.bits[at as usize]).eq(bits));
@@ -132,7 +132,7 @@ impl Oracle<'_> {
         let ranks = sample(places.len() as u64, random);
         let mut answers = vec![7; ranks.len()];
         batch(view, &ranks, &mut answers).unwrap();
-        for size in [0, 1, 7, 8, 33].map(|size| size.min(ranks.len())) {
+        for size in [0, 1, 6, 7, 11, 33, 97].map(|size| size.min(ranks.len())) {
             let mut few = vec![7; size];
             batch(view, &ranks[..size], &mut few).unwrap();
             assert_eq!(few, answers[..size]);

@@ -53,7 +53,10 @@ fn span_samples_predict_the_block_of_a_lone_one() {
 
 #[test]
 fn batches_that_ask_for_their_pages_give_the_same_answers() {
-    let (folder, bits) = (tempfile::tempdir().unwrap(), stretches(&[3, 5000, 5000, 40]));
+    let (folder, bits) = (
+        tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(),
+        stretches(&[3, 5000, 5000, 40]),
+    );
     let mut random = Rng::with_seed(2);
     for variant in [variants()[2], variants()[4], COMPRESSED[0], COMPRESSED[1]] {
         let (index, path) = (variant.build(&bits), folder.path().join("index"));
@@ -83,4 +86,18 @@ fn batches_that_ask_for_their_pages_give_the_same_answers() {
             assert!(back == ranks && ranks.iter().map(|&at| index.next1(at)).eq(next));
         }
     }
+}
+
+/// Most predictions miss by many blocks, so a batch retries and then searches, several times over.
+#[test]
+fn batches_find_ones_that_lie_in_clusters() {
+    let (mut random, mut bits) = (Rng::with_seed(4), Vec::new());
+    while bits.len() < 9_000_000 {
+        bits.resize(bits.len() + random.u32(..20_000) as usize, false);
+        bits.extend((0..random.u32(..30)).map(|_| random.bool()));
+    }
+    let index = variants()[0].build(&bits);
+    let far = (0..700).filter(|&rank| index.wrong_blocks(rank * 5) > Some(2)).count();
+    assert!(far > 128, "{far}");
+    check_in(&variants(), &bits);
 }

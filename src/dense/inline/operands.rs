@@ -14,6 +14,7 @@ use crate::format::{BLOCKS_PER_SUPERBLOCK, Layout, MAX_LEN};
 // superblock (7), to its line's offset (6, or a rotation by 58) and to a plain block's start (9,
 // or a rotation by 55).
 const _: () = {
+    assert!(size_of::<usize>() == 8, "the assembly needs 64-bit pointers, which x32 lacks");
     assert!(Layout::Interleaved.block_bits() == 496 && Layout::Interleaved.skip() == 16);
     assert!(Layout::Plain.block_bits() == 1 << 9 && Layout::Plain.skip() == 0);
     assert!(BLOCKS_PER_SUPERBLOCK == 1 << 7 && size_of::<Line>() == 1 << 6);
