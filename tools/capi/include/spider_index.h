@@ -275,7 +275,7 @@ enum SpiderStatus spider_file_from_bytes(const void *bytes,
                                          struct SpiderFile **file);
 
 // The number of indexes in a file.
-enum SpiderStatus spider_file_count(const struct SpiderFile *file, size_t *count);
+enum SpiderStatus spider_file_len(const struct SpiderFile *file, size_t *count);
 
 // Opens the index of this number, from 0. It must be closed, and may outlive the file.
 enum SpiderStatus spider_file_index(const struct SpiderFile *file,

@@ -46,7 +46,7 @@ pub unsafe extern "C" fn spider_file_from_bytes(
 
 /// The number of indexes in a file.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_file_count(
+pub unsafe extern "C" fn spider_file_len(
     file: *const SpiderFile,
     count: *mut usize,
 ) -> SpiderStatus {

@@ -23,6 +23,10 @@ unsafe fn list<'a, T, I: Iterator<Item = (T, u64)>>(
         for (answer, (item, end)) in
             pointers::places("answers", answers, capacity)?.iter_mut().zip(items)
         {
+            // Only a damaged index goes backwards, and the caller's loop must still end.
+            if end <= next {
+                break;
+            }
             answer.write(item);
             (next, stored) = (end, stored + 1);
         }

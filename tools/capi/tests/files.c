@@ -49,7 +49,7 @@ static void named_indexes_share_a_file(void) {
     OK(spider_writer_finish(writer));
 
     OK(spider_file_from_bytes(info.bytes, info.file_bytes, NULL, &file));
-    OK(spider_file_count(file, &count));
+    OK(spider_file_len(file, &count));
     CHECK(count == 1);
     spider_file_close(file);
     spider_close(index);
@@ -62,7 +62,7 @@ static void named_indexes_share_a_file(void) {
 
     const char *names[] = {"chr1", NULL, "chr2"};
     OK(spider_file_open("named.spdr", NULL, &file));
-    OK(spider_file_count(file, &count));
+    OK(spider_file_len(file, &count));
     CHECK(count == 3);
     for (size_t number = 0; number < count; number++) {
         OK(spider_file_index(file, number, &index));

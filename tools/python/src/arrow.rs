@@ -56,7 +56,7 @@ impl Drop for Schema {
 
 impl Drop for Array {
     fn drop(&mut self) {
-        // SAFETY: as for a schema.
+        // SAFETY: it came from a stream or was moved out of its capsule, so it is ours to release.
         self.release.inspect(|release| unsafe { release(self) });
     }
 }
@@ -79,8 +79,9 @@ impl Array {
         // SAFETY: it has two buffers.
         let [valid, values] = unsafe { self.buffers.cast::<[*const u8; 2]>().read() };
         let valid = if self.null_count == 0 { ptr::null() } else { valid };
-        for start in (offset..offset + length).step_by(STEP) {
-            let stop = start % 8 + STEP.min(offset + length - start);
+        let end = offset.checked_add(length).ok_or_else(broken)?;
+        for start in (offset..end).step_by(STEP) {
+            let stop = start % 8 + STEP.min(end - start);
             let copy = |bits: *const u8| {
                 // SAFETY: a buffer that is there has a bit for each item, and for the offset.
                 let bytes =
@@ -121,12 +122,19 @@ fn inside<T>(capsule: &Object<'_>, name: &CStr) -> PyResult<*mut T> {
 pub fn read_arrow(source: &Object<'_>, push: &Object<'_>) -> PyResult<bool> {
     if source.hasattr("__arrow_c_array__")? {
         let capsules: [Object<'_>; 2] = source.call_method0("__arrow_c_array__")?.extract()?;
-        // SAFETY: capsules of these names hold these structs, and release them when they go.
-        let (schema, array) = unsafe {
-            let schema = &*inside::<Schema>(&capsules[0], c"arrow_schema")?;
-            (schema, &*inside::<Array>(&capsules[1], c"arrow_array")?)
+        let schema = inside::<Schema>(&capsules[0], c"arrow_schema")?;
+        let array = inside::<Array>(&capsules[1], c"arrow_array")?;
+        // SAFETY: capsules of these names hold these structs. The array is moved out as Arrow
+        // prescribes, so that nothing else can release it while `push` runs.
+        let array = unsafe {
+            if !(*schema).is_boolean() {
+                return Ok(false);
+            }
+            let moved = array.read();
+            (*array).release = None;
+            moved
         };
-        return if schema.is_boolean() { array.feed(push).and(Ok(true)) } else { Ok(false) };
+        return array.feed(push).and(Ok(true));
     }
     let capsule = source.call_method0("__arrow_c_stream__")?;
     let stream = inside::<Stream>(&capsule, c"arrow_array_stream")?;

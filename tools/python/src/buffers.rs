@@ -1,4 +1,5 @@
-//! Python's buffers as slices that need no GIL. Holding a buffer pins its memory.
+//! Python's buffers as slices that need no GIL. Holding a buffer pins its memory. NumPy can be
+//! forced to free it all the same, by `resize(refcheck=False)`, which the README rules out.
 
 use std::ffi::c_int;
 use std::marker::PhantomData;

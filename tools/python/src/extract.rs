@@ -106,7 +106,8 @@ pub fn ones<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyR
             }
             places = &mut places[used..];
         }
-        position = pour(&mut index.iter_ones(position..), places) + 1;
+        // On a damaged index the last one may lie behind, and going back would take quadratic time.
+        position = position.max(pour(&mut index.iter_ones(position..), places) + 1);
     })
 }
 

@@ -13,7 +13,7 @@ use spider_index::{Error, OpenOptions};
 use crate::buffers::{Bytes, Object};
 use crate::errors::{Raised, raise};
 use crate::open::File;
-use crate::signals::Pulse;
+use crate::signals::{Pulse, attach};
 use crate::target::Target;
 
 /// The keywords that are the flags of `spider-index build`.
@@ -65,7 +65,7 @@ impl Read for Stream<'_> {
             out.get_mut(..bytes.len()).ok_or_else(too_many)?.copy_from_slice(bytes);
             Ok(bytes.len())
         };
-        Python::attach(read).map_err(|exception| self.1.keep(exception))
+        attach(read).map_err(|exception| self.1.keep(exception))
     }
 }
 
@@ -95,14 +95,14 @@ pub fn build_file(
             let checked = match event {
                 // Asking for each of many small indexes would cost more than building them.
                 Event::Expect { len, bytes, .. } if bytes >= 1 << 20 => {
-                    Python::attach(|py| check_room.call1(py, (len, bytes)).map(drop))
+                    attach(|py| check_room.call1(py, (len, bytes)).map(drop))
                 }
                 _ => pulse.check(),
             };
             Ok(checked.map_err(|exception| raised.keep(exception))?)
         });
         let head = input.head().map_err(fail)?;
-        Python::attach(|py| check_head.call1(py, (head,)))?;
+        attach(|py| check_head.call1(py, (head,)))?;
         let (output, variant, delivery) = target.start()?;
         let (built, summary) = input.build(&options, output, variant).map_err(fail)?;
         let sizes = [summary.file_bytes, built.auto_bytes()];

@@ -120,8 +120,8 @@ impl WaveletMatrix {
     }
 
     /// How many values in `range(low, high)` are at the positions in `range(start, end)`.
-    /// Without `high` there is no upper bound.
-    #[pyo3(signature = (start, end, low, high=None))]
+    /// If `high` is None there is no upper bound.
+    #[pyo3(signature = (start, end, low, high))]
     fn count<'py>(
         &self,
         start: &Object<'py>,

@@ -45,7 +45,7 @@ def test_every_query_agrees_with_the_oracle(given: Any) -> None:
     )
     inside = ((low <= windows) & (windows < high)).sum(axis=1)
     same(matrix.count(starts, ends, low, high), inside)
-    same(matrix.count(starts, ends, low), (low <= windows).sum(axis=1))
+    same(matrix.count(starts, ends, low, None), (low <= windows).sum(axis=1))
     same(matrix.quantile(starts[:, None], ends[:, None], [0, 7]), windows[:, [0, 7]], np.uint64)
     assert matrix.count(starts[0], ends[0], low, high) == inside[0]
     assert matrix.quantile(starts[0], ends[0], 7) == windows[0, 7]

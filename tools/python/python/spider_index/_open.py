@@ -55,7 +55,7 @@ def open(
     """Opens the index in a file or a read-only buffer, in constant time and where it lies.
 
     Nothing may change the file or the buffer in place while the index lives. A new build to
-    the same path is safe.
+    the same path is safe, unless it is a descriptor's, such as /dev/fd/3.
 
     name: picks one of several indexes, after a look at each one's header.
     bits: for a sidecar, the file or read-only buffer that it was built over.
