@@ -36,6 +36,9 @@
 //! The default features, `cli` and `parquet`, build the command line. A program that needs only the
 //! library turns them off with `default-features = false`. The feature `input` then adds the module
 //! of that name, which reads every format that the command line does; `parquet` adds that one.
+//!
+//! Items that are hidden from this documentation serve the command and the bindings, and may
+//! change in any release.
 
 #![deny(unsafe_code)]
 
@@ -58,6 +61,7 @@ pub use build::{BuildOptions, Builder, Built, IndexWriter, Operation, Output};
 pub use error::{Error, ErrorKind, Result};
 pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
+#[doc(hidden)]
 pub use storage::Replacement;
 pub use view::{Bits, IndexView, Positions, Runs};
 pub use wavelet::WaveletMatrix;

@@ -50,6 +50,7 @@ impl Built {
 
     /// About the size that [`auto_layout`](crate::BuildOptions::auto_layout) would have given.
     /// From an [`IndexWriter`](crate::IndexWriter), that is for all its indexes.
+    #[doc(hidden)]
     pub fn auto_bytes(&self) -> u64 {
         self.auto_bytes
     }

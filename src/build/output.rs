@@ -48,14 +48,16 @@ impl Output {
 
     /// A file, which at every moment is either what it was or the whole new index.
     ///
-    /// It is written as a [`Replacement`], so programs that have mapped the old file keep their
-    /// answers, and a build that fails or is dropped leaves nothing behind. A device, a pipe or
-    /// an open descriptor is written to, once the index is complete.
+    /// The bytes go to a temporary file beside it, which is synced and renamed. So programs that
+    /// have mapped the old file keep their answers, and a build that fails or is dropped leaves
+    /// nothing behind. The old file's mode is kept, and a symbolic link's target is what gets
+    /// replaced. A device, a pipe or an open descriptor, such as `/dev/fd/3`, is written to in
+    /// place, once the index is complete.
     pub fn file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let mut replacement = Replacement::new(path)?;
         let output = if replacement.temp_path().is_some() {
-            let file = replacement.file().and_then(File::try_clone);
+            let file = replacement.another_handle();
             Self::new(Store::File(file.map_err(|error| Error::io(error, path))?), Some(path.into()))
         } else {
             Self::spool()?
@@ -67,7 +69,9 @@ impl Output {
     /// A nameless file in the system's temporary folder, for an index that is too large for
     /// memory and will go to a writer through [`Built::write_to`](crate::Built::write_to).
     pub fn spool() -> Result<Self> {
-        let folder = std::env::temp_dir();
+        // On WebAssembly, asking for the folder is a panic.
+        let folder =
+            if cfg!(target_family = "wasm") { "/tmp".into() } else { std::env::temp_dir() };
         let file = tempfile::tempfile_in(&folder).map_err(|error| Error::io(error, &folder))?;
         Ok(Self::new(Store::File(file), Some(folder)))
     }

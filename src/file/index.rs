@@ -125,8 +125,8 @@ impl SpiderIndex {
         fn iter_ones(range: impl RangeBounds<u64>) -> Positions<'_>;
         fn iter_zeros(range: impl RangeBounds<u64>) -> Positions<'_>;
         fn iter_runs(range: impl RangeBounds<u64>) -> Runs<'_>;
-        fn estimate_rank1(position: u64) -> u64;
-        fn estimate_select(bit: bool, rank: u64) -> Option<u64>;
+        #[doc(hidden)] fn estimate_rank1(position: u64) -> u64;
+        #[doc(hidden)] fn estimate_select(bit: bool, rank: u64) -> Option<u64>;
         fn prefetch(position: u64);
         fn wrong_blocks(rank: u64) -> Option<u64>;
         #[track_caller] fn get_batch(positions: &[u64], answers: &mut [bool]) -> Result<()>;

@@ -92,7 +92,7 @@ impl IndexFile {
     }
 
     /// The file that was opened, unless the bytes came from elsewhere.
-    pub fn path(&self) -> Option<&Path> {
+    pub(crate) fn path(&self) -> Option<&Path> {
         self.source.path.as_deref()
     }
 

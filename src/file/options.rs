@@ -119,7 +119,7 @@ impl OpenOptions {
     }
 
     /// As [`IndexFile::load`], from any reader. It stops at the first bytes that are no index.
-    pub fn read_file(&self, reader: impl Read) -> Result<IndexFile> {
+    pub fn file_from_reader(&self, reader: impl Read) -> Result<IndexFile> {
         self.file_from_bytes(read_indexes(reader)?, 0)
     }
 
@@ -181,11 +181,12 @@ impl OpenOptions {
 
 impl SpiderIndex {
     /// Maps the index in a file, in constant time. [`OpenOptions`] has more choices.
+    /// WebAssembly has no mappings, so there the file is read into memory.
     ///
     /// # Safety
     /// Nothing may change the file in place, or cut it short, while the index or a clone lives.
     /// What the file holds does not matter, and replacing it by a rename, as the builder does,
-    /// is safe.
+    /// is safe. A build to the path of an open descriptor, such as `/dev/fd/3`, is in place.
     pub unsafe fn open(path: impl AsRef<Path>) -> Result<Self> {
         // SAFETY: the caller's promise.
         unsafe { OpenOptions::new().open(path) }

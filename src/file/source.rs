@@ -1,6 +1,6 @@
 //! Shared bytes of any origin: mapped, read into memory, or the caller's own.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 use std::sync::Arc;
@@ -31,6 +31,10 @@ impl Source {
     /// # Safety
     /// The file must not be changed or cut short in place while the source or a clone lives.
     pub(super) unsafe fn map(path: &Path, advice: Advice) -> Result<Self> {
+        if cfg!(any(target_family = "wasm", miri)) {
+            // These cannot map a file.
+            return Self::load_bits(path);
+        }
         // SAFETY: the caller's promise.
         let source = Self::of_file(path, unsafe { storage::map(path, advice) })?;
         Ok(Self { is_random: advice.random_access, ..source })
@@ -38,21 +42,21 @@ impl Source {
 
     /// Reads all of a file, a pipe or a device.
     pub(super) fn load_bits(path: &Path) -> Result<Self> {
-        let read = |file: File| Memory::read(&file, file.metadata()?.len());
-        Self::of_file(path, File::open(path).and_then(read))
+        let read = |file: File| Memory::read(&file, regular_len(&file)?.unwrap_or(0));
+        Self::of_file(path, storage::open(path).and_then(read))
     }
 
     /// Reads a file, a pipe or a device, unless it proves not to hold indexes.
     pub(super) fn load_indexes(path: &Path) -> Result<Self> {
         let read = |file: File| {
-            let (metadata, mut first) = (file.metadata()?, Vec::new());
+            let (len, mut first) = (regular_len(&file)?, Vec::new());
             (&file).take(MAGIC.len() as u64).read_to_end(&mut first)?;
-            match metadata.is_file() && first == MAGIC {
-                true => Memory::read(first.chain(&file), metadata.len()),
-                false => read_indexes(first.chain(&file)),
+            match len.filter(|_| first == MAGIC) {
+                Some(len) => Memory::read(first.chain(&file), len),
+                None => read_indexes(first.chain(&file)),
             }
         };
-        Self::of_file(path, File::open(path).and_then(read))
+        Self::of_file(path, storage::open(path).and_then(read))
     }
 
     fn of_file(
@@ -62,6 +66,10 @@ impl Source {
         let source = Self::new(owner.map_err(|error| Error::io(error, path))?);
         Ok(Self { path: Some(path.into()), ..source })
     }
+}
+
+fn regular_len(file: &File) -> io::Result<Option<u64>> {
+    Ok(storage::metadata_of(file)?.filter(Metadata::is_file).map(|metadata| metadata.len()))
 }
 
 /// Reads as far as the parser asks, so a stream that never ends is refused at its first wrong

@@ -84,7 +84,7 @@ fn recognise(head: &[u8]) -> Result<Compression> {
             "unzip the one file that you want, or save the sheet as CSV",
         ),
         _ if head.starts_with(&MAGIC) => {
-            ("already an index", "get its bits with spider-index export")
+            ("already an index", "get its bits with `spider-index export`")
         }
         _ => return Ok(Compression::None),
     };

@@ -15,6 +15,7 @@ use super::target::{Feed, Named, Totals};
 use super::watch::{Event, Watch};
 use crate::build::{BuildOptions, Builder, Built, IndexWriter, Output};
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage;
 
 /// A file or a stream to build from. The [module](super) has an example.
 ///
@@ -27,7 +28,9 @@ pub struct Input<'a> {
     watch: Rc<Watch<'a>>,
 }
 
-/// How an input was read. The [module](super) has an example.
+/// How an input was read. Its words are for people, and may change.
+///
+/// The [module](super) has an example.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
@@ -50,25 +53,30 @@ impl<'a> Input<'a> {
     /// Opens a file or a named pipe.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::from_file(File::open(path).map_err(|error| Error::io(error, path))?, path)
+        Self::from_file(storage::open(path).map_err(|error| Error::io(error, path))?, path)
     }
 
     /// Reads an open file or pipe, from where it stands.
     ///
     /// ```
-    /// use spider_index::input::Input;
+    /// use spider_index::input::{Input, Options};
+    /// use spider_index::{BuildOptions, Output};
     ///
-    /// assert!(Input::from_file(tempfile::tempfile()?, "nameless")?.head()?.is_empty());
+    /// let input = Input::from_file(tempfile::tempfile()?, "empty.bits")?;
+    /// let (_, summary) = input.build(&Options::default(), Output::memory(), BuildOptions::new())?;
+    /// assert_eq!(summary.len, 0);
     /// # Ok::<(), spider_index::Error>(())
     /// ```
     pub fn from_file(mut file: File, name: impl AsRef<Path>) -> Result<Self> {
-        let mut measure = || match file.metadata()? {
-            metadata if metadata.is_dir() => {
+        let mut measure = || match storage::metadata_of(&file)? {
+            Some(metadata) if metadata.is_dir() => {
                 Err(io::Error::new(io::ErrorKind::IsADirectory, "this is a folder; name a file"))
             }
             // The files of /proc say 0 whatever they hold.
-            metadata if !metadata.is_file() || metadata.len() == 0 => Ok(None),
-            metadata => Ok(Some(file.stream_position()?.min(metadata.len())..metadata.len())),
+            Some(metadata) if metadata.is_file() && metadata.len() > 0 => {
+                Ok(Some(file.stream_position()?.min(metadata.len())..metadata.len()))
+            }
+            _ => Ok(None),
         };
         let Some(place) = measure().map_err(|error| Error::io(error, name.as_ref()))? else {
             return Ok(Self::from_reader(file, name, None));
@@ -112,8 +120,7 @@ impl<'a> Input<'a> {
     }
 
     /// The first eight bytes, or all if there are fewer. They are still there to be read.
-    ///
-    /// [`from_file`](Self::from_file) has an example.
+    #[doc(hidden)]
     pub fn head(&mut self) -> Result<&[u8]> {
         self.source.peek(8).map_err(|error| blame(error.into(), &self.name, &self.watch))
     }
@@ -129,8 +136,7 @@ impl<'a> Input<'a> {
         output: Output,
         variant: BuildOptions,
     ) -> Result<(Built, Summary)> {
-        let beside = output.folder().map(Path::to_owned);
-        let options = Options { scratch: options.scratch.clone().or(beside), ..options.clone() };
+        let options = Options { scratch: output.folder().map(Path::to_owned), ..options.clone() };
         let mut totals = Totals::default();
         let (built, report) = self.read(&options, |reading, watch| {
             let is_sparse = matches!(reading.format, Format::Intervals | Format::Bed);
@@ -140,7 +146,8 @@ impl<'a> Input<'a> {
                 let format = reading.format.name();
                 anyhow::ensure!(
                     output.label_lengths() == [None; 2],
-                    "{format} names its own indexes, so it cannot go with --name or an attachment"
+                    "{format} names its own indexes, so it cannot go with --name or an attachment; \
+                     leave that out"
                 );
                 let writer = IndexWriter::new(output);
                 let mut named = Named { writer, variant, watch, totals: &mut totals };
@@ -179,8 +186,7 @@ impl<'a> Input<'a> {
         Ok(Summary::new(report, Totals::default()))
     }
 
-    /// The values for `wavelet build`, their format in words, and the notes. It is no part of the
-    /// interface, and may change in any release.
+    /// The values for `wavelet build`, their format in words, and the notes.
     #[doc(hidden)]
     pub fn read_sequence(
         self,

@@ -43,6 +43,14 @@ impl<'a> Reading<'a> {
         let head =
             source.peek(if given == Some(Format::Raw) { npy_header::MAGIC.len() } else { 512 })?;
         let is_binary = !detect::is_text(head);
+        let has_three_columns = |line: &[u8]| line.split(|&byte| byte == b'\t').count() >= 3;
+        if ending.as_str() == "bed"
+            && options.one_based
+            && (options.format, &options.column) == (None, &None)
+            && head.split(|&byte| byte == b'\n').any(has_three_columns)
+        {
+            options.check_against(Format::Bed, "this file, which is bed")?;
+        }
         let container = match head {
             _ if head.starts_with(npy_header::MAGIC) => Some(Format::Npy),
             [b'P', b'A', b'R', b'1', ..] if is_binary => Some(Format::Parquet),

@@ -63,8 +63,7 @@ pub use self::door::{Input, Summary};
 pub use self::options::{BitOrder, Compression, Format, Options};
 pub use self::watch::Event;
 
-// What the command shares with the readers. It is no part of the interface, and may change in
-// any release.
+// What the command shares with the readers.
 #[doc(hidden)]
 pub use self::{
     formats::check_in_place,
@@ -73,3 +72,5 @@ pub use self::{
     show::{count, escape, grouped, shorten},
     tokenizer::number::parse_argument,
 };
+#[doc(hidden)]
+pub use crate::storage::metadata_of;

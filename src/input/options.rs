@@ -63,7 +63,7 @@ impl Format {
     ];
 
     /// The value of `--format`, which `parse` reads.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Raw => "raw",
             Self::Text => "text",
@@ -107,7 +107,7 @@ pub enum BitOrder {
 
 impl BitOrder {
     /// The value of `--bit-order`, which `parse` reads.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Lsb => "lsb",
             Self::Msb => "msb",
@@ -150,7 +150,7 @@ impl Compression {
     pub const ALL: &'static [Self] = &[Self::Auto, Self::None, Self::Gzip, Self::Zstd];
 
     /// The value of `--compression`, which `parse` reads.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::None => "none",
@@ -168,8 +168,8 @@ impl FromStr for Compression {
     }
 }
 
-/// How to read an input. Each field but the last is the flag of `spider-index build` that has
-/// its name, and messages call it by that flag.
+/// How to read an input. Each field is the flag of `spider-index build` that has its name, and
+/// messages call it by that flag.
 ///
 /// ```
 /// use spider_index::input::{Format, Options};
@@ -205,8 +205,8 @@ pub struct Options {
     pub genome: Option<PathBuf>,
     /// How the input is compressed.
     pub compression: Compression,
-    /// The folder for nameless scratch files. The default is the output's, or else the system's.
-    pub scratch: Option<PathBuf>,
+    /// The folder for nameless scratch files: the output's, or else the system's.
+    pub(super) scratch: Option<PathBuf>,
 }
 
 impl Options {
@@ -252,7 +252,8 @@ impl Options {
         }
         ensure!(
             self.len.is_none() || !matches!(format, Format::Bed | Format::Fasta),
-            "--len is for one index, so it cannot go with {cause}; for BED, give --genome FILE"
+            "--len is for one index, so it cannot go with {cause}; leave it out{}",
+            if format == Format::Bed { ", or give the lengths with --genome FILE" } else { "" }
         );
         ensure!(
             self.ones.is_some() || !matches!(format, Format::Bytes | Format::Fasta),

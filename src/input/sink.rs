@@ -132,7 +132,7 @@ impl<'a> Bits<'a> {
 pub fn check_len(len: u64) -> Result<()> {
     ensure!(
         len <= MAX_LEN,
-        "a length of {} bits is past the limit of 2^48 ({})",
+        "a length of {} bits is past the limit of 2^48 ({}); split the bits over several indexes",
         grouped(len),
         grouped(MAX_LEN)
     );

@@ -4,6 +4,8 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::mapping::is_a_directory;
+
 /// As many symbolic links as Linux follows.
 const MAX_LINKS: usize = 40;
 
@@ -27,10 +29,7 @@ pub(super) fn folder_of(absolute: &Path) -> &Path {
 impl Destination {
     pub(super) fn of(path: &Path) -> io::Result<Self> {
         let metadata = match fs::metadata(path) {
-            Ok(metadata) if metadata.is_dir() => {
-                let message = "is a directory; name a file";
-                return Err(io::Error::new(io::ErrorKind::IsADirectory, message));
-            }
+            Ok(metadata) if metadata.is_dir() => return Err(is_a_directory()),
             Ok(metadata) => Some(metadata),
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(error),

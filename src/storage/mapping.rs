@@ -1,6 +1,6 @@
-//! A file, mapped for reading.
+//! A file, opened or mapped for reading.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io;
 use std::path::Path;
 
@@ -14,6 +14,32 @@ pub(crate) struct Advice {
     pub random_access: bool,
 }
 
+pub(super) fn is_a_directory() -> io::Error {
+    io::Error::new(io::ErrorKind::IsADirectory, "is a directory; name a file")
+}
+
+/// Only Unix says so when a file is a folder.
+pub(crate) fn open(path: &Path) -> io::Result<File> {
+    if !cfg!(unix) && path.is_dir() { Err(is_a_directory()) } else { File::open(path) }
+}
+
+/// Windows has no metadata of a pipe or a console, or else takes it for a file. Those give `None`.
+pub fn metadata_of(file: &File) -> io::Result<Option<Metadata>> {
+    #[cfg(windows)]
+    {
+        use std::os::windows::io::{AsRawHandle, RawHandle};
+        unsafe extern "system" {
+            fn GetFileType(file: RawHandle) -> u32;
+        }
+        const DISK: u32 = 1;
+        // SAFETY: the handle is open.
+        if unsafe { GetFileType(file.as_raw_handle()) } != DISK {
+            return Ok(None);
+        }
+    }
+    file.metadata().map(Some)
+}
+
 /// Maps a whole file for reading.
 ///
 /// # Safety
@@ -22,7 +48,7 @@ pub(crate) unsafe fn map(path: &Path, advice: Advice) -> io::Result<Mmap> {
     // Asked before opening, since opening a named pipe waits for a writer.
     let metadata = std::fs::metadata(path)?;
     if metadata.is_dir() {
-        return Err(io::Error::new(io::ErrorKind::IsADirectory, "is a directory; name a file"));
+        return Err(is_a_directory());
     }
     if !metadata.is_file() {
         let message = "is a pipe or a device, which cannot be mapped; save it to a file first";

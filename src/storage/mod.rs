@@ -11,7 +11,8 @@ mod pages;
 mod replace;
 mod slips;
 
-pub(crate) use mapping::{Advice, map};
+pub use mapping::metadata_of;
+pub(crate) use mapping::{Advice, map, open};
 pub(crate) use memory::{HUGE_PAGE, Memory};
 pub(crate) use pages::{Pages, while_clearing};
 pub use replace::Replacement;

@@ -93,6 +93,14 @@ impl Replacement {
         &self.path
     }
 
+    pub(crate) fn another_handle(&mut self) -> io::Result<File> {
+        // WebAssembly cannot copy a descriptor.
+        match self.temp_path().filter(|_| cfg!(target_family = "wasm")) {
+            Some(path) => File::options().read(true).write(true).open(path),
+            None => self.file()?.try_clone(),
+        }
+    }
+
     pub(crate) fn file(&mut self) -> io::Result<&File> {
         match &mut self.way {
             Way::Rename(file, ..) | Way::Stream(_, Some(file)) => Ok(file),
@@ -169,6 +177,7 @@ fn rename(file: &File, mut temporary: Temporary, target: &Path) -> io::Result<()
     temporary.path.take().map_or(Ok(()), |path| path.persist(target).map_err(|no| no.error))?;
     match File::open(folder_of(target)).and_then(|folder| folder.sync_all()) {
         // Some folders cannot be read, and some systems cannot sync one.
+        Err(_) if cfg!(target_family = "wasm") => Ok(()),
         Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput | Unsupported) => {
             Ok(())
         }

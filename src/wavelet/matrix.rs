@@ -83,8 +83,12 @@ impl WaveletMatrix {
         let find = |number| file.named(&level::name(number));
         let name_file = |error: Error| error.in_file(file.path());
         let top = find(0).map_err(|error| {
-            error.reworded(|cause| {
-                format!("not a wavelet matrix, as `spider-index wavelet build` makes: {cause}")
+            let is_there = (0..file.len()).any(|at| file.name(at) == Some(&level::name(0)));
+            error.reworded(|cause| match is_there {
+                true => format!("not a wavelet matrix that can be read: {cause}"),
+                false => "not a wavelet matrix: no index is named \"wavelet-0\"; make one with \
+                          `spider-index wavelet build`"
+                    .into(),
             })
         })?;
         let alphabet = Alphabet::parse(top.attachment().unwrap_or_default()).map_err(name_file)?;

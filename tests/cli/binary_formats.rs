@@ -36,6 +36,7 @@ fn an_offset_past_the_end_is_refused() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn len_ends_an_endless_input() {
     let folder = Folder::new();
     folder.run("build /dev/zero - --len 100").gives(&[false; 100]);

@@ -5,6 +5,7 @@ use spider_index::{IndexFile, IndexView, Layout};
 use crate::support::*;
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn an_output_that_looks_like_data_is_kept_unless_forced() {
     for command in [
         "$0 build *.bits",
@@ -37,6 +38,7 @@ fn an_index_an_empty_file_and_one_of_another_ending_are_replaced() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn named_indexes_are_appended_through_a_descriptor() {
     let folder = Folder::new();
     folder.write("a.bits", [7]);
@@ -105,6 +107,7 @@ fn a_layout_that_suits_the_bits_badly_gets_a_note() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn the_cost_of_a_compressed_layout_follows_the_ones() {
     const MOST: u64 = 1 << 48;
     let ones: Vec<_> = (0..1000).map(|at| at * (MOST / 1000) + at % 7).collect();
@@ -133,4 +136,25 @@ fn the_cost_of_a_compressed_layout_follows_the_ones() {
     build("half - --format intervals").holds(&format!("{MOST}:1-{}", MOST / 2));
     build("half out --format intervals --layout sparse").fails("disk space");
     build("ones out --format positions").fails("disk space").fails("--layout auto");
+}
+
+#[test]
+fn the_input_is_kept_under_another_name_and_as_standard_input() {
+    let folder = Folder::new();
+    folder.write("a", [5]);
+    std::fs::hard_link(folder.path("a"), folder.path("link")).unwrap();
+    folder.run("build a link --format raw --force").fails("same file");
+    let mut command = folder.command("build - a --format raw --force");
+    let output = command.stdin(std::fs::File::open(folder.path("a")).unwrap()).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("same file"));
+    assert_eq!(folder.read("a"), [5]);
+}
+
+#[test]
+fn flags_that_bed_cannot_take_are_named() {
+    let bed = "1\t2\t4\n";
+    build("a.bed", bed, "--one-based").fails("--one-based is for").fails("which is bed");
+    build("a.bed", bed, "--format bed --name x").ends(2, "cannot go with --name; leave that out");
+    build("a.bed", bed, "--one-based --column 3").gives(&bits("0001"));
+    build("a.bed", "2\n4\n", "--one-based").gives(&bits("0101"));
 }

@@ -87,6 +87,7 @@ fn named_indexes_are_paired_by_name() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn sidecars_and_pipes_are_inputs_too() {
     let folder = Folder::with_index("whole", &bits("1111"));
     for (name, byte) in [("a", 0b0110), ("b", 0b1100)] {
@@ -102,12 +103,13 @@ fn sidecars_and_pipes_are_inputs_too() {
         assert_eq!(spelled(folder.shell(script).ok().stdout), expected, "{script}");
     }
     folder.run("combine not a out").fails("--bits FILE");
-    folder.run("combine not whole out --bits a.bits").fails("more --bits than sidecars");
+    folder.run("combine not whole out --bits a.bits").fails("no input is a sidecar");
     folder.run("combine or a b out --bits a.bits").fails("b with --bits a.bits: wrong bits");
     folder.run("combine not a a.bits --bits a.bits").fails("same file");
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn no_file_is_lost_and_no_damage_is_passed_on() {
     let folder = Folder::with_index("a", &random_bits(5000));
     let mut damaged = folder.read("a");

@@ -54,6 +54,7 @@ fn a_guess_of_raw_gets_a_note_only_from_a_pipe() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn a_redirected_file_has_a_size_to_go_by() {
     let folder = Folder::new();
     folder.write("a", case("sdsl-unnamed.bin"));

@@ -9,7 +9,7 @@ fn every_format_holds_the_bits_and_builds_the_same_index() {
     for len in [0, 1, 64, 595, 2_100_001] {
         let expected = random_bits(len);
         let folder = Folder::with_index("a", &expected);
-        let one_a_byte: Vec<u8> = expected.iter().map(|&bit| bit.into()).collect();
+        let one_a_byte: Vec<u8> = expected.iter().map(|&bit| u8::from(bit)).collect();
         for (flags, content) in [
             ("--format raw", pack(&expected)),
             ("--bit-order msb", pack(&expected).iter().map(|byte| byte.reverse_bits()).collect()),

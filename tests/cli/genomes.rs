@@ -91,7 +91,7 @@ fn a_genome_gives_the_order_and_the_lengths() {
     with_genome(bed, "c\na\t9\nb\t9\n").ends(0, "--genome sizes: skipped 1 line");
     let folder = Folder::new();
     folder.write("a.bed", bed);
-    folder.run("build a.bed out --genome sizes").fails("--genome sizes: No such file");
+    folder.run("build a.bed out --genome sizes").fails("--genome sizes: ").fails("(os error 2)");
     folder.write("sizes", "a\t9\nb\t9\n");
     folder.run("build a.bed sizes --genome sizes").fails("same file");
 }
@@ -158,6 +158,7 @@ fn long_records_are_read_across_buffers() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn an_endless_line_is_an_error_and_not_a_wait() {
     let folder = Folder::new();
     for (start, flags) in

@@ -49,6 +49,7 @@ fn an_index_of_no_bits_is_described_and_timed() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn every_command_names_a_file_that_is_no_index() {
     let folder = Folder::new();
     let good = index_of(&random_bits(5000));
@@ -119,6 +120,7 @@ fn bench_reports_the_kernel_and_the_wrong_blocks() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn an_endless_stream_is_refused_at_its_first_wrong_bytes() {
     let folder = Folder::with_index("a", &[true]);
     for command in ["info -", "verify -", "query - rank 0", "export - out", "bench -"] {

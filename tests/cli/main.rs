@@ -1,5 +1,4 @@
 //! The command line, run as its users run it.
-#![cfg(unix)]
 
 mod binary_formats;
 mod build_flags;
@@ -12,11 +11,15 @@ mod genomes;
 mod inspect;
 mod intervals;
 mod kinds;
+#[cfg(unix)]
 mod limits;
 mod named_lines;
 mod names;
+#[cfg(unix)]
 mod numpy;
+#[cfg(unix)]
 mod outputs;
+#[cfg(target_os = "linux")]
 mod paging;
 #[cfg(feature = "parquet")]
 mod parquet;

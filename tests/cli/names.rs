@@ -99,6 +99,7 @@ fn a_hundred_thousand_indexes_are_listed_verified_and_exported() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn a_name_stays_text_wherever_it_is_printed() {
     let name = "a\"b\\ \u{202e}\u{2028}\u{e0041}é";
     let folder = folder_of(&[(name, "01"), ("other", "1")]);

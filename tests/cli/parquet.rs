@@ -56,7 +56,7 @@ fn a_column_that_is_not_bits_is_refused_with_the_way_out() {
         build("a", file("snappy"), flags).fails(message);
     }
     build("a", file("snappy"), "--format raw").gives(&unpack(&file("snappy")));
-    build("a", "1\n0\n", "--format parquet").fails("Parquet");
+    build("a", "1\n0\n", "--format parquet").fails("choose another --format");
     build("a.parquet", "1\n0\n", "").fails("named .parquet");
 }
 
@@ -108,6 +108,7 @@ fn no_damage_causes_a_panic_or_a_wrong_length() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn sizes_and_depths_that_would_exhaust_memory_are_refused() {
     let wrap =
         |footer: &[u8]| [b"PAR1", footer, &(footer.len() as u32).to_le_bytes(), b"PAR1"].concat();

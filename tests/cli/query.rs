@@ -193,6 +193,7 @@ fn a_compressed_index_is_to_be_unpacked() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 #[cfg(target_os = "linux")]
 fn a_slip_at_a_terminal_does_not_end_the_session() {
     // util-linux's `script` gives the command a terminal.

@@ -10,6 +10,7 @@ fn sidecar() -> (Folder, Vec<bool>) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn a_sidecar_starts_at_any_bit_and_holds_none() {
     let (folder, expected) = sidecar();
     assert_eq!(folder.run("export a - --bits bits").ok().stdout, pack(&expected));
@@ -36,7 +37,7 @@ fn missing_or_wrong_bits_get_a_clear_error() {
     folder.write("whole", index_of(&[true]));
     folder.run("query a rank 1").fails("--bits FILE");
     folder.run("verify a").fails("--bits FILE");
-    folder.run("query a rank 1 --bits gone").fails("gone: No such file");
+    folder.run("query a rank 1 --bits gone").fails("gone: ").fails("(os error 2)");
     folder.run("query a rank 1 --bits short").fails("wrong bits").fails("short");
     folder.run("verify a --bits changed").fails("wrong bits");
     folder.run("export a out --bits changed").fails("wrong bits");

@@ -164,6 +164,13 @@ fn a_column_is_found_by_name_or_number() {
     build("a.csv", "a,1\nb,0\n", "--column 2").gives(&bits("10"));
     build("a.csv", ",0\n0,1\n1,0\n", "--column 2").gives(&bits("10"));
     build("a.csv", ",0\n0,1\n1,0\n", "--column 0").gives(&bits("10"));
+    build("a.csv", "0,1\n1,0\n0,0\n", "--column 0").gives(&bits("10"));
+    for (rows, name) in
+        [("0,1\n1,1", "0"), ("1,1\n0,1\n1,1", "0"), ("true,false\ntrue,true", "true")]
+    {
+        build("a.csv", format!("x,y\n{rows}\n"), &format!("--column {name}"))
+            .fails("counted from 1");
+    }
     build("a.csv", "x,X\n1,0\n", "--column X").gives(&bits("0"));
 }
 

@@ -147,7 +147,7 @@ fn a_bad_query_is_refused_at_its_line_after_the_earlier_answers() {
         ("rank", "7 5\n7", "2\n", "line 2: rank takes VALUE POSITION"),
         ("select", "7 1\n7 2\n7 0\n", "3\n", "line 2: rank 2 is out of range: 7 occurs 2 times"),
         ("select", "3 0\n", "", "line 1: rank 0 is out of range: 3 occurs 0 times"),
-        ("count", "0 99 0 9\n0 5 9 0\n", "5\n", "line 2: the range from 9 to 0 runs backwards"),
+        ("count", "0 99 0 9\n0 5 9 0\n", "5\n", "line 2: the start, 9, is past the end, 0"),
         ("quantile", "3 9 1\n3 9 2\n", "7\n", "line 2: K 2 is out of range: m has 2 values there"),
         ("quantile", "0 5 -1\n", "", "line 1: '-1' is negative"),
     ] {
@@ -181,4 +181,20 @@ fn an_answer_comes_before_the_next_query_is_sent() {
     }
     drop(stdin);
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_matrix_is_not_exported_as_bits_in_any_format() {
+    let folder = Folder::new();
+    folder.write("text", "abracadabra");
+    folder.run("wavelet build text m --format bytes").ok();
+    for output in ["x.bed", "x.roaring", "x.bin"] {
+        folder.run(&format!("export m {output}")).fails("this holds a wavelet matrix");
+    }
+    folder.run("export m x.parquet --index 0").ends(2, "export writes no Parquet");
+    folder
+        .run("export m x.bin --index 7")
+        .fails("there is no index 7; give --index N, from 0 to 2");
+    folder.run("wavelet query text get 0").fails("make one with `spider-index wavelet build`");
+    assert_eq!(folder.names(), ["m", "text"]);
 }

@@ -58,7 +58,7 @@ fn the_bytes_do_not_depend_on_the_feeding_or_the_kernel() {
 
 #[test]
 fn every_output_gets_the_same_bytes() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let (path, copy) = (folder.path().join("built.spdr"), folder.path().join("saved.spdr"));
     let mut bytes = vec![0; 35_000_000];
     Rng::with_seed(2).fill(&mut bytes);

@@ -96,7 +96,8 @@ fn the_longest_indexes_combine_in_the_time_of_their_runs() {
 /// Dense inputs of several chunks are built densely on a guess from the first, which may be wrong.
 #[test]
 fn a_dense_start_does_not_settle_the_layout() {
-    let (folder, mut random) = (tempfile::tempdir().unwrap(), Rng::with_seed(2));
+    let (folder, mut random) =
+        (tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), Rng::with_seed(2));
     for (dense_words, layout) in [(32_000, Layout::Sparse), (600_000, Layout::Interleaved)] {
         let mut make = || {
             Vec::from_iter((0..600_000).map(|at| if at < dense_words { random.u64(..) } else { 0 }))

@@ -113,7 +113,7 @@ fn the_bytes_do_not_depend_on_how_the_bits_come() {
         .map(|odds| random.u32(..odds) == 0)
         .collect();
     check_in(&COMPRESSED, &bits);
-    let folder = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     for options in
         [COMPRESSED[0].options(), COMPRESSED[1].options(), BuildOptions::new().auto_layout()]
     {

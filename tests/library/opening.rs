@@ -30,7 +30,7 @@ fn several_indexes_share_one_mapping() {
         .zip([0, 1, 700, 70_000].into_iter().cycle())
         .map(|(variant, len)| variant.build(&sevenths(len)))
         .collect();
-    let file = tempfile::NamedTempFile::new().unwrap();
+    let file = tempfile::NamedTempFile::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let bytes: Vec<u8> = indexes.iter().flat_map(SpiderIndex::as_bytes).copied().collect();
     std::fs::write(&file, [b"title", &bytes[..]].concat()).unwrap();
 
@@ -43,6 +43,8 @@ fn several_indexes_share_one_mapping() {
     }
     let last = opened.last().unwrap().clone();
     drop(opened);
+    assert_eq!(last.select1(3), Some(21));
+    #[cfg(not(target_family = "wasm"))]
     assert_eq!(std::thread::spawn(move || last.select1(3)).join().unwrap(), Some(21));
 
     let error = IndexView::from_bytes(&bytes).unwrap_err();
@@ -80,10 +82,10 @@ fn a_sidecar_needs_its_own_bits_and_ignores_those_around_them() {
 
 #[test]
 fn errors_name_the_file_and_the_cause() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let index: SpiderIndex = sevenths(900).into_iter().collect();
     let files: [(&str, Option<&[u8]>, &str); 5] = [
-        ("missing", None, "No such file"),
+        ("missing", None, "(os error "),
         ("", None, "directory"),
         ("empty", Some(b""), "empty"),
         ("cut", Some(&index.as_bytes()[..300]), "cut short"),

@@ -44,7 +44,7 @@ fn an_attachment_is_aligned_and_borrowed_in_a_sidecar_too() {
 
 #[test]
 fn the_writer_gives_the_bytes_of_cat_and_only_at_the_end() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let path = folder.path().join("all.spdr");
     // The second is large enough to leave memory.
     let parts: [(&str, &[u64]); 3] = [("a", &[1, 2]), ("b", &[7, 30_000_000]), ("c", &[])];
@@ -104,12 +104,12 @@ fn a_hundred_thousand_indexes_are_written_and_found() {
 fn a_stream_that_never_ends_is_refused_at_its_first_wrong_bytes() {
     let index = named("a", &[5, 20_000_000]);
     let two = index.as_bytes().repeat(2);
-    assert_eq!(OpenOptions::new().read_file(&two[..]).unwrap().len(), 2);
+    assert_eq!(OpenOptions::new().file_from_reader(&two[..]).unwrap().len(), 2);
     for start in [&[][..], &two, &two[..8], &two[..100]] {
         let mut endless = start.chain(io::repeat(b'y')).take(1 << 40);
-        assert!(OpenOptions::new().read_file(&mut endless).is_err());
+        assert!(OpenOptions::new().file_from_reader(&mut endless).is_err());
         assert!((1 << 40) - endless.limit() < start.len() as u64 + 100_000);
     }
-    let cut = OpenOptions::new().read_file(&two[..two.len() - 1]).unwrap_err();
+    let cut = OpenOptions::new().file_from_reader(&two[..two.len() - 1]).unwrap_err();
     assert!(cut.to_string().starts_with("index 1: the index is cut short"), "{cut}");
 }

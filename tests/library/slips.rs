@@ -9,7 +9,7 @@ use spider_index::{
 
 #[test]
 fn data_is_not_replaced_by_an_index_where_that_looks_like_a_slip() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let index = SpiderIndex::from_words(&[5], 8).unwrap();
     let (index, data) = (index.as_bytes(), &b"data"[..]);
     for (input, held, output, old, is_refused) in [
@@ -34,7 +34,7 @@ fn data_is_not_replaced_by_an_index_where_that_looks_like_a_slip() {
 
 #[test]
 fn a_sidecar_does_not_replace_its_own_bits() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let (path, bits) = (folder.path().join("bits"), [vec![0x89; 128], vec![7; 200_000]].concat());
     let build = |bits: &[u8], output| Builder::sidecar(bits, 3..8, output, BuildOptions::new());
     fs::write(&path, &bits).unwrap();
@@ -59,8 +59,8 @@ fn a_sidecar_does_not_replace_its_own_bits() {
 
 #[test]
 fn a_folder_that_takes_no_file_is_named_and_the_cause_kept() {
-    let folder = tempfile::tempdir().unwrap();
-    let missing = folder.path().join("missing");
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let missing = std::path::absolute(folder.path().join("missing")).unwrap();
     let error = Output::file(missing.join("out")).unwrap_err();
     assert!(error.to_string().contains(&format!("the folder {};", missing.display())), "{error}");
     let cause = error.source().unwrap().downcast_ref::<std::io::Error>().unwrap();

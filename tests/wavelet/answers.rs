@@ -85,7 +85,9 @@ fn real_text_on_every_kernel_and_from_several_threads() {
         let matrix = WaveletMatrix::from_file(&file.unwrap()).unwrap();
         assert!(matrix.levels().iter().all(|level| level.kernel() == kernel));
         std::thread::scope(|scope| {
-            scope.spawn(|| check(&matrix, &values, 500));
+            if !cfg!(target_family = "wasm") {
+                scope.spawn(|| check(&matrix, &values, 500));
+            }
             check(&matrix.clone(), &values, 500);
         });
     }

@@ -12,7 +12,8 @@ fn bytes_of<T: Copy + Ord + TryInto<u64>>(values: &[T]) -> Vec<u8> {
 #[test]
 fn every_type_and_every_output_give_the_same_bytes() {
     let values = *b"the same values give the same bytes";
-    let (folder, expected) = (tempfile::tempdir().unwrap(), bytes_of(&values));
+    let (folder, expected) =
+        (tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), bytes_of(&values));
     assert_eq!(bytes_of(&values.map(u16::from)), expected);
     assert_eq!(bytes_of(&values.map(u32::from)), expected);
     assert_eq!(bytes_of(&values.map(u128::from)), expected);
@@ -36,7 +37,8 @@ fn a_value_that_does_not_fit_is_refused_with_its_place() {
 
 #[test]
 fn a_build_that_is_stopped_at_any_step_leaves_the_old_file() {
-    let (folder, values) = (tempfile::tempdir().unwrap(), b"GATTACA".repeat(3000));
+    let (folder, values) =
+        (tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), b"GATTACA".repeat(3000));
     let path = folder.path().join("out.spdr");
     fs::write(&path, "old").unwrap();
     for allowed in 0.. {

@@ -31,6 +31,11 @@ fn range(random: &mut Rng, number: impl Fn(&mut Rng) -> u64) -> (Bound<u64>, Bou
     ends.map(|end| [Included(end), Excluded(end), Unbounded][random.usize(..5) / 2]).into()
 }
 
+/// Past the end stays past the end on a 32-bit target.
+fn nth(numbers: &[u64], index: u64) -> Option<u64> {
+    numbers.get(usize::try_from(index).ok()?).copied()
+}
+
 /// The place, the query and the limit that a batch's error names.
 pub fn refusal(result: Result<()>) -> (usize, u64, u64) {
     match result.unwrap_err().kind() {
@@ -61,7 +66,7 @@ pub fn check(matrix: &WaveletMatrix, values: &[u64], rounds: usize) {
     for _ in 0..rounds {
         let (value, position) = (value_near(random, values), near(random, len));
         let places = places.get(&value).map_or(&[][..], Vec::as_slice);
-        assert_eq!(matrix.get(position), values.get(position as usize).copied());
+        assert_eq!(matrix.get(position), nth(values, position));
         let rank = places.partition_point(|&place| place < position) as u64;
         assert_eq!(matrix.rank(value, position), rank, "rank({value}, {position})");
         asked.push(value);
@@ -69,10 +74,10 @@ pub fn check(matrix: &WaveletMatrix, values: &[u64], rounds: usize) {
         expected.push(rank);
 
         let (rank, mut answer) = (near(random, places.len() as u64), [0]);
-        assert_eq!(matrix.select(value, rank), places.get(rank as usize).copied());
+        assert_eq!(matrix.select(value, rank), nth(places, rank));
         let batch = matrix.select_batch(&[value], &[rank], &mut answer);
-        match places.get(rank as usize) {
-            Some(&place) => assert_eq!(batch.ok().map(|()| answer), Some([place])),
+        match nth(places, rank) {
+            Some(place) => assert_eq!(batch.ok().map(|()| answer), Some([place])),
             None => assert_eq!(refusal(batch), (0, rank, places.len() as u64)),
         }
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use memmap2::Mmap;
-use spider_index::input::shorten;
+use spider_index::input::{metadata_of, shorten};
 
 use crate::args::usage;
 
@@ -67,7 +67,7 @@ pub struct InputFile {
     /// The bytes left to read, if it is a regular file.
     pub size: Option<u64>,
     path: PathBuf,
-    metadata: Metadata,
+    metadata: Option<Metadata>,
 }
 
 /// All the bytes of an [`InputFile`].
@@ -87,16 +87,18 @@ impl AsRef<[u8]> for Bytes {
 
 impl InputFile {
     pub fn open(path: &Path) -> Result<Self> {
+        const FOLDER: &str = "this is a folder; name a file";
         let name = input_name(path);
         let open = || {
+            // Windows would only deny access.
+            ensure!(is_dash(path) || !path.is_dir(), FOLDER);
             let mut file = if is_dash(path) { unbuffered(io::stdin())? } else { File::open(path)? };
-            let metadata = file.metadata()?;
-            ensure!(!metadata.is_dir(), "this is a folder; name a file");
-            let size = match metadata.len() {
-                _ if !metadata.is_file() => None,
+            let metadata = metadata_of(&file)?;
+            ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), FOLDER);
+            let size = match metadata.as_ref().filter(|data| data.is_file()).map(Metadata::len) {
                 // The files of /proc say 0 whatever they hold.
-                0 => None,
-                len => Some(len.saturating_sub(file.stream_position()?)),
+                None | Some(0) => None,
+                Some(len) => Some(len.saturating_sub(file.stream_position()?)),
             };
             Ok(Self { name: name.clone(), file, size, path: path.into(), metadata })
         };
@@ -128,7 +130,7 @@ impl InputFile {
         #[cfg(not(unix))]
         let paths = [self.path.clone()];
         let is_this = |path: &PathBuf| {
-            let is_same = |other| identity(&other) == identity(&self.metadata);
+            let is_same = |other| identity(&other) == self.metadata.as_ref().and_then(identity);
             !is_dash(path) && fs::metadata(path).is_ok_and(is_same) && File::open(path).is_ok()
         };
         paths.into_iter().filter(|_| self.is_whole()).find(is_this)
@@ -136,7 +138,7 @@ impl InputFile {
 
     pub fn refuse_device(&self) -> Result<()> {
         ensure!(
-            !is_device(&self.metadata),
+            !self.metadata.as_ref().map_or_else(|| self.file.is_terminal(), is_device),
             "{}: this is a terminal or a device, which may never end; name a file",
             self.name
         );
@@ -144,11 +146,11 @@ impl InputFile {
     }
 
     fn is_whole(&self) -> bool {
-        self.size == Some(self.metadata.len())
+        self.size.is_some() && self.size == self.metadata.as_ref().map(Metadata::len)
     }
 
     pub fn is_regular(&self) -> bool {
-        self.metadata.is_file()
+        self.metadata.as_ref().is_some_and(Metadata::is_file)
     }
 }
 
@@ -164,29 +166,34 @@ fn identity(metadata: &Metadata) -> Option<std::time::SystemTime> {
     metadata.modified().ok()
 }
 
+#[cfg(unix)]
 fn is_device(metadata: &Metadata) -> bool {
-    #[cfg(unix)]
-    return std::os::unix::fs::FileTypeExt::is_char_device(&metadata.file_type());
-    #[cfg(not(unix))]
+    std::os::unix::fs::FileTypeExt::is_char_device(&metadata.file_type())
+}
+
+#[cfg(not(unix))]
+fn is_device(_: &Metadata) -> bool {
     false
+}
+
+/// The [`identity`] of a path, for which `-` is `stream`.
+#[cfg(unix)]
+fn identify(path: &Path, stream: io::Result<File>) -> Option<(u64, u64)> {
+    identity(&if is_dash(path) { stream.ok()?.metadata() } else { fs::metadata(path) }.ok()?)
+}
+
+/// Windows tells files apart only once they are open.
+#[cfg(windows)]
+fn identify(path: &Path, stream: io::Result<File>) -> Option<same_file::Handle> {
+    let file = if is_dash(path) { stream } else { File::open(path) }.ok()?;
+    metadata_of(&file).ok()??.is_file().then(|| same_file::Handle::from_file(file).ok())?
 }
 
 /// Refuses an output that is the input, under whatever name.
 pub fn require_distinct(input: &Path, output: &Path) -> Result<()> {
-    #[cfg(unix)]
-    let same = {
-        let identify = |path: &Path, stream: io::Result<File>| {
-            let metadata = if is_dash(path) { stream.ok()?.metadata() } else { fs::metadata(path) };
-            identity(&metadata.ok()?)
-        };
-        let read = identify(input, unbuffered(io::stdin()));
-        read.is_some() && read == identify(output, unbuffered(io::stdout()))
-    };
-    #[cfg(not(unix))]
-    let same = fs::canonicalize(input)
-        .is_ok_and(|read| fs::canonicalize(output).is_ok_and(|written| read == written));
+    let read = identify(input, unbuffered(io::stdin()));
     ensure!(
-        !same,
+        read.is_none() || read != identify(output, unbuffered(io::stdout())),
         "{} and {} are the same file, so the input would be lost; name another output",
         input_name(input),
         output_name(output)

@@ -25,13 +25,13 @@ use crate::commands::{bench, build, combine, completions, export, info, query, v
     version,
     max_term_width = 100,
     after_help = "\
-Example:
+Examples:
   spider-index build book.txt lines.spdr --ones '\\n'   # a one for each line end
   spider-index query lines.spdr select 99              # where line 100 ends
   spider-index query lines.spdr rank 5000              # line ends before byte 5000
 
 A file named - is standard input or output.
-Exit status: 0, 1 for a failure, 2 for wrong usage."
+Exit status: 0 for success, 1 for a failure, 2 for wrong usage."
 )]
 struct Cli {
     #[command(subcommand)]

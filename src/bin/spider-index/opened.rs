@@ -65,7 +65,7 @@ impl Choice {
         }
         if number >= len as u64 {
             ensure!(len > 1, "{name}: there is no index {number}: the file has only --index 0");
-            return Err(file.unchosen());
+            bail!("{name}: there is no index {number}; give --index N, from 0 to {}", len - 1);
         }
         Ok(Some(number as usize))
     }
@@ -74,7 +74,7 @@ impl Choice {
     pub fn refuse_matrix(&self, file: &Opened) -> Result<()> {
         ensure!(
             self.index.is_some() || self.name.is_some() || !file.has_matrix(),
-            "{}: this is a wavelet matrix; use `spider-index wavelet query`, or pick one level \
+            "{}: this holds a wavelet matrix; use `spider-index wavelet query`, or pick one index \
              with --name",
             file.name
         );
@@ -109,14 +109,14 @@ impl Opened {
         }
         let indexes = match (mapped, &mut bits) {
             (Some(mapped), _) => mapped,
-            (None, None) => options.read_file(head.chain(&mut input.file)),
+            (None, None) => options.file_from_reader(head.chain(&mut input.file)),
             (None, Some(bits)) => {
                 // SAFETY: the manual excludes a file that is changed in place while it is read.
                 let options = options.bits(unsafe { bits.bytes() }?);
                 match input.mappable() {
                     // SAFETY: likewise.
                     Some(path) => unsafe { options.open_file(path, 0) },
-                    None => options.read_file(head.chain(&mut input.file)),
+                    None => options.file_from_reader(head.chain(&mut input.file)),
                 }
             }
         };

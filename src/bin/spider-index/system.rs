@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::ui;
 
@@ -24,7 +24,7 @@ pub struct Cleanup(());
 impl Cleanup {
     pub fn start() -> Result<Self> {
         #[cfg(unix)]
-        unix::watch_signals().context("cannot start a thread")?;
+        anyhow::Context::context(unix::watch_signals(), "cannot start a thread")?;
         Ok(Self(()))
     }
 
@@ -64,7 +64,10 @@ pub fn survive_file_faults() {
 /// Refuses to write `bytes` bytes into a folder that has no room for them.
 pub fn require_space(folder: &Path, bytes: u64, what: &str) -> Result<()> {
     #[cfg(unix)]
-    if let Some(free) = unix::free_bytes(folder) {
+    let free = unix::free_bytes(folder);
+    #[cfg(windows)]
+    let free = windows::free_bytes(folder);
+    if let Some(free) = free {
         ensure!(
             bytes <= free,
             "{what} needs {} of disk space, but {} has {} free; check the length, or write to \
@@ -216,5 +219,29 @@ mod unix {
         // Some network and virtual file systems report no size at all.
         (stats.f_blocks > 0)
             .then(|| u64::from(stats.f_bavail).saturating_mul(stats.f_frsize.into()))
+    }
+}
+
+#[cfg(windows)]
+mod windows {
+    use std::os::windows::ffi::OsStrExt;
+    use std::path::Path;
+    use std::ptr;
+
+    unsafe extern "system" {
+        fn GetDiskFreeSpaceExW(
+            path: *const u16,
+            ours: *mut u64,
+            all: *mut u64,
+            free: *mut u64,
+        ) -> i32;
+    }
+
+    pub fn free_bytes(folder: &Path) -> Option<u64> {
+        let folder: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
+        let (mut ours, unwanted) = (0, ptr::null_mut());
+        // SAFETY: the path ends with a NUL, and each other pointer is to a live value or may be null.
+        let status = unsafe { GetDiskFreeSpaceExW(folder.as_ptr(), &mut ours, unwanted, unwanted) };
+        (status != 0).then_some(ours)
     }
 }

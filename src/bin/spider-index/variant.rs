@@ -31,7 +31,7 @@ pub struct VariantFlags {
     #[arg(value_parser = one_of(&[1u8, 2], |levels| if levels == 1 { "1" } else { "2" }))]
     select_levels: Option<u8>,
 
-    /// Sample the zeros too, which makes select0 as fast as select1
+    /// Sample the zeros too, which makes select0 as fast as select1; for interleaved and plain only
     #[arg(long)]
     select0: bool,
 }

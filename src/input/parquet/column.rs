@@ -42,6 +42,10 @@ fn attempt<T>(step: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
 
 pub fn read(file: Seekable, as_positions: bool, options: &Options, bits: &mut Bits) -> Result<()> {
     let file = File::new(file);
+    ensure!(
+        file.has_magic(),
+        "this does not start as a Parquet file does; choose another --format"
+    );
     let footer = attempt(|| file.footer())?;
     let schema = footer.file_metadata().schema_descr();
     let at = choose(schema, options.column.as_deref())?;

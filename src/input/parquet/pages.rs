@@ -29,6 +29,11 @@ impl File {
         Arc::new(Self(Mutex::new(file), len))
     }
 
+    /// A file that is too short to tell is taken for one cut short.
+    pub fn has_magic(&self) -> bool {
+        self.get_bytes(0, 3).ok().is_none_or(|head| head[..] == *b"PAR")
+    }
+
     pub fn footer(&self) -> Result<ParquetMetaData> {
         let end = self.len().saturating_sub(8);
         let tail = self.get_bytes(end, 8)?;

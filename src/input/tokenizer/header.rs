@@ -175,6 +175,11 @@ impl Preamble<'_, '_> {
         }
     }
 
+    /// The last title before any that holds a value.
+    fn title_above_data(&self) -> Option<&[u8]> {
+        self.titles.iter().map(|(_, text)| &text[..]).take_while(|text| !has_data(text)).last()
+    }
+
     /// Passes the header that has `name` and is not above line `from`, and returns it.
     fn find_header(&mut self, name: &str, from: u64) -> Result<Option<Vec<u8>>> {
         while let Some(line) = self.next(false)?.filter(|_| self.titles.len() + 1 < MOST_TITLES) {
@@ -187,6 +192,16 @@ impl Preamble<'_, '_> {
             let is_last =
                 self.rows.line >= from && titles.all(|text| find_name(text, name).is_none());
             drop(titles);
+            // `0` may be a name, but not in a row of values under as many names.
+            let (row, above) = (cells(&line, mark), self.title_above_data().unwrap_or_default());
+            let is_headed = filled(&cells(above, mark)) == row.len().max(2);
+            if from == 0
+                && !places.is_empty()
+                && is_headed
+                && row.iter().all(|cell| words::is_value(cell))
+            {
+                break;
+            }
             // NumPy and many tools of biology put the header in a comment.
             let is_commented = has_data(&line) && find_name(&self.comment, name).is_some();
             if is_last && places.is_empty() && is_commented {
@@ -197,10 +212,9 @@ impl Preamble<'_, '_> {
                 return Ok(Some(line));
             }
         }
-        let header = self.titles.iter().take_while(|(_, text)| !has_data(text)).last();
-        let seen = header.map(|(_, text)| format!("the header is {}", quote(text)));
+        let seen = self.title_above_data().map(|text| format!("the header is {}", quote(text)));
         let (name, seen) = (quote(name), seen.unwrap_or("there is no header".into()));
-        let way_out = "give a name from it, or --column N";
+        let way_out = "give a name from it, or --column N, counted from 1";
         ensure!(self.titles.is_empty(), "no column is named {name}: {seen}; {way_out}");
         Ok(None)
     }

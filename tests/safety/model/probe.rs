@@ -181,7 +181,8 @@ impl Probe<'_> {
     fn iterators(&self, random: &mut Rng) {
         let (view, len) = (&self.view, self.view.len());
         let ends = [0, len].map(|end| if random.bool() { end } else { random.u64(..len + 9) });
-        let range = ends[0]..ends[1];
+        // An iterator's length is exact only while it fits a `usize`.
+        let range = ends[0]..ends[1].min(ends[0].saturating_add(usize::MAX as u64));
         let first = range.start.min(len);
         for (bit, places) in
             [(false, view.iter_zeros(range.clone())), (true, view.iter_ones(range.clone()))]

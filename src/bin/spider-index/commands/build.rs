@@ -60,7 +60,7 @@ struct Reading {
     #[arg(long, value_name = "N", value_parser = parse_argument, allow_negative_numbers = true)]
     len: Option<u64>,
 
-    /// Make a bit of each byte, or of each base of fasta: 1 if it is in SET, written as for tr
+    /// Make a bit of each byte, or of each base of FASTA: 1 if it is in SET, written as for tr
     #[arg(long, value_name = "SET")]
     ones: Option<ByteSet>,
 
@@ -72,7 +72,7 @@ struct Reading {
     #[arg(long, value_name = "N", value_parser = parse_argument, allow_negative_numbers = true)]
     offset: Option<u64>,
 
-    /// Read positions that count from 1, or such intervals with their ends included
+    /// Positions and intervals count from 1, and an interval includes its end
     #[arg(long)]
     one_based: bool,
 
@@ -93,7 +93,7 @@ struct Reading {
     #[arg(value_parser = one_of(&[false, true], |bit| if bit { "1" } else { "0" }))]
     nulls: Option<bool>,
 
-    /// The order and lengths of the chromosomes of bed: a chrom.sizes or .fai file
+    /// The order and lengths of BED's chromosomes: a chrom.sizes or .fai file, not -
     #[arg(long, value_name = "FILE")]
     genome: Option<PathBuf>,
 
@@ -106,7 +106,7 @@ struct Reading {
 #[derive(clap::Args)]
 #[command(next_help_heading = "The index")]
 struct Index {
-    /// A name, by which --name finds the index in a file of several
+    /// A name for the index, by which the other commands' --name finds it in a file of several
     #[arg(long, value_parser = |name: &str| Output::memory().name(name).map(|_| name.to_owned()))]
     name: Option<String>,
 
@@ -141,6 +141,14 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let reading = args.reading.options()?;
     if args.index.sidecar {
         check_sidecar_flags(args, &reading)?;
+    }
+    if let (Some(format @ (Format::Bed | Format::Fasta)), Some(_)) =
+        (reading.format, &args.index.name)
+    {
+        let format = format.name();
+        return Err(usage(format!(
+            "{format} names its own indexes, so it cannot go with --name; leave that out"
+        )));
     }
     let variant = args.index.variant.options(kernel)?;
     let inputs = [&args.input].into_iter().chain(&reading.genome);

@@ -21,7 +21,7 @@ use crate::{files, system};
 /// Intersect, unite, subtract or invert indexes, in any layouts
 ///
 /// The shorter input counts as padded with zeros. Files of named indexes are paired by name, and a
-/// missing one counts as empty. The layout of the result is auto unless you choose another.
+/// missing one counts as empty.
 #[derive(clap::Args)]
 #[command(
     override_usage = "\
@@ -30,13 +30,16 @@ spider-index combine [OPTIONS] <and|or|xor|minus> <A> <B> <OUTPUT>
     after_help = "\
 Examples:
   spider-index combine and exons.spdr repeats.spdr both.spdr
-  spider-index combine not gaps.spdr bases.spdr --layout runs"
+  spider-index combine not gaps.spdr bases.spdr --layout runs
+
+Without --layout, the result gets auto."
 )]
 pub struct Args {
     /// Which bits are ones in the result
     op: Op,
 
-    /// The index files, and last the one to write, or -
+    /// The index files, and then the index to write, or -. An older file is replaced only once
+    /// the new one is whole
     #[arg(value_name = "FILE", required = true)]
     paths: Vec<PathBuf>,
 
@@ -44,7 +47,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     bits: Vec<PathBuf>,
 
-    /// Do not verify the inputs, which reads all of both
+    /// Do not verify the inputs first, which saves reading all of them
     #[arg(long)]
     no_verify: bool,
 
@@ -52,7 +55,7 @@ pub struct Args {
     #[arg(long)]
     force: bool,
 
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "The index")]
     variant: VariantFlags,
 }
 
@@ -167,6 +170,7 @@ fn open(paths: &[PathBuf], bits: &[PathBuf], kernel: Kernel) -> Result<Vec<Opene
         }
         inputs.push(file);
     }
+    ensure!(bits.is_empty() || sidecars > 0, "no input is a sidecar; leave out --bits");
     ensure!(bits.len() <= sidecars, "there are more --bits than sidecars; leave one out");
     Ok(inputs)
 }
@@ -199,7 +203,7 @@ fn names(file: &Opened) -> Result<Vec<&str>> {
     let name = |number| match file.indexes.name(number) {
         Some(name) => file.find(name).map(|_| name),
         None => bail!(
-            "{}: this index has no name, and those of files that hold several are paired by name; \
+            "{}: this index has no name, and files of several indexes are paired by name; \
              build it with --name",
             file.label(number)
         ),

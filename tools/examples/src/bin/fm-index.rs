@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use spider_index::Replacement;
+use spider_index::IndexFile;
 use spider_index_examples::fm_index::FmIndex;
 
 const USAGE: &str = "usage: fm-index build TEXT INDEX
@@ -23,8 +23,12 @@ fn run(arguments: &[OsString]) -> Result<(), Box<dyn Error>> {
                     index.display()
                 ))?;
             }
+            // SAFETY: it is closed at once, and `build` never changes a file in place.
+            if index.is_file() && unsafe { IndexFile::open(index) }.is_err() {
+                let index = index.display();
+                Err(format!("{index}: is no index, and would be lost; name another file"))?;
+            }
             let text = fs::read(name).map_err(|error| format!("{}: {error}", name.display()))?;
-            Replacement::check(index, Some(name), &text)?;
             FmIndex::build(&text, index)
         }
         [command, index, patterns @ ..] if command == "count" => {

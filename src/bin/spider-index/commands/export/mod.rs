@@ -29,7 +29,7 @@ pub struct Args {
     #[command(flatten)]
     index: Choice,
 
-    /// The file to write, or - for standard output
+    /// The file to write, or -. An older file is replaced only once the new one is whole
     output: PathBuf,
 
     /// What to write [default: bed or roaring if the output's name ends so, and else raw]
@@ -53,13 +53,16 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let format = args.format.map_or_else(|| unnamed_format(&args.output), Ok)?;
     let format_name = args::name_of(format);
     if args.bit_order.is_some() && format != Format::Raw {
-        return Err(usage(format!("--bit-order cannot go with --format {format_name}")));
+        return Err(usage(format!(
+            "--bit-order is for raw output; it cannot go with --format {format_name}"
+        )));
     }
     if format.is_binary() {
         files::refuse_terminal(&args.output)?;
     }
     let cleanup = Cleanup::start()?;
     let file = args.index.open(OpenOptions::new().kernel(kernel))?;
+    args.index.refuse_matrix(&file)?;
     let numbers = match format {
         Format::Bed => chromosomes(&file, args.index.pick(&file)?)?,
         _ => vec![args.index.pick_one(&file)?],
@@ -101,7 +104,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     if to_file {
         if loses_len {
             let flag = match format {
-                Format::Bed => "--genome".into(),
+                Format::Bed => "--genome FILE".into(),
                 _ => format!("--len {}", total.len),
             };
             ui::note(format_args!("this format has no length; to read it back, give {flag}"));
@@ -140,6 +143,9 @@ fn unnamed_format(output: &Path) -> Result<Format> {
         "npy" => "add --format npy, or --format raw for packed bytes",
         "txt" | "csv" | "tsv" => {
             "add --format text, positions or intervals, or --format raw for packed bytes"
+        }
+        "parquet" => {
+            "export writes no Parquet, so give --format npy or positions, and another name"
         }
         "gz" | "zst" => "export does not compress, so give --format, export to - and pipe it on",
         _ => return Ok(Format::Raw),

@@ -35,14 +35,15 @@ pub struct Args {
     #[command(flatten)]
     index: Choice,
 
-    /// The question to ask of each number
+    /// The question to ask
     op: Op,
 
     /// The numbers; without any, they are read from standard input
     #[arg(value_name = "N", value_parser = parse_argument, allow_negative_numbers = true)]
     numbers: Vec<u64>,
 
-    /// Count as the paper does: rank includes position N, and select counts from 1
+    /// Count as the paper does: rank includes position N, select counts from 1, and no
+    /// other query changes
     #[arg(long)]
     paper: bool,
 
@@ -55,7 +56,9 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let (question, from_stdin) =
         (Question { op: args.op, paper: args.paper }, args.numbers.is_empty());
     if from_stdin && args.index.paths().any(|path| files::is_dash(path)) {
-        return Err(usage("standard input cannot hold both; give the numbers as arguments"));
+        return Err(usage(
+            "standard input cannot hold both the file and the queries; give the numbers as arguments",
+        ));
     }
     if !args.numbers.len().is_multiple_of(question.arity()) {
         return Err(usage("count takes pairs of START and END, and the last number has no end"));

@@ -34,9 +34,11 @@ pub enum Op {
     Prev1,
     /// The last zero at or before position N, or "none"
     Prev0,
-    /// The number of ones from START up to END, which is excluded; it takes pairs of numbers
+    /// The number of ones from START up to END, which is excluded and may be past the last bit;
+    /// it takes pairs of numbers
     Count,
-    /// The one that is nearest to position N, the lower of two as near, or "none"
+    /// The one that is nearest to position N, the lower of two as near, or "none"; N may be past
+    /// the last bit
     Nearest,
 }
 

@@ -27,7 +27,8 @@ pub struct Args {
     /// The matrix to write, or -. An older file is replaced only once the new one is whole
     output: PathBuf,
 
-    /// Each byte as a value, a NumPy array, or numbers written out. Only NumPy is recognised
+    /// The input's format: a value for each byte, a NumPy array, or numbers written out. Only npy
+    /// can be told from the file
     #[arg(long, value_parser = one_of(&[Format::Bytes, Format::Npy, Format::Text], Format::name))]
     format: Option<Format>,
 

@@ -8,6 +8,10 @@ use spider_index::Kernel;
 
 /// Build or query a wavelet matrix: rank and select on bytes or whole numbers
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  spider-index wavelet build book.txt book.spdr --format bytes
+  spider-index wavelet query book.spdr get 1000")]
 pub struct Args {
     #[command(subcommand)]
     command: Command,

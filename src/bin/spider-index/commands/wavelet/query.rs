@@ -16,7 +16,7 @@ use crate::{files, ui};
 /// Queries that are answered together.
 const BATCH: usize = 8192;
 
-/// Answer queries on a wavelet matrix, one a line
+/// Answer queries on a wavelet matrix, one answer a line
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -28,7 +28,7 @@ Examples:
 Everything counts from 0, and each range excludes its end.")]
 pub struct Args {
     /// The file that `wavelet build` wrote
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "MATRIX")]
     path: PathBuf,
 
     /// The question to ask
@@ -73,7 +73,9 @@ impl Op {
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let (from_stdin, (form, arity)) = (args.numbers.is_empty(), args.op.form());
     if from_stdin && files::is_dash(&args.path) {
-        return Err(usage("standard input cannot hold both; give the numbers as arguments"));
+        return Err(usage(
+            "standard input cannot hold both the file and the queries; give the numbers as arguments",
+        ));
     }
     if !args.numbers.len().is_multiple_of(arity) {
         return Err(usage(format!("{form}, and the last query is not whole")));
@@ -81,7 +83,12 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     // For a few queries, reading ahead would only delay the answers.
     let options = OpenOptions::new().kernel(kernel).huge_pages(args.huge_pages);
     let options = options.random_access(!from_stdin && !args.huge_pages);
-    let Opened { name, indexes, .. } = Opened::open(&args.path, None, options)?;
+    let Opened { name, indexes, .. } =
+        Opened::open(&args.path, None, options).map_err(|error| {
+            anyhow!(
+                error.to_string().replace("`spider-index build`", "`spider-index wavelet build`")
+            )
+        })?;
     let matrix = WaveletMatrix::from_file(&indexes)
         .map_err(|error| anyhow!("{name}: {}", files::without_path(&error)))?;
     let mut batch = Batch::new(matrix, name, args.op);
@@ -150,7 +157,7 @@ fn up_to(limit: u64) -> String {
 }
 
 fn in_order(start: u64, end: u64) -> Result<()> {
-    ensure!(start <= end, "the range from {start} to {end} runs backwards; swap its ends");
+    ensure!(start <= end, "the start, {start}, is past the end, {end}; swap them");
     Ok(())
 }
 
@@ -167,7 +174,11 @@ impl Queries for Batch {
     #[inline]
     fn end_row(&mut self) -> Result<()> {
         let ((numbers, len), (form, arity)) = (std::mem::take(&mut self.row), self.op.form());
-        ensure!(len == arity, "{form}, and this line has only {}", count(len as u64, "number"));
+        ensure!(
+            len == arity,
+            "{form}, and this line has only {}; put each query on one line",
+            count(len as u64, "number")
+        );
         self.check(numbers)?;
         self.columns
             .iter_mut()
