@@ -196,5 +196,6 @@ fn a_matrix_is_not_exported_as_bits_in_any_format() {
         .run("export m x.bin --index 7")
         .fails("there is no index 7; give --index N, from 0 to 2");
     folder.run("wavelet query text get 0").fails("make one with `spider-index wavelet build`");
+    folder.run("wavelet query gone get 0").fails("gone: ").fails("(os error 2)");
     assert_eq!(folder.names(), ["m", "text"]);
 }

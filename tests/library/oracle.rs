@@ -7,8 +7,8 @@ use spider_index::IndexView;
 
 use crate::variants::{Variant, all_variants, on_each_kernel};
 
-/// Ranges up to this size are tried in full.
-const SAMPLE: u64 = 700;
+/// Ranges up to this size are tried in full. Miri takes the fewest that still fill a pipeline.
+const SAMPLE: u64 = if cfg!(miri) { 96 } else { 700 };
 
 struct Oracle<'a> {
     bits: &'a [bool],

@@ -11,6 +11,12 @@ fn length(random: &mut Rng) -> usize {
 }
 
 #[test]
+fn small_enough_for_miri() {
+    let mut random = Rng::with_seed(0);
+    check_everywhere(&(0..1100).map(|at| random.u8(..9) < [8, 1][at / 600]).collect::<Vec<_>>());
+}
+
+#[test]
 fn uniform_bits_at_every_density() {
     let mut random = Rng::with_seed(1);
     for density in [0.001, 0.02, 0.1, 0.5, 0.51, 0.9, 0.999] {

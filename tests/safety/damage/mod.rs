@@ -207,6 +207,21 @@ fn garbage_in_any_section_keeps_every_query_in_bounds() {
     });
 }
 
+/// Miri finds a read out of bounds by itself, and cannot make guard pages.
+#[test]
+fn garbage_small_enough_for_miri() {
+    in_all_variants(SHORT, |base, random| {
+        let file = base.image.encode_with(|image| {
+            for part in &mut image.parts {
+                let style = random.choice(0..STYLES).unwrap();
+                scramble(part.kind, &mut part.data, image.truth.len, style, 1, random);
+            }
+        });
+        let outside = base.outside.as_deref();
+        assert!(probe::check(probe::open(&file, outside).unwrap(), outside, 20, random).is_err());
+    });
+}
+
 #[test]
 fn a_header_that_lies_about_the_counts_keeps_every_query_in_bounds() {
     for runs in [SHORT, LONG, &[(65_536, 0)], &[(63_488, 65_536)]] {

@@ -90,6 +90,27 @@ static void the_cost_follows_the_content(const char *layout) {
     spider_close(index);
 }
 
+// The header says that there is a one, and the blocks have lost it.
+static void listing_ends_on_a_damaged_index(void) {
+    uint8_t lone[125] = {[62] = 0xa5}, file[4096];
+    OK(spider_build(lone, 0, 1000, "lone.spdr", NULL, NULL));
+    FILE *stream = fopen("lone.spdr", "rb");
+    size_t size = fread(file, 1, sizeof file, stream), count, calls = 0;
+    fclose(stream);
+    for (size_t at = 2; at < size; at += 64) {
+        if (file[at] == 0xa5 && !file[at - 1] && !file[at + 1]) file[at] = 0;
+    }
+    SpiderIndex *index;
+    uint64_t ones[8], start = 0;
+    OK(spider_from_bytes(file, size, NULL, &index));
+    CHECK(spider_verify(index) != SPIDER_OK);
+    do {
+        OK(spider_ones(index, &start, UINT64_MAX, ones, 8, &count));
+    } while (count && ++calls < 1000);
+    CHECK(count == 0);
+    spider_close(index);
+}
+
 int main(void) {
     const char *layouts[] = {"interleaved", "plain", "sparse", "runs"};
     make_bits();
@@ -108,6 +129,7 @@ int main(void) {
     the_cost_follows_the_content("sparse");
     the_cost_follows_the_content("runs");
     the_cost_follows_the_content("auto");
+    listing_ends_on_a_damaged_index();
     free(bits);
     puts("every layout agrees with the oracle");
 }

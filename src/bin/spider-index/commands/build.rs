@@ -241,7 +241,7 @@ fn check_sidecar_flags(args: &Args, reading: &input::Options) -> Result<()> {
         return Err(usage(format!("{why} --layout {name}")));
     }
     let problem = if is_packed || !may_be_raw {
-        "--sidecar uses the input as it is, so that must be raw bits, not compressed"
+        "--sidecar uses the input as it is, so that must be an uncompressed file of raw bits"
     } else if reading.bit_order == Some(BitOrder::Msb) {
         "--sidecar needs the lowest bit first, so it cannot go with --bit-order msb"
     } else if files::is_dash(&args.input) {

@@ -154,5 +154,5 @@ def _as_float(item: object) -> float:
 def _not_bits(found: str) -> TypeError:
     return TypeError(
         f"expected an array of booleans, found {found}; "
-        "give packed bytes as `raw=`, and an iterable of arrays as `chunks=`"
+        "give a file as `file=`, packed bytes as `raw=`, and an iterable of arrays as `chunks=`"
     )

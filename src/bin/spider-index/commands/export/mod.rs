@@ -141,7 +141,7 @@ fn unnamed_format(output: &Path) -> Result<Format> {
         "bed" => return Ok(Format::Bed),
         "roaring" => return Ok(Format::Roaring),
         "npy" => "add --format npy, or --format raw for packed bytes",
-        "txt" | "csv" | "tsv" => {
+        "txt" | "csv" | "tsv" | "json" => {
             "add --format text, positions or intervals, or --format raw for packed bytes"
         }
         "parquet" => {

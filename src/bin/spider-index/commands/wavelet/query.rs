@@ -86,7 +86,8 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let Opened { name, indexes, .. } =
         Opened::open(&args.path, None, options).map_err(|error| {
             anyhow!(
-                error.to_string().replace("`spider-index build`", "`spider-index wavelet build`")
+                ui::describe(&error)
+                    .replace("`spider-index build`", "`spider-index wavelet build`")
             )
         })?;
     let matrix = WaveletMatrix::from_file(&indexes)
