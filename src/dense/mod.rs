@@ -1,6 +1,7 @@
 //! SPIDER, to be read beside the paper.
 
 pub(crate) mod batch;
+pub(crate) mod bracket;
 pub(crate) mod census;
 pub(crate) mod get;
 pub(crate) mod guess;

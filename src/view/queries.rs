@@ -10,7 +10,7 @@ use super::open::IndexView;
 use crate::arch::Prefetch;
 use crate::compressed::{One, Question};
 use crate::dense::packing::with_packing;
-use crate::dense::{batch, get, search};
+use crate::dense::{batch, bracket, get};
 
 /// # Queries
 ///
@@ -265,7 +265,7 @@ impl<'a> IndexView<'a> {
             return Some(0);
         }
         Some(
-            with_packing!(self.parts.dense.packing, P => search::wrong_blocks::<P>(&self.parts.dense, rank, answer)).min(self.len()),
+            with_packing!(self.parts.dense.packing, P => bracket::wrong_blocks::<P>(&self.parts.dense, rank, answer)).min(self.len()),
         )
     }
 

@@ -218,7 +218,7 @@ fn garbage_small_enough_for_miri() {
             }
         });
         let outside = base.outside.as_deref();
-        assert!(probe::check(probe::open(&file, outside).unwrap(), outside, 20, random).is_err());
+        assert!(probe::check(probe::open(&file, outside).unwrap(), outside, 100, random).is_err());
     });
 }
 
