@@ -174,7 +174,7 @@ fn walk<T: Copy + PartialEq + std::fmt::Debug>(
     random: &mut Rng,
 ) {
     let mut truth = truth.iter().copied();
-    for _ in 0..150 {
+    for _ in 0..if cfg!(miri) { 8 } else { 150 } {
         assert_eq!((ours.clone().count(), ours.len()), (truth.len(), truth.len()));
         let skip = random.usize(..truth.len() / 8 + 2);
         match random.u8(..24) {

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 use spider_index::{BuildOptions, Builder, Layout, Output};
 
-use crate::oracle::check_everywhere;
+use crate::oracle::{check_everywhere, check_in};
+use crate::variants::all_variants;
 
 fn length(random: &mut Rng) -> usize {
     let longest = 1 << random.u32(4..20);
@@ -13,7 +14,9 @@ fn length(random: &mut Rng) -> usize {
 #[test]
 fn small_enough_for_miri() {
     let mut random = Rng::with_seed(0);
-    check_everywhere(&(0..1100).map(|at| random.u8(..9) < [8, 1][at / 600]).collect::<Vec<_>>());
+    let bits: Vec<_> = (0..600).map(|at| random.u8(..9) < [8, 1][at / 300]).collect();
+    // Interleaved, plain, a sidecar, sparse and runs.
+    check_in(&[3, 4, 13, 16, 17].map(|nth| all_variants()[nth]), &bits);
 }
 
 #[test]

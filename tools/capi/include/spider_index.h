@@ -7,7 +7,8 @@
 // - Strings end in a zero byte.
 // - Threads can share an index, a file or a matrix until it is closed. A builder or a writer
 //   serves one thread at a time.
-// - Nothing may change an open index's file or memory in place. A new build to its path is safe.
+// - Nothing may change an open index's file or memory in place. A new build to its path is safe,
+//   unless that is the path of a descriptor, such as /dev/fd/3.
 
 #ifndef SPIDER_INDEX_H
 #define SPIDER_INDEX_H
@@ -537,3 +538,5 @@ void spider_writer_abandon(struct SpiderWriter *writer);
 #endif  // __cplusplus
 
 #endif  /* SPIDER_INDEX_H */
+
+#undef SPIDER_BUILD_RESERVED
