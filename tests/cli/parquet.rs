@@ -134,3 +134,14 @@ fn sizes_and_depths_that_would_exhaust_memory_are_refused() {
         folder.shell("ulimit -d 65536; $0 build a out --column flag").fails("damaged");
     }
 }
+
+#[test]
+fn a_page_of_deltas_that_counts_none_of_its_values_is_refused() {
+    // A header ends with four miniblocks and 700 values. Each column's comes to say 0.
+    let mut bytes = file("lz4-delta");
+    while let Some(at) = bytes.windows(3).position(|three| three == b"\x04\xbc\x05") {
+        bytes[at + 1..at + 3].copy_from_slice(b"\x80\0");
+    }
+    let run = build("a", bytes, "--column pos --format positions").fails("damaged");
+    assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
+}

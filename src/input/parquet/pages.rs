@@ -81,6 +81,8 @@ pub struct Pages {
     ours: Option<Compression>,
     /// The bits of a value.
     width: u64,
+    /// The bits of a definition level, which tells a null from a value.
+    level_width: u32,
     has_dictionary: bool,
 }
 
@@ -99,7 +101,8 @@ impl Pages {
             _ => 64,
         };
         let pages = SerializedPageReader::new(file.clone(), &chunk, 0, None)?;
-        Ok(Self { pages, ours, width, has_dictionary: false })
+        let level_width = i16::BITS - chunk.column_descr().max_def_level().leading_zeros();
+        Ok(Self { pages, ours, width, level_width, has_dictionary: false })
     }
 
     /// Unpacks all of `page` but its first `plain` bytes.
@@ -146,9 +149,38 @@ impl Pages {
                 }
             }
         }
+        if page.encoding() == Encoding::DELTA_BINARY_PACKED {
+            self.check_deltas(page)?;
+        }
         let needs_dictionary =
             matches!(page.encoding(), Encoding::PLAIN_DICTIONARY | Encoding::RLE_DICTIONARY);
         require(self.has_dictionary || !needs_dictionary, "a page lacks its dictionary")
+    }
+
+    /// The crate's arithmetic overflows on a vast block, and on a count of 0 where a value is due.
+    fn check_deltas(&self, page: &mut Page) -> Result<()> {
+        let start = match &*page {
+            Page::DataPageV2 { def_levels_byte_len, rep_levels_byte_len, .. } => {
+                u64::from(*def_levels_byte_len) + u64::from(*rep_levels_byte_len)
+            }
+            _ if self.level_width == 0 => 0,
+            Page::DataPage { buf, def_level_encoding: Encoding::RLE, .. } => {
+                4 + buf.first_chunk().map_or(0, |&len| u64::from(u32::from_le_bytes(len)))
+            }
+            _ => (u64::from(page.num_values()) * u64::from(self.level_width)).div_ceil(8),
+        };
+        let (Page::DataPage { buf, encoding, .. } | Page::DataPageV2 { buf, encoding, .. }) = page
+        else {
+            return Ok(());
+        };
+        let start = start.min(buf.len() as u64) as usize;
+        let [block, _, count] = thrift::varints(&buf[start..]).unwrap_or([u64::MAX; 3]);
+        if count == 0 {
+            // That suits a page of nulls. As no plain values, it is an error on any other.
+            buf.truncate(start);
+            *encoding = Encoding::PLAIN;
+        }
+        require(block <= 1 << 20, "a page of deltas has a bad header")
     }
 }
 

@@ -96,3 +96,9 @@ pub fn is_sound_footer(footer: &[u8], most_bytes: u64) -> bool {
     });
     walked.is_some()
 }
+
+/// The numbers at the start of `bytes`, which a page of deltas writes as Thrift does.
+pub fn varints(bytes: &[u8]) -> Option<[u64; 3]> {
+    let mut thrift = Thrift(bytes);
+    Some([thrift.varint()?, thrift.varint()?, thrift.varint()?])
+}

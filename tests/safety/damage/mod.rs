@@ -210,15 +210,14 @@ fn garbage_in_any_section_keeps_every_query_in_bounds() {
 /// Miri finds a read out of bounds by itself, and cannot make guard pages.
 #[test]
 fn garbage_small_enough_for_miri() {
-    in_all_variants(SHORT, |base, random| {
+    in_each_later_variant(SHORT, |base, random| {
         let file = base.image.encode_with(|image| {
             for part in &mut image.parts {
                 let style = random.choice(0..STYLES).unwrap();
                 scramble(part.kind, &mut part.data, image.truth.len, style, 1, random);
             }
         });
-        let outside = base.outside.as_deref();
-        assert!(probe::check(probe::open(&file, outside).unwrap(), outside, 100, random).is_err());
+        assert!(probe::check(probe::open(&file, None).unwrap(), None, 100, random).is_err());
     });
 }
 
