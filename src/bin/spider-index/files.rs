@@ -91,7 +91,7 @@ impl InputFile {
         let name = input_name(path);
         let open = || {
             // Windows would only deny access.
-            ensure!(is_dash(path) || !path.is_dir(), FOLDER);
+            ensure!(cfg!(unix) || is_dash(path) || !path.is_dir(), FOLDER);
             let mut file = if is_dash(path) { unbuffered(io::stdin())? } else { File::open(path)? };
             let metadata = metadata_of(&file)?;
             ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), FOLDER);

@@ -62,9 +62,11 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     }
     let cleanup = Cleanup::start()?;
     let file = args.index.open(OpenOptions::new().kernel(kernel))?;
-    args.index.refuse_matrix(&file)?;
     let numbers = match format {
-        Format::Bed => chromosomes(&file, args.index.pick(&file)?)?,
+        Format::Bed => {
+            args.index.refuse_matrix(&file)?;
+            chromosomes(&file, args.index.pick(&file)?)?
+        }
         _ => vec![args.index.pick_one(&file)?],
     };
     args.index.paths().try_for_each(|input| files::require_distinct(input, &args.output))?;
