@@ -3,3 +3,4 @@
 
 mod files;
 mod interface;
+mod release_0_2;
