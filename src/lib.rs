@@ -44,27 +44,26 @@
 
 #[allow(unsafe_code, reason = "SIMD instructions")]
 mod arch;
-mod build;
-mod compressed;
-mod dense;
+mod bits;
 mod error;
 mod file;
 mod format;
 #[cfg(feature = "input")]
 pub mod input;
+mod integers;
 mod storage;
-mod view;
-mod wavelet;
+mod symbols;
 
 pub use arch::Kernel;
-pub use build::{BuildOptions, Builder, Built, IndexWriter, Operation, Output};
+pub use bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
+pub use bits::sets::Operation;
+pub use bits::view::{Bits, IndexView, Positions, Runs};
 pub use error::{Error, ErrorKind, Result};
 pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
 #[doc(hidden)]
 pub use storage::Replacement;
-pub use view::{Bits, IndexView, Positions, Runs};
-pub use wavelet::WaveletMatrix;
+pub use symbols::wavelet::WaveletMatrix;
 
 /// Compiles the README's example.
 #[cfg(doctest)]

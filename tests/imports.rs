@@ -5,7 +5,8 @@ use std::fs;
 use std::path::Path;
 
 /// A folder of the library may import only those before it.
-const ORDER: &str = "error format storage arch dense compressed view file build wavelet input";
+const ORDER: &str = "error format storage arch integers bits::dense bits::compressed bits::view \
+    bits::builder bits::sets bits file symbols input export";
 
 type Module = Vec<String>;
 
@@ -108,7 +109,11 @@ fn no_files_import_each_other_in_a_ring() {
 
 #[test]
 fn imports_point_one_way() {
-    let level = |module: &Module| ORDER.split(' ').position(|name| *name == module[0]).unwrap();
+    let level = |module: &Module| {
+        let is_inside =
+            |folder: &str| folder.split("::").eq(module.iter().take(folder.split("::").count()));
+        ORDER.split(' ').position(is_inside).unwrap()
+    };
     for (module, targets) in imports("src").iter().filter(|(module, _)| !module.is_empty()) {
         // The crate's root only passes on public names.
         for target in targets.iter().filter(|target| !target.is_empty()) {

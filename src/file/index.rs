@@ -7,9 +7,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::source::Source;
 use crate::arch::Kernel;
+use crate::bits::view::{Bits, IndexView, Positions, Runs};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::Info;
-use crate::view::{Bits, IndexView, Positions, Runs};
 
 /// An index that owns its bytes: a mapped file, memory, or any buffer.
 ///

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::index::SpiderIndex;
 use super::source::Source;
 use crate::arch::Cpu;
+use crate::bits::view::IndexView;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::{Directory, Info};
-use crate::view::IndexView;
 
 /// The indexes that follow one another in a file, by number or by name. There is at least one.
 ///

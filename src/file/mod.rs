@@ -8,6 +8,8 @@ mod options;
 #[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
 mod source;
 
+mod shortcuts;
+
 pub use index::SpiderIndex;
 pub use index_file::IndexFile;
 pub use options::OpenOptions;

@@ -8,9 +8,9 @@ use super::index::SpiderIndex;
 use super::index_file::IndexFile;
 use super::source::{Source, read_indexes};
 use crate::arch::{Kernel, cpu_for};
+use crate::bits::view::IndexView;
 use crate::error::Result;
 use crate::storage::Advice;
-use crate::view::IndexView;
 
 #[derive(Clone)]
 enum OutsideBits {

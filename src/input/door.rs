@@ -13,7 +13,7 @@ use super::sequence::{self, Sequence};
 use super::source::{Seekable, Source};
 use super::target::{Feed, Named, Totals};
 use super::watch::{Event, Watch};
-use crate::build::{BuildOptions, Builder, Built, IndexWriter, Output};
+use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage;
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::sink::{Bits, Indexes, Sink};
 use super::watch::{Event, Watch};
-use crate::build::{BuildOptions, Builder, Built, IndexWriter};
+use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter};
 use crate::format::Layout;
 
 /// The bits between two reports of progress.

@@ -1,0 +1,147 @@
+//! Builds the sparse and runs layouts, and picks one for `auto`. Their encoding depends on the
+//! counts, so the bits wait in a spool until the end.
+
+use std::ops::Range;
+
+use super::built::Built;
+use super::dense::DenseBuilder;
+use super::options::Variant;
+use super::output::Output;
+use super::pipeline::Pipeline;
+use super::spool::{Counts, Piece, Spool, for_each_run};
+use super::store::Store;
+use crate::bits::dense::splice;
+use crate::error::Result;
+use crate::format::{Directory, Kind};
+use crate::integers::Encoder;
+
+/// Bits that are judged together, to be kept as they are or as runs.
+const PIECE_BITS: u64 = 1 << 18;
+
+pub(super) struct CompressedBuilder {
+    output: Output,
+    variant: Variant,
+    spool: Spool,
+    words: Vec<u8>,
+}
+
+impl CompressedBuilder {
+    pub(super) fn new(output: Output, variant: Variant) -> Self {
+        Self { spool: Spool::new(output.folder()), output, variant, words: Vec::new() }
+    }
+
+    #[inline]
+    pub(super) fn push_run(&mut self, bit: bool, count: u64) -> Result<()> {
+        self.spool.push_run(bit, count)
+    }
+
+    pub(super) fn push_bits(&mut self, bytes: &[u8], mut range: Range<u64>) -> Result<()> {
+        while !range.is_empty() {
+            let len = (range.end - range.start).min(PIECE_BITS);
+            self.words.clear();
+            self.words.resize(len.div_ceil(64) as usize * 8, 0);
+            splice::copy(bytes, range.start..range.start + len, &mut self.words, 0);
+            self.spool.push_words(self.variant.cpu, &self.words, len)?;
+            range.start += len;
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<Built> {
+        let Self { output, variant, spool, .. } = self;
+        let Counts { len, ones, runs, .. } = spool.counts;
+        let Some(shape) = variant.compressed_shape(len, ones, runs) else {
+            return replay_densely(spool, DenseBuilder::new(output, variant)?);
+        };
+        let (mut directory, mut pipeline) = (shape.lay_out(), Pipeline::new(output));
+        pipeline.pad_to(directory.file_bytes)?;
+        let (mut output, syncer) = pipeline.finish()?;
+        let store = &mut output.store;
+        let [mut positions, mut starts, mut ranks] =
+            [Kind::Positions, Kind::RunStarts, Kind::RunRanks]
+                .map(|kind| Section::new(&directory, kind));
+        let (mut end, mut before) = (None, 0);
+        let mut push = |run: Range<u64>| {
+            if let Some(positions) = &mut positions {
+                return run.into_iter().try_for_each(|position| positions.push(store, position));
+            }
+            if let (Some(starts), Some(ranks), true) =
+                (&mut starts, &mut ranks, end != Some(run.start))
+            {
+                starts.push(store, run.start)?;
+                ranks.push(store, before)?;
+            }
+            (end, before) = (Some(run.end), before + (run.end - run.start));
+            Ok(())
+        };
+        spool.replay(|piece| match piece {
+            Piece::Run(run) => push(run),
+            Piece::Bits(range, words) => for_each_run(words, range.start, &mut push),
+        })?;
+        for section in [positions, starts, ranks].into_iter().flatten() {
+            let entry = section.entry;
+            directory.entries[entry].crc = section.finish(store)?;
+        }
+        Built::seal(output, syncer, directory, variant.auto_bytes(len, ones, runs))
+    }
+}
+
+fn replay_densely(spool: Spool, mut dense: DenseBuilder) -> Result<Built> {
+    let (len, mut end) = (spool.counts.len, 0);
+    spool.replay(|piece| {
+        let (Piece::Run(range) | Piece::Bits(range, _)) = &piece;
+        dense.push_run(false, range.start - std::mem::replace(&mut end, range.end))?;
+        match piece {
+            Piece::Run(run) => dense.push_run(true, run.end - run.start),
+            Piece::Bits(range, words) => dense.push_bits(words, 0..range.end - range.start),
+        }
+    })?;
+    dense.push_run(false, len - end)?;
+    dense.finish()
+}
+
+/// A sequence on its way to its place in the output.
+struct Section {
+    encoder: Encoder,
+    entry: usize,
+    offset: u64,
+    /// Of each of its parts.
+    crcs: [crc32fast::Hasher; 4],
+}
+
+impl Section {
+    fn new(directory: &Directory, kind: Kind) -> Option<Self> {
+        let encoder = Encoder::new(directory.shape.sequence(kind)?);
+        let entry = directory.entries.iter().position(|entry| entry.kind() == Some(kind))?;
+        Some(Self {
+            encoder,
+            entry,
+            offset: directory.entries[entry].offset,
+            crcs: Default::default(),
+        })
+    }
+
+    #[inline]
+    fn push(&mut self, store: &mut Store, value: u64) -> Result<()> {
+        self.encoder.push(value, &mut writer(store, self.offset, &mut self.crcs))
+    }
+
+    /// Returns its checksum.
+    fn finish(mut self, store: &mut Store) -> Result<u32> {
+        self.encoder.finish(&mut writer(store, self.offset, &mut self.crcs))?;
+        let [mut whole, later @ ..] = self.crcs;
+        later.iter().for_each(|part| whole.combine(part));
+        Ok(whole.finalize())
+    }
+}
+
+fn writer(
+    store: &mut Store,
+    start: u64,
+    crcs: &mut [crc32fast::Hasher; 4],
+) -> impl FnMut(usize, u64, &[u8]) -> Result<()> {
+    move |part, offset, bytes| {
+        crcs[part].update(bytes);
+        Ok(store.write_at(start + offset, bytes)?)
+    }
+}

@@ -1,0 +1,91 @@
+//! The three ways in which lines of bits are stored, as type parameters of the algorithms.
+
+use super::predict::divide;
+use crate::format::Layout;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PackingId {
+    Interleaved,
+    Plain,
+    /// The plain layout over outside bits, which may start inside a byte and end inside a line.
+    Sidecar,
+}
+
+pub(crate) trait Packing: Copy {
+    const ID: PackingId;
+    const PLAIN: bool = !matches!(Self::ID, PackingId::Interleaved);
+    const LAYOUT: Layout = if Self::PLAIN { Layout::Plain } else { Layout::Interleaved };
+    const SKIP: u32 = Self::LAYOUT.skip();
+    const BLOCK_BITS: u64 = Self::LAYOUT.block_bits();
+    const SUPERBLOCK_BITS: u64 = Self::LAYOUT.superblock_bits();
+
+    /// `position / BLOCK_BITS`, exact below 2⁵⁵.
+    #[inline(always)]
+    fn block_of(position: u64) -> u64 {
+        divide(position, Self::BLOCK_BITS)
+    }
+
+    /// `position / SUPERBLOCK_BITS`, exact below 2⁴⁸.
+    #[inline(always)]
+    fn superblock_of(position: u64) -> u64 {
+        divide(position, Self::SUPERBLOCK_BITS)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Interleaved;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Plain;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sidecar;
+
+impl Packing for Interleaved {
+    const ID: PackingId = PackingId::Interleaved;
+}
+
+impl Packing for Plain {
+    const ID: PackingId = PackingId::Plain;
+}
+
+impl Packing for Sidecar {
+    const ID: PackingId = PackingId::Sidecar;
+}
+
+/// Evaluates `$body` with `$packing` as the type for a [`PackingId`].
+macro_rules! with_packing {
+    ($id:expr, $packing:ident => $body:expr) => {
+        match $id {
+            $crate::bits::dense::packing::PackingId::Interleaved => {
+                type $packing = $crate::bits::dense::packing::Interleaved;
+                $body
+            }
+            $crate::bits::dense::packing::PackingId::Plain => {
+                type $packing = $crate::bits::dense::packing::Plain;
+                $body
+            }
+            $crate::bits::dense::packing::PackingId::Sidecar => {
+                type $packing = $crate::bits::dense::packing::Sidecar;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_packing;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::MAX_LEN;
+
+    #[test]
+    fn division_is_exact_up_to_the_longest_index() {
+        for position in (0..70_000).chain(MAX_LEN - 140_000..MAX_LEN) {
+            assert_eq!(Interleaved::block_of(position), position / 496);
+            assert_eq!(Interleaved::superblock_of(position), position / 63_488);
+            assert_eq!(Plain::block_of(position), position / 512);
+            assert_eq!(Plain::superblock_of(position), position / 65_536);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Set operations on indexes.
+
+mod combine;
+
+pub use combine::Operation;

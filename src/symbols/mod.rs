@@ -1,0 +1,3 @@
+//! Sequences of symbols, made of bit vectors.
+
+pub(crate) mod wavelet;
