@@ -1,4 +1,4 @@
-//! Everything that the tokenizer reads: `text`, `positions`, tables, and the numbers of `query`.
+//! Lists and tables: `text`, `positions`, tables, and the numbers of `query`.
 
 #![no_main]
 

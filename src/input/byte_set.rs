@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use anyhow::{Result, bail, ensure};
 
-use super::pack::pack;
+use super::gather::pack::pack;
 use super::show::quote;
 use crate::error::Error;
 

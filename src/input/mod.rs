@@ -20,57 +20,34 @@
 //! # Ok::<(), spider_index::Error>(())
 //! ```
 
-mod bed;
+mod build;
 mod byte_set;
-mod bytes;
-mod census;
-mod column;
 mod compression;
-mod detect;
-mod door;
-mod ending;
-mod fasta;
-mod foreign;
 mod formats;
-mod intervals;
-mod names;
-mod npy;
-mod npy_header;
+mod gather;
+mod guess;
 mod options;
-mod pack;
-#[cfg(feature = "parquet")]
-mod parquet;
-mod positions;
 mod queries;
-mod raw;
-mod records;
-mod roaring;
-mod runs;
-mod scratch;
-mod sdsl;
+mod reading;
 mod sequence;
 mod show;
-mod simple_sds;
-mod sink;
 mod source;
-mod target;
-mod text;
-mod tokenizer;
+mod tables;
 mod watch;
 
+pub use self::build::{Input, Summary};
 pub use self::byte_set::ByteSet;
-pub use self::door::{Input, Summary};
 pub use self::options::{BitOrder, Compression, Format, Options};
 pub use self::watch::Event;
 
 // What the command shares with the readers.
 #[doc(hidden)]
 pub use self::{
-    formats::check_in_place,
     queries::{Queries, QueryLines, read_queries, read_query_lines},
+    reading::check_in_place,
     sequence::Sequence,
     show::{count, escape, grouped, shorten},
-    tokenizer::number::parse_argument,
+    tables::number::parse_argument,
 };
 #[doc(hidden)]
 pub use crate::storage::metadata_of;

@@ -6,12 +6,13 @@ use std::io::{self, Read};
 use anyhow::Result;
 
 use super::compression;
+use super::guess::words::Kind;
 use super::options::Options;
-use super::records::{Naming, Records};
 use super::source::Source;
-use super::tokenizer::number::Numbers;
-use super::tokenizer::rows::Rows;
-use super::tokenizer::{self, Kind, Values};
+use super::tables::number::Numbers;
+use super::tables::records::{Naming, Records};
+use super::tables::rows::Rows;
+use super::tables::{self, Values};
 
 /// Takes numbers, however they stand in lines.
 pub trait Queries {
@@ -57,7 +58,7 @@ pub fn read_queries<Q: Queries>(reader: &mut dyn Read, queries: &mut Q) -> Resul
     let queries = RefCell::new(queries);
     let before_wait = || queries.borrow_mut().before_wait();
     converse(reader, before_wait, |rows| {
-        tokenizer::read_list(rows, &mut Parsed(Numbers::default(), &queries))
+        tables::read_list(rows, &mut Parsed(Numbers::default(), &queries))
     })
 }
 

@@ -5,14 +5,16 @@ use std::io::BufRead;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::npy_header::{Header, MAGIC};
+use super::compression;
+use super::formats::npy;
+use super::formats::npy_header::{Header, MAGIC};
+use super::guess::words::Kind;
 use super::options::{Compression, Format, Options};
 use super::show::quote;
 use super::source::Source;
-use super::tokenizer::number::{Numbers, Problem, parse_number};
-use super::tokenizer::rows::Rows;
-use super::tokenizer::{self, Kind, Values};
-use super::{compression, npy};
+use super::tables::number::{Numbers, Problem, parse_number};
+use super::tables::rows::Rows;
+use super::tables::{self, Values};
 
 const NO_MEMORY: &str = "the values do not fit in memory; build from a part of them";
 
@@ -80,7 +82,7 @@ pub fn read(
         Format::Text => {
             ensure!(!is_npy, "this is a NumPy array, not text; use --format npy");
             let mut list = List(Sequence::U8(Vec::new()), Numbers::default());
-            tokenizer::read_list(Rows::new(&mut source), &mut list)?;
+            tables::read_list(Rows::new(&mut source), &mut list)?;
             notes.extend(list.1.note());
             list.0
         }

@@ -1,0 +1,118 @@
+//! The bases of each record of FASTA, as bits by the `--ones` set.
+//!
+//! The crates for FASTA hold a record or a line in memory, and either may be a whole chromosome.
+
+use std::io::BufRead;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::input::byte_set::ByteSet;
+use crate::input::gather::names::Names;
+use crate::input::gather::sink::{Bits, Indexes};
+use crate::input::show::quote;
+use crate::input::source::Source;
+use crate::input::tables::records::skip_line;
+use crate::input::tables::rows::Rows;
+
+/// Few enough bytes that the steps on them stay in the L1 cache.
+const PIECE: usize = 16 << 10;
+
+/// Whether `head` starts as FASTA does: a header, and then a line of letters.
+pub fn fits(head: &[u8]) -> bool {
+    let mut lines =
+        head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
+    let is_bases =
+        |line: &[u8]| line.iter().all(|byte| byte.is_ascii_alphabetic() || b"*-.".contains(byte));
+    head.starts_with(b">") && lines.find(|line| line[0] != b'>').is_some_and(is_bases)
+}
+
+pub fn read(source: &mut Source, ones: &ByteSet, indexes: &mut dyn Indexes) -> Result<()> {
+    let (mut rows, mut names) = (Rows::new(source), Names::default());
+    let mut bases = Bases { ones, staged: Vec::new(), packed: Vec::new() };
+    loop {
+        let line = rows.line;
+        let Some(text) = rows.text.peek_line()? else { break };
+        match text.trim_ascii() {
+            [] | [b';' | b'#', ..] => skip_line(&mut rows)?,
+            [b'>', title @ ..] => {
+                let name =
+                    title.trim_ascii().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+                let index = names.add(name).with_context(|| format!("line {line}"))?;
+                skip_line(&mut rows)?;
+                indexes.add(&names.all[index], &mut |bits| bases.read(&mut rows, bits))?;
+            }
+            [b'@', ..] => {
+                bail!("line {line}: this looks like FASTQ; convert it, as with seqtk seq -a")
+            }
+            text => bail!(
+                "line {line}: {} is not a header; start the record with a line like >name",
+                quote(text)
+            ),
+        }
+    }
+    ensure!(!names.all.is_empty(), "there are no records; each starts with a line like >name");
+    Ok(())
+}
+
+struct Bases<'a> {
+    ones: &'a ByteSet,
+    staged: Vec<u8>,
+    packed: Vec<u8>,
+}
+
+#[inline]
+fn is_base(byte: u8) -> bool {
+    byte.is_ascii_graphic() & (byte != b'>') & (byte != b';') & (byte != b'#')
+}
+
+impl Bases<'_> {
+    /// Reads up to the next header.
+    fn read(&mut self, rows: &mut Rows, bits: &mut Bits) -> Result<()> {
+        // Whether the line in hand has had bases.
+        let mut is_inside = false;
+        loop {
+            let text = rows.text.fill_buf()?;
+            let text = &text[..text.len().min(PIECE)];
+            let text = &text[..memchr::memchr3(b'>', b';', b'#', text).unwrap_or(text.len())];
+            let (len, lines) = (text.len(), self.stage(text, rows.line)?);
+            if let Some(&last) = text.iter().rfind(|&&byte| byte == b'\n' || is_base(byte)) {
+                is_inside = last != b'\n';
+            }
+            self.ones.pack(&self.staged, &mut self.packed);
+            bits.push(&self.packed, 0..self.staged.len() as u64)?;
+            rows.text.advance(len);
+            rows.line += lines;
+            match *rows.text.peek(1)? {
+                [byte @ (b'>' | b';' | b'#')] if is_inside => bail!(
+                    "line {}: {} stands among the bases; put a line end before it",
+                    rows.line,
+                    quote([byte])
+                ),
+                [b';' | b'#'] => skip_line(rows)?,
+                [] | [b'>'] => return Ok(()),
+                _ => {}
+            }
+        }
+    }
+
+    /// Joins the bases of `text`, which starts on `line`, and counts its line ends.
+    fn stage(&mut self, text: &[u8], line: u64) -> Result<u64> {
+        self.staged.clear();
+        let (mut start, mut lines) = (0, 0);
+        for end in memchr::memchr_iter(b'\n', text) {
+            self.staged.extend_from_slice(&text[start..end]);
+            (start, lines) = (end + 1, lines + 1);
+        }
+        self.staged.extend_from_slice(&text[start..]);
+        if !self.staged.iter().fold(true, |all, byte| all & byte.is_ascii_graphic()) {
+            if let Some(at) =
+                text.iter().position(|byte| !byte.is_ascii_graphic() && !byte.is_ascii_whitespace())
+            {
+                let line = line + memchr::memchr_iter(b'\n', &text[..at]).count() as u64;
+                bail!("line {line}: {} is not a base; remove it", quote([text[at]]));
+            }
+            self.staged.retain(u8::is_ascii_graphic);
+        }
+        Ok(lines)
+    }
+}
