@@ -126,7 +126,7 @@ pub enum ErrorKind {
     /// A build would replace a file that looks like data, and not like an older index.
     #[non_exhaustive]
     WouldReplace {
-        /// Why it looks like a slip.
+        /// Why it looks like a mistake.
         reason: &'static str,
     },
     /// A file has no index of the number or the name asked for, or several of that name.

@@ -1,4 +1,4 @@
-//! A cache line, and how to ask for one.
+//! A cache line, and how to prefetch one.
 
 use zerocopy::little_endian::U16;
 
@@ -20,24 +20,24 @@ pub(crate) fn word(line: &Line, index: usize) -> u64 {
     u64::from_le_bytes(line.as_chunks().0[index % 8])
 }
 
-/// A way to ask for memory before it is read.
-pub(crate) trait Hint {
-    /// Asks for `slice[index]`. The index may be out of bounds.
-    fn ask<T>(&mut self, slice: &[T], index: u64);
+/// A way to fetch memory before it is read: into the cache, or from the disk.
+pub(crate) trait Prefetcher {
+    /// Prefetches `slice[index]`. The index may be out of bounds.
+    fn prefetch<T>(&mut self, slice: &[T], index: u64);
 }
 
-/// Asks the CPU for a cache line.
-pub(crate) struct Prefetch;
+/// Prefetches a line into the cache.
+pub(crate) struct IntoCache;
 
-impl Hint for Prefetch {
+impl Prefetcher for IntoCache {
     #[inline(always)]
-    fn ask<T>(&mut self, slice: &[T], index: u64) {
-        prefetch(slice, index);
+    fn prefetch<T>(&mut self, slice: &[T], index: u64) {
+        into_cache(slice, index);
     }
 }
 
 #[inline(always)]
-fn prefetch<T>(slice: &[T], index: u64) {
+fn into_cache<T>(slice: &[T], index: u64) {
     let address = slice.as_ptr().wrapping_add(index as usize);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults and changes nothing, and x86-64 always has SSE.

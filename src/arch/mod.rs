@@ -21,5 +21,5 @@ pub use cpu::Kernel;
 pub(crate) use cpu::{Cpu, cpu_for};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use line::ABSENT;
-pub(crate) use line::{Hint, Line, Places, Prefetch, Window, rarely, word};
+pub(crate) use line::{IntoCache, Line, Places, Prefetcher, Window, rarely, word};
 pub(crate) use ops::{Job, Ops};

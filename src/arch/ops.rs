@@ -8,7 +8,7 @@ use super::scalar;
 /// `skip` is 0 or 16: so many bits at the start of the line are not data. Callers pass
 /// constants for it and for `bit`. No argument, however wrong, is unsafe.
 pub(crate) trait Ops: Copy {
-    /// The most superblock ranks, in bytes, that a batch was measured to read faster unasked.
+    /// The most superblock ranks, in bytes, that a batch was measured to read faster without a prefetch.
     const CACHED_BYTES: usize = 0;
 
     /// # Safety

@@ -51,7 +51,7 @@ impl SpiderIndex {
     ) -> Result<Self> {
         let mut view = open(index.bytes(), bits.map(Source::bytes))
             .map_err(|error| name_file(error, index, bits))?;
-        view.asks_for_pages = index.is_random;
+        view.prefetches_pages = index.is_random;
         // SAFETY: the view borrows from owners that are pinned in `Arc`s, which are kept beside
         // it and never lent mutably. `borrow` shortens the lifetime again.
         let view = unsafe { std::mem::transmute::<IndexView<'_>, IndexView<'static>>(view) };
@@ -125,8 +125,8 @@ impl SpiderIndex {
         fn iter_ones(range: impl RangeBounds<u64>) -> Positions<'_>;
         fn iter_zeros(range: impl RangeBounds<u64>) -> Positions<'_>;
         fn iter_runs(range: impl RangeBounds<u64>) -> Runs<'_>;
-        #[doc(hidden)] fn estimate_rank1(position: u64) -> u64;
-        #[doc(hidden)] fn estimate_select(bit: bool, rank: u64) -> Option<u64>;
+        fn estimate_rank1(position: u64) -> u64;
+        fn estimate_select(bit: bool, rank: u64) -> Option<u64>;
         fn prefetch(position: u64);
         fn wrong_blocks(rank: u64) -> Option<u64>;
         #[track_caller] fn get_batch(positions: &[u64], answers: &mut [bool]) -> Result<()>;

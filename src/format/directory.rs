@@ -56,7 +56,7 @@ impl Directory {
 
     /// In what the builder lays out, the entry of the first section that is not the name.
     pub(crate) fn first_of_bits(&self) -> usize {
-        self.shape.labels[0].is_some().into()
+        self.shape.labels.name.is_some().into()
     }
 
     /// A section's bytes, given those that were parsed.

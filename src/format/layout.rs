@@ -58,14 +58,17 @@ impl Layout {
 
     /// Whether it has a bit for each position, in basic blocks.
     pub(crate) const fn is_dense(self) -> bool {
-        matches!(self, Self::Interleaved | Self::Plain)
+        match self {
+            Self::Interleaved | Self::Plain => true,
+            Self::Sparse | Self::Runs => false,
+        }
     }
 
     /// Bits at the start of a line that are not data.
     pub(crate) const fn skip(self) -> u32 {
         match self {
             Self::Interleaved => 16,
-            _ => 0,
+            Self::Plain | Self::Sparse | Self::Runs => 0,
         }
     }
 

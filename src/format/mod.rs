@@ -17,5 +17,5 @@ pub(crate) use layout::BLOCKS_PER_SUPERBLOCK;
 pub use layout::{Layout, MAX_LEN};
 pub(crate) use name::check_name;
 pub(crate) use sequence::{SAMPLE_LOGS, SequenceShape};
-pub(crate) use shape::{Sampling, Shape};
+pub(crate) use shape::{LabelLengths, Sampling, Shape};
 pub(crate) use wire::MAGIC;

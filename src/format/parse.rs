@@ -6,7 +6,7 @@ use super::directory::{Directory, Entry};
 use super::kind::Kind;
 use super::layout::{LINE_BYTES, Layout, MAX_LEN};
 use super::name::{MAX_NAME_BYTES, as_name};
-use super::shape::{Sampling, Shape};
+use super::shape::{LabelLengths, Sampling, Shape};
 use super::wire::{self, Header, MAJOR, MAX_SECTIONS, REQUIRED, Row};
 use crate::error::{Error, ErrorKind, Result, expect_eq};
 
@@ -39,7 +39,7 @@ impl Directory {
                 runs: 0,
                 sidecar: None,
                 sampling: [None; 2],
-                labels: [None; 2],
+                labels: LabelLengths::default(),
             },
             name: None,
             entries: read_table(table, file_bytes)?,
@@ -60,8 +60,9 @@ impl Directory {
             expect_eq(name, "the least number of runs", runs.max(ones.min(1)), runs)?;
             directory.shape.runs = runs;
         }
+        let length = |kind| Some(directory.find(kind)?.length);
         directory.shape.labels =
-            [Kind::Name, Kind::Attachment].map(|kind| Some(directory.find(kind)?.length));
+            LabelLengths { name: length(Kind::Name), attachment: length(Kind::Attachment) };
         directory.check_against_shape()?;
         directory.name = directory.read_name(bytes)?;
         Ok(directory)

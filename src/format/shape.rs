@@ -33,8 +33,14 @@ pub(crate) struct Shape {
     pub sidecar: Option<u64>,
     /// For zeros, then for ones. In a dense layout, ones are always sampled.
     pub sampling: [Option<Sampling>; 2],
-    /// The lengths of the name and of the attachment.
-    pub labels: [Option<u64>; 2],
+    pub labels: LabelLengths,
+}
+
+/// The bytes of the name and of the attachment, where the index has them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct LabelLengths {
+    pub name: Option<u64>,
+    pub attachment: Option<u64>,
 }
 
 impl Shape {
@@ -84,8 +90,8 @@ impl Shape {
             Kind::Select0Low => samples(0, self.sampling[0]?.low?),
             Kind::Select1Spans => slots(1)?,
             Kind::Select0Spans => slots(0)?,
-            Kind::Name => (self.labels[0]?, 0),
-            Kind::Attachment => (self.labels[1]?, 0),
+            Kind::Name => (self.labels.name?, 0),
+            Kind::Attachment => (self.labels.attachment?, 0),
             _ => return None,
         };
         Some((elements * kind.element_bytes(), parameter))

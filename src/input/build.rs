@@ -145,7 +145,7 @@ impl<'a> Input<'a> {
             if reading.has_names() {
                 let format = reading.format.name();
                 anyhow::ensure!(
-                    output.label_lengths() == [None; 2],
+                    output.name.is_none() && output.attachment.is_none(),
                     "{format} names its own indexes, so it cannot go with --name or an attachment; \
                      leave that out"
                 );

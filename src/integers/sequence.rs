@@ -9,7 +9,7 @@ use std::hint::select_unpredictable;
 use std::num::NonZeroU64;
 
 use crate::arch::portable::Portable;
-use crate::arch::{Hint, Ops, Prefetch, rarely};
+use crate::arch::{IntoCache, Ops, Prefetcher, rarely};
 use crate::format::{SAMPLE_LOGS, SequenceShape};
 
 /// The bits that one read is sure to give, from any place in a byte.
@@ -34,8 +34,8 @@ impl<'a> Fields<'a> {
     }
 
     #[inline(always)]
-    fn ask(&self, hint: &mut impl Hint, index: u64) {
-        hint.ask(self.bytes, index.wrapping_mul(self.width) / 8);
+    fn prefetch(&self, prefetcher: &mut impl Prefetcher, index: u64) {
+        prefetcher.prefetch(self.bytes, index.wrapping_mul(self.width) / 8);
     }
 }
 
@@ -186,7 +186,7 @@ impl<'a> Sequence<'a> {
         let (bucket, low) = (value >> self.low.width, value & self.low.mask);
         if matches!(ops, Scan::Walk(_)) {
             // This spares a second cache miss after that of the upper bits.
-            self.low.ask(&mut Prefetch, self.estimate(value));
+            self.low.prefetch(&mut IntoCache, self.estimate(value));
         }
         let start = self.find(ops, false, bucket).wrapping_add(1);
         let first = start.wrapping_sub(bucket + 1);
@@ -300,34 +300,34 @@ impl<'a> Sequence<'a> {
         self.scan(ANY_CPU, bit, start, left).unwrap_or(start)
     }
 
-    /// Asks for what [`get`](Self::get) reads, at one of two stages.
+    /// Prefetches what [`get`](Self::get) reads, at one of two stages.
     #[inline(always)]
-    pub(crate) fn ask_get(&self, hint: &mut impl Hint, index: u64, stage: u8) {
+    pub(crate) fn prefetch_get(&self, prefetcher: &mut impl Prefetcher, index: u64, stage: u8) {
         if stage == 0 {
-            self.samples[1].ask(hint, index >> SAMPLE_LOGS[1]);
-            self.low.ask(hint, index);
+            self.samples[1].prefetch(prefetcher, index >> SAMPLE_LOGS[1]);
+            self.low.prefetch(prefetcher, index);
         } else {
-            self.ask_upper(hint, true, index);
+            self.prefetch_upper(prefetcher, true, index);
         }
     }
 
-    /// Asks for what [`search`](Self::search) reads, at one of two stages.
+    /// Prefetches what [`search`](Self::search) reads, at one of two stages.
     #[inline(always)]
-    pub(crate) fn ask_search(&self, hint: &mut impl Hint, value: u64, stage: u8) {
+    pub(crate) fn prefetch_search(&self, prefetcher: &mut impl Prefetcher, value: u64, stage: u8) {
         let bucket = value >> self.low.width;
         if stage == 0 {
-            self.samples[0].ask(hint, bucket >> SAMPLE_LOGS[0]);
+            self.samples[0].prefetch(prefetcher, bucket >> SAMPLE_LOGS[0]);
         } else {
-            self.ask_upper(hint, false, bucket);
-            self.low.ask(hint, self.estimate(value));
+            self.prefetch_upper(prefetcher, false, bucket);
+            self.low.prefetch(prefetcher, self.estimate(value));
         }
     }
 
     #[inline(always)]
-    fn ask_upper(&self, hint: &mut impl Hint, bit: bool, rank: u64) {
+    fn prefetch_upper(&self, prefetcher: &mut impl Prefetcher, bit: bool, rank: u64) {
         let start = self.sample(bit, rank).0 / 8;
-        hint.ask(self.upper, start);
-        hint.ask(self.upper, start + 23);
+        prefetcher.prefetch(self.upper, start);
+        prefetcher.prefetch(self.upper, start + 23);
     }
 
     /// About how many values are below `value`: as far between two samples as its bucket is.

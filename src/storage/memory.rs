@@ -13,7 +13,7 @@ pub(crate) const HUGE_PAGE: usize = 2 << 20;
 #[repr(C, align(64))]
 struct AlignedLine([u8; 64]);
 
-enum Pages {
+enum Backing {
     Small(Vec<AlignedLine>),
     Huge(MmapMut),
 }
@@ -21,13 +21,13 @@ enum Pages {
 /// Growable bytes that start on a cache line, and lie on huge pages once they fill one.
 pub(crate) struct Memory {
     /// Zero from `len` on, unless it was filled by a reader.
-    pages: Pages,
+    pages: Backing,
     len: usize,
 }
 
 impl Memory {
     pub(crate) fn new() -> Self {
-        Self { pages: Pages::Small(Vec::new()), len: 0 }
+        Self { pages: Backing::Small(Vec::new()), len: 0 }
     }
 
     /// Reads to the end, which is expected after `size` bytes.
@@ -44,7 +44,7 @@ impl Memory {
     #[allow(unused_mut, reason = "only Linux can")]
     pub(crate) fn trimmed(mut self) -> Self {
         #[cfg(target_os = "linux")]
-        if let (Pages::Huge(map), len @ 1..) = (&mut self.pages, self.len) {
+        if let (Backing::Huge(map), len @ 1..) = (&mut self.pages, self.len) {
             // SAFETY: it only shrinks, and `self` shows that nothing points into it.
             let _ = unsafe { map.remap(len, memmap2::RemapOptions::new()) };
         }
@@ -79,8 +79,8 @@ impl Memory {
 
     fn capacity(&self) -> usize {
         match &self.pages {
-            Pages::Small(lines) => lines.as_bytes().len(),
-            Pages::Huge(map) => map.len(),
+            Backing::Small(lines) => lines.as_bytes().len(),
+            Backing::Huge(map) => map.len(),
         }
     }
 
@@ -89,14 +89,14 @@ impl Memory {
         let len = isize::try_from(len).map_err(|_| io::ErrorKind::OutOfMemory)? as usize;
         match &mut self.pages {
             // WebAssembly has no mappings.
-            Pages::Small(lines) if len < HUGE_PAGE || !cfg!(any(unix, windows)) => {
+            Backing::Small(lines) if len < HUGE_PAGE || !cfg!(any(unix, windows)) => {
                 let more = len.div_ceil(64).saturating_sub(lines.len());
                 lines.try_reserve(more).map_err(|_| io::ErrorKind::OutOfMemory)?;
                 lines.resize(len.div_ceil(64).max(lines.len()), AlignedLine::new_zeroed());
             }
-            Pages::Huge(map) if len <= map.len() => {}
+            Backing::Huge(map) if len <= map.len() => {}
             #[cfg(target_os = "linux")]
-            Pages::Huge(map) => {
+            Backing::Huge(map) => {
                 let capacity = len.max(map.len() + map.len() / 4).next_multiple_of(HUGE_PAGE);
                 // SAFETY: the mapping is anonymous, so all of its new length is backed, and
                 // `&mut self` shows that nothing points into it.
@@ -108,7 +108,7 @@ impl Memory {
                 #[cfg(target_os = "linux")]
                 let _ = map.advise(memmap2::Advice::HugePage);
                 map[..self.len].copy_from_slice(self.as_ref());
-                self.pages = Pages::Huge(map);
+                self.pages = Backing::Huge(map);
             }
         }
         self.len = self.len.max(len);
@@ -119,8 +119,8 @@ impl Memory {
 impl AsRef<[u8]> for Memory {
     fn as_ref(&self) -> &[u8] {
         match &self.pages {
-            Pages::Small(lines) => &lines.as_bytes()[..self.len],
-            Pages::Huge(map) => &map[..self.len],
+            Backing::Small(lines) => &lines.as_bytes()[..self.len],
+            Backing::Huge(map) => &map[..self.len],
         }
     }
 }
@@ -128,8 +128,8 @@ impl AsRef<[u8]> for Memory {
 impl AsMut<[u8]> for Memory {
     fn as_mut(&mut self) -> &mut [u8] {
         match &mut self.pages {
-            Pages::Small(lines) => &mut lines.as_mut_bytes()[..self.len],
-            Pages::Huge(map) => &mut map[..self.len],
+            Backing::Small(lines) => &mut lines.as_mut_bytes()[..self.len],
+            Backing::Huge(map) => &mut map[..self.len],
         }
     }
 }

@@ -6,14 +6,14 @@ mod destination;
 mod mapping;
 #[allow(unsafe_code, reason = "mappings")]
 mod memory;
+mod overwrite;
 #[allow(unsafe_code, reason = "advice to the system")]
 mod pages;
 mod replace;
-mod slips;
 
 pub use mapping::metadata_of;
 pub(crate) use mapping::{Advice, map, open};
 pub(crate) use memory::{HUGE_PAGE, Memory};
-pub(crate) use pages::{Pages, while_clearing};
+pub(crate) use overwrite::spare_bits;
+pub(crate) use pages::{PageRequests, while_clearing};
 pub use replace::Replacement;
-pub(crate) use slips::spare_bits;

@@ -39,9 +39,9 @@ pub(crate) fn while_clearing<T>(addresses: Range<usize>, work: impl FnOnce() -> 
 
 /// Gathers the pages of a mapped file that are wanted, so that the disk reads many at once.
 #[derive(Default)]
-pub(crate) struct Pages(Vec<usize>);
+pub(crate) struct PageRequests(Vec<usize>);
 
-impl Pages {
+impl PageRequests {
     pub(crate) fn want<T>(&mut self, item: &T) {
         self.0.push(std::ptr::from_ref(item).addr());
     }

@@ -28,19 +28,18 @@ impl Built {
         mut directory: Directory,
         auto_bytes: u64,
     ) -> Result<Self> {
-        let [name, attachment] = std::mem::take(&mut output.labels);
         for entry in &mut directory.entries {
             let label = match entry.kind() {
-                Some(Kind::Name) => &name,
-                Some(Kind::Attachment) => &attachment,
-                _ => &None,
+                Some(Kind::Name) => output.name.as_deref().map(str::as_bytes),
+                Some(Kind::Attachment) => output.attachment.as_deref(),
+                _ => None,
             };
             if let Some(bytes) = label {
                 output.store.write_at(entry.offset, bytes)?;
                 entry.crc = crc32fast::hash(bytes);
             }
         }
-        directory.name = name.and_then(|name| String::from_utf8(name).ok());
+        directory.name = output.name.take();
         output.store.write_at(0, &directory.encode_head())?;
         syncer.finish()?;
         let path = output.path.clone();

@@ -4,7 +4,7 @@ use super::output::Output;
 use super::tally::Tally;
 use crate::arch::{Cpu, Kernel, cpu_for};
 use crate::error::{Error, Result};
-use crate::format::{Layout, MAX_LEN, Sampling, Shape};
+use crate::format::{LabelLengths, Layout, MAX_LEN, Sampling, Shape};
 
 /// Bits between high samples, on average, when there are no low ones.
 const ONE_LEVEL_SPAN: u64 = 16_384;
@@ -148,7 +148,7 @@ pub(crate) struct Variant {
     two_levels: bool,
     select0: bool,
     sidecar: Option<u64>,
-    labels: [Option<u64>; 2],
+    labels: LabelLengths,
 }
 
 impl Variant {
@@ -167,7 +167,8 @@ impl Variant {
             return (!self.layout.is_dense()).then(|| shape(self.layout));
         }
         // A name or an attachment must not sway the choice.
-        let bytes = |shape: Shape| Shape { labels: [None; 2], ..shape }.lay_out().file_bytes;
+        let bytes =
+            |shape: Shape| Shape { labels: LabelLengths::default(), ..shape }.lay_out().file_bytes;
         let best =
             [Layout::Sparse, Layout::Runs].map(shape).into_iter().min_by_key(|&shape| bytes(shape));
         best.filter(|&best| 2 * bytes(best) <= bytes(self.shape(&Tally::even(len, ones))))

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::store::Store;
 use crate::error::{Error, Result};
-use crate::format::check_name;
+use crate::format::{LabelLengths, check_name};
 use crate::storage::{self, HUGE_PAGE, Memory, Replacement};
 
 /// Where a [`Builder`](crate::Builder) puts an index.
@@ -32,13 +32,21 @@ pub struct Output {
     replaces: Option<PathBuf>,
     /// The file that errors name.
     pub(crate) path: Option<PathBuf>,
-    /// The name and the attachment.
-    pub(crate) labels: [Option<Vec<u8>>; 2],
+    pub(crate) name: Option<String>,
+    pub(crate) attachment: Option<Vec<u8>>,
 }
 
 impl Output {
     fn new(store: Store, path: Option<PathBuf>) -> Self {
-        Self { store, replacement: None, spill: None, replaces: None, path, labels: [None, None] }
+        Self {
+            store,
+            replacement: None,
+            spill: None,
+            replaces: None,
+            path,
+            name: None,
+            attachment: None,
+        }
     }
 
     /// Memory that starts on a cache line, and lies on huge pages once it is large.
@@ -87,14 +95,14 @@ impl Output {
     /// ```
     pub fn name(mut self, name: &str) -> Result<Self> {
         check_name(name)?;
-        self.labels[0] = Some(name.into());
+        self.name = Some(name.into());
         Ok(self)
     }
 
     /// Stores bytes of your own in the index that is built here. Verify checks their checksum.
     #[must_use]
     pub fn attachment(mut self, bytes: Vec<u8>) -> Self {
-        self.labels[1] = Some(bytes);
+        self.attachment = Some(bytes);
         self
     }
 
@@ -103,9 +111,11 @@ impl Output {
         self.replacement.as_ref()?.temp_path()
     }
 
-    /// Of the name and of the attachment.
-    pub(crate) fn label_lengths(&self) -> [Option<u64>; 2] {
-        self.labels.each_ref().map(|label| Some(label.as_ref()?.len() as u64))
+    pub(crate) fn label_lengths(&self) -> LabelLengths {
+        LabelLengths {
+            name: self.name.as_ref().map(|name| name.len() as u64),
+            attachment: self.attachment.as_ref().map(|bytes| bytes.len() as u64),
+        }
     }
 
     /// The folder for scratch files, unless all is to stay in memory.

@@ -1,7 +1,7 @@
 //! Batches as software pipelines: each stage prefetches what a later stage will read.
 
 use super::query::{Compressed, Found, Question};
-use crate::arch::{Hint, Job, Ops, Prefetch};
+use crate::arch::{IntoCache, Job, Ops, Prefetcher};
 use crate::integers::{ANY_CPU, Scan};
 
 /// Queries between two stages.
@@ -30,7 +30,7 @@ impl Job for Many<'_> {
 }
 
 impl Compressed<'_> {
-    /// The stages of [`ask`](Self::ask).
+    /// The stages of [`prefetch`](Self::prefetch).
     pub(crate) const STAGES: u8 = 4;
 
     #[inline(always)]
@@ -42,7 +42,7 @@ impl Compressed<'_> {
         queries: &[u64],
         answers: &mut [u64],
     ) {
-        let (ranks, hint) = (self.ranks.as_ref().filter(|_| has_runs), &mut Prefetch);
+        let (ranks, prefetcher) = (self.ranks.as_ref().filter(|_| has_runs), &mut IntoCache);
         let (answers, stage) = (&mut answers[..queries.len()], STAGE.min(queries.len()));
         let mut under_way = [Found::default(); 4 * STAGE];
         for step in 0..queries.len() + if ranks.is_some() { 4 * stage } else { 2 * stage } {
@@ -51,10 +51,10 @@ impl Compressed<'_> {
                 Some((at, *queries.get(at)?))
             };
             if let Some((_, argument)) = at(0) {
-                self.ask_start(hint, question, argument, 0);
+                self.prefetch_start(prefetcher, question, argument, 0);
             }
             if let Some((_, argument)) = at(1) {
-                self.ask_start(hint, question, argument, 1);
+                self.prefetch_start(prefetcher, question, argument, 1);
             }
             if let Some((at, argument)) = at(2) {
                 match (self.admit(question, argument), ranks) {
@@ -62,14 +62,14 @@ impl Compressed<'_> {
                     (Ok(argument), None) => answers[at] = self.on_sparse(ops, question, argument),
                     (Ok(argument), Some(ranks)) => {
                         let found = self.start(ops, ranks, question, argument);
-                        self.ask_finish(hint, ranks, question, found, 0);
+                        self.prefetch_finish(prefetcher, ranks, question, found, 0);
                         under_way[at % (4 * STAGE)] = found;
                     }
                 }
             }
             let Some(ranks) = ranks else { continue };
             if let Some((at, _)) = at(3) {
-                self.ask_finish(hint, ranks, question, under_way[at % (4 * STAGE)], 1);
+                self.prefetch_finish(prefetcher, ranks, question, under_way[at % (4 * STAGE)], 1);
             }
             if let Some((at, argument)) = at(4)
                 && let Ok(argument) = self.admit(question, argument)
@@ -80,13 +80,21 @@ impl Compressed<'_> {
         }
     }
 
-    /// Asks for what a query reads at one stage. Each reads what those before it asked for.
-    pub(crate) fn ask(&self, hint: &mut impl Hint, question: Question, argument: u64, stage: u8) {
+    /// Prefetches what a query reads at one stage. Each reads what those before it prefetched.
+    pub(crate) fn prefetch(
+        &self,
+        prefetcher: &mut impl Prefetcher,
+        question: Question,
+        argument: u64,
+        stage: u8,
+    ) {
         match (self.admit(question, argument), &self.ranks) {
-            (Ok(argument), _) if stage < 2 => self.ask_start(hint, question, argument, stage),
+            (Ok(argument), _) if stage < 2 => {
+                self.prefetch_start(prefetcher, question, argument, stage)
+            }
             (Ok(argument), Some(ranks)) => {
                 let found = self.start(ANY_CPU, ranks, question, argument);
-                self.ask_finish(hint, ranks, question, found, stage - 2);
+                self.prefetch_finish(prefetcher, ranks, question, found, stage - 2);
             }
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! The queries on the sparse and runs layouts.
 
-use crate::arch::{Hint, Job, Ops, Prefetch};
+use crate::arch::{IntoCache, Job, Ops, Prefetcher};
 use crate::format::{Directory, Kind};
 use crate::integers::{ANY_CPU, Gap, Scan, Sequence, count_while};
 
@@ -72,8 +72,8 @@ impl<'a> Compressed<'a> {
                 // The two sequences then wait for memory together, not one after the other.
                 let [searched, looked_up] = self.order(ranks, question);
                 let run = searched.estimate(argument);
-                looked_up.ask_get(&mut Prefetch, run, 0);
-                looked_up.ask_get(&mut Prefetch, run, 1);
+                looked_up.prefetch_get(&mut IntoCache, run, 0);
+                looked_up.prefetch_get(&mut IntoCache, run, 1);
                 let found = self.start(ops, ranks, question, argument);
                 self.finish(ops, ranks, question, argument, found)
             }
@@ -220,33 +220,37 @@ impl<'a> Compressed<'a> {
         }
     }
 
-    /// Asks for what a query reads first, at one of two stages.
+    /// Prefetches what a query reads first, at one of two stages.
     #[inline(always)]
-    pub(crate) fn ask_start(
+    pub(crate) fn prefetch_start(
         &self,
-        hint: &mut impl Hint,
+        prefetcher: &mut impl Prefetcher,
         question: Question,
         argument: u64,
         stage: u8,
     ) {
         match (&self.ranks, question) {
-            (None, Question::Select1) => self.starts.ask_get(hint, argument, stage),
-            (Some(ranks), Question::Select1) => ranks.ask_search(hint, argument, stage),
-            _ => self.starts.ask_search(hint, argument, stage),
+            (None, Question::Select1) => self.starts.prefetch_get(prefetcher, argument, stage),
+            (Some(ranks), Question::Select1) => ranks.prefetch_search(prefetcher, argument, stage),
+            _ => self.starts.prefetch_search(prefetcher, argument, stage),
         }
     }
 
     /// Likewise for the second half of a query on runs.
     #[inline(always)]
-    pub(super) fn ask_finish(
+    pub(super) fn prefetch_finish(
         &self,
-        hint: &mut impl Hint,
+        prefetcher: &mut impl Prefetcher,
         ranks: &Sequence<'a>,
         question: Question,
         found: Found,
         stage: u8,
     ) {
-        self.order(ranks, question)[1].ask_get(hint, found.0.index.saturating_sub(1), stage);
+        self.order(ranks, question)[1].prefetch_get(
+            prefetcher,
+            found.0.index.saturating_sub(1),
+            stage,
+        );
     }
 }
 

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use super::packing::Packing;
 use super::sections::Dense;
 use super::{get, rank};
-use crate::arch::{Hint, Job, Ops, Prefetch};
+use crate::arch::{IntoCache, Job, Ops, Prefetcher};
 
 /// Queries between a prefetch and its use: enough to cover a miss to memory.
 const AHEAD: usize = 64;
@@ -47,35 +47,43 @@ impl<'s, Query, Answer, P> Batch<'s, Query, Answer, P> {
     }
 }
 
-/// Asks for what a rank reads.
+/// Prefetches what a rank reads.
 #[inline(always)]
-pub(crate) fn ask<P: Packing>(dense: &Dense<'_>, hint: &mut impl Hint, position: u64) {
-    ask_block::<P>(dense, hint, P::block_of(position));
+pub(crate) fn prefetch<P: Packing>(
+    dense: &Dense<'_>,
+    prefetcher: &mut impl Prefetcher,
+    position: u64,
+) {
+    prefetch_block::<P>(dense, prefetcher, P::block_of(position));
 }
 
-/// Asks for the bits and the ranks of a block, which need not exist.
+/// Prefetches the bits and the ranks of a block, which need not exist.
 #[inline(always)]
-pub(crate) fn ask_block<P: Packing>(dense: &Dense<'_>, hint: &mut impl Hint, block: u64) {
-    dense.ask_bits::<P>(hint, block);
-    dense.ask_ranks::<P>(hint, block);
+pub(crate) fn prefetch_block<P: Packing>(
+    dense: &Dense<'_>,
+    prefetcher: &mut impl Prefetcher,
+    block: u64,
+) {
+    dense.prefetch_bits::<P>(prefetcher, block);
+    dense.prefetch_ranks::<P>(prefetcher, block);
 }
 
 impl<Query, Answer, P: Packing> Batch<'_, Query, Answer, P> {
     /// A pipeline of two stages, for queries that start from a position.
     #[inline(always)]
-    fn each(self, ask: impl Fn(&Dense<'_>, u64), answer: impl Fn(&Dense<'_>, u64) -> Answer) {
+    fn each(self, prefetch: impl Fn(&Dense<'_>, u64), answer: impl Fn(&Dense<'_>, u64) -> Answer) {
         let Self { dense, queries, answers, .. } = self;
         // A copy cannot be changed by the stores of answers, so its fields stay in registers.
         let dense = &{ *dense };
         for &position in queries.iter().take(AHEAD) {
-            ask(dense, position);
+            prefetch(dense, position);
         }
         let later = queries.get(AHEAD..).unwrap_or_default().as_chunks::<BURST>().0;
         let (answers, last_answers) = answers.split_at_mut(later.len() * BURST);
         let bursts = queries.as_chunks::<BURST>().0.iter().zip(answers.as_chunks_mut::<BURST>().0);
         for ((burst, places), later) in bursts.zip(later) {
             for &position in later {
-                ask(dense, position);
+                prefetch(dense, position);
             }
             for (&position, place) in burst.iter().zip(places) {
                 *place = answer(dense, position);
@@ -88,12 +96,12 @@ impl<Query, Answer, P: Packing> Batch<'_, Query, Answer, P> {
 
     #[inline(always)]
     fn each_with_rank<K: Ops>(self, answer: impl Fn(&Dense<'_>, u64) -> Answer) {
-        let asks_for_ranks = P::PLAIN || size_of_val(self.dense.ranks()) > K::CACHED_BYTES;
+        let prefetches_ranks = P::PLAIN || size_of_val(self.dense.ranks()) > K::CACHED_BYTES;
         self.each(
             #[inline(always)]
-            |dense, position| match asks_for_ranks {
-                true => ask::<P>(dense, &mut Prefetch, position),
-                false => dense.ask_bits::<P>(&mut Prefetch, P::block_of(position)),
+            |dense, position| match prefetches_ranks {
+                true => prefetch::<P>(dense, &mut IntoCache, position),
+                false => dense.prefetch_bits::<P>(&mut IntoCache, P::block_of(position)),
             },
             answer,
         );
@@ -103,7 +111,7 @@ impl<Query, Answer, P: Packing> Batch<'_, Query, Answer, P> {
 impl<P: Packing> Batch<'_, Get, bool, P> {
     pub(crate) fn run(self) {
         self.each(
-            |dense, position| dense.ask_bits::<P>(&mut Prefetch, P::block_of(position)),
+            |dense, position| dense.prefetch_bits::<P>(&mut IntoCache, P::block_of(position)),
             |dense, position| get::get::<P>(dense, position) == Some(true),
         );
     }

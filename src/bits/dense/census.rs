@@ -2,7 +2,7 @@
 //! and verify compares it with the file.
 
 use super::spans::{Mark, SpanSampler};
-use crate::arch::{Cpu, Hint, Job, Line, Ops, Prefetch};
+use crate::arch::{Cpu, IntoCache, Job, Line, Ops, Prefetcher};
 use crate::format::{BLOCKS_PER_SUPERBLOCK, Kind, Sampling, Shape};
 
 const PER_SUPERBLOCK: usize = BLOCKS_PER_SUPERBLOCK as usize;
@@ -78,7 +78,7 @@ impl Census {
 
     /// Takes the next lines: whole superblocks, except at the end. Unused bits must be zero.
     pub(crate) fn feed(&mut self, lines: &[Line]) {
-        self.cpu.run(Feed(self, lines));
+        self.cpu.run(CountLines(self, lines));
     }
 
     /// Adds the closing samples, and returns the number of ones seen.
@@ -173,7 +173,7 @@ impl Census {
         let mut ahead = BLOCKS_PER_SUPERBLOCK..2 * BLOCKS_PER_SUPERBLOCK;
         while rank < before + count {
             // There are about 16 samples, during which the next superblock can be on its way.
-            ahead.by_ref().take(8).for_each(|line| Prefetch.ask(superblock.lines, line));
+            ahead.by_ref().take(8).for_each(|line| IntoCache.prefetch(superblock.lines, line));
             let offset = superblock.select(ops, bit, rank - before);
             if sampling.low.is_some() {
                 self.found(low).bytes.extend((offset as u16).to_le_bytes());
@@ -226,9 +226,9 @@ impl<const SKIP: u32> Superblock<'_, SKIP> {
     }
 }
 
-struct Feed<'a>(&'a mut Census, &'a [Line]);
+struct CountLines<'a>(&'a mut Census, &'a [Line]);
 
-impl Job for Feed<'_> {
+impl Job for CountLines<'_> {
     type Output = ();
 
     #[inline(always)]

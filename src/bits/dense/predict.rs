@@ -30,7 +30,7 @@ impl Intervals {
 #[derive(Clone, Copy)]
 pub(crate) struct Grid {
     pub layout: Layout,
-    /// Asks for the block whose start is nearest, in place of the one that holds the position.
+    /// Prefetches the block whose start is nearest, in place of the one that holds the position.
     pub nearest: bool,
 }
 

@@ -4,7 +4,7 @@ use zerocopy::little_endian::{U16, U64};
 
 use super::predict::Intervals;
 use super::spans::Span;
-use crate::arch::Hint;
+use crate::arch::Prefetcher;
 use crate::format::Sampling;
 
 /// An array has an entry for every multiple of its interval below its limit, and a closing
@@ -92,20 +92,20 @@ impl<'a> Samples<'a> {
         })
     }
 
-    /// Asks for the samples around `rank`, which need not exist.
+    /// Prefetches the samples around `rank`, which need not exist.
     #[inline(always)]
-    pub(crate) fn ask(&self, hint: &mut impl Hint, two_levels: bool, rank: u64) {
-        hint.ask(self.high, rank >> self.intervals.logs[0]);
+    pub(crate) fn prefetch(&self, prefetcher: &mut impl Prefetcher, two_levels: bool, rank: u64) {
+        prefetcher.prefetch(self.high, rank >> self.intervals.logs[0]);
         if two_levels {
-            hint.ask(self.low, rank >> self.intervals.logs[1]);
+            prefetcher.prefetch(self.low, rank >> self.intervals.logs[1]);
         }
     }
 
-    /// Asks for the span samples around `rank`. It reads the high ones.
+    /// Prefetches the span samples around `rank`. It reads the high ones.
     #[inline(always)]
-    pub(crate) fn ask_spans(&self, hint: &mut impl Hint, rank: u64) {
+    pub(crate) fn prefetch_spans(&self, prefetcher: &mut impl Prefetcher, rank: u64) {
         if let Some(high) = self.high(rank) {
-            hint.ask(self.spans, self.span(high).0.offset_near(rank));
+            prefetcher.prefetch(self.spans, self.span(high).0.offset_near(rank));
         }
     }
 }

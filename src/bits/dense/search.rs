@@ -8,7 +8,7 @@ use super::bracket::{Candidates, candidates};
 use super::guess::try_block;
 use super::packing::{Packing, with_packing};
 use super::sections::Dense;
-use crate::arch::{Cpu, Job, Ops, Prefetch};
+use crate::arch::{Cpu, IntoCache, Job, Ops};
 
 /// Blocks probed at once. Their cache misses overlap, and two rounds cover a superblock.
 const PROBES: u64 = 15;
@@ -65,8 +65,8 @@ impl<P: Packing, const BIT: bool> Job for Search<'_, P, BIT> {
                 ControlFlow::Continue(candidates) => candidates,
                 ControlFlow::Break(position) => return Some(position),
             };
-        dense.ask_bits::<P>(&mut Prefetch, first);
-        dense.ask_bits::<P>(&mut Prefetch, last);
+        dense.prefetch_bits::<P>(&mut IntoCache, first);
+        dense.prefetch_bits::<P>(&mut IntoCache, last);
         if last > first + PROBES {
             // In a run, the answer is at one end. A fetch of the ends costs no extra wait.
             let probe =
@@ -91,9 +91,9 @@ pub(crate) fn search_together<K: Ops, P: Packing, const BIT: bool>(
     answers: &mut [u64],
     missed: &[usize],
 ) {
-    let ask = |block| match P::PLAIN {
-        true => dense.ask_ranks::<P>(&mut Prefetch, block),
-        false => dense.ask_bits::<P>(&mut Prefetch, block),
+    let prefetch = |block| match P::PLAIN {
+        true => dense.prefetch_ranks::<P>(&mut IntoCache, block),
+        false => dense.prefetch_bits::<P>(&mut IntoCache, block),
     };
     let (mut open, mut count) = ([(0, Candidates::default()); TOGETHER], 0);
     let (mut placed, mut done) = ([0; TOGETHER], 0);
@@ -101,7 +101,7 @@ pub(crate) fn search_together<K: Ops, P: Packing, const BIT: bool>(
         match candidates::<P>(dense, BIT, ranks[at], answers[at]) {
             ControlFlow::Break(position) => answers[at] = position,
             ControlFlow::Continue(left) => {
-                ask(left.middle());
+                prefetch(left.middle());
                 (open[count], placed[done]) = ((at, left), at);
                 (count, done) = (count + 1, done + 1);
             }
@@ -115,13 +115,13 @@ pub(crate) fn search_together<K: Ops, P: Packing, const BIT: bool>(
                 dense.block::<P>(middle).is_some_and(|block| block.local_rank(BIT) <= left.wanted);
             left.first = select_unpredictable(is_onward, middle, left.first);
             left.last = select_unpredictable(is_onward, left.last, middle.saturating_sub(1));
-            ask(left.middle());
+            prefetch(left.middle());
             (open[count], answers[at]) = ((at, left), left.first);
             count += usize::from(left.first < left.last);
         }
     }
     if P::PLAIN {
-        placed[..done].iter().for_each(|&at| dense.ask_bits::<P>(&mut Prefetch, answers[at]));
+        placed[..done].iter().for_each(|&at| dense.prefetch_bits::<P>(&mut IntoCache, answers[at]));
     }
     for &at in &placed[..done] {
         answers[at] = try_block::<K, P>(ops, dense, BIT, ranks[at], answers[at]).unwrap_or(0);

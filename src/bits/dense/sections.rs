@@ -13,7 +13,7 @@ use zerocopy::little_endian::{U16, U64};
 use super::packing::{Packing, PackingId};
 use super::samples::Samples;
 use super::splice;
-use crate::arch::{Hint, Line, Window};
+use crate::arch::{Line, Prefetcher, Window};
 use crate::error::{ErrorKind, Result};
 use crate::format::{BLOCKS_PER_SUPERBLOCK, Directory, Kind, Layout};
 
@@ -148,23 +148,23 @@ impl<'a> Dense<'a> {
         Some((Block::new(self, index), position - index * P::BLOCK_BITS))
     }
 
-    /// Asks for the bits of a block, which need not exist.
+    /// Prefetches the bits of a block, which need not exist.
     #[inline(always)]
-    pub(crate) fn ask_bits<P: Packing>(&self, hint: &mut impl Hint, block: u64) {
+    pub(crate) fn prefetch_bits<P: Packing>(&self, prefetcher: &mut impl Prefetcher, block: u64) {
         if P::ID == PackingId::Sidecar {
-            hint.ask(self.bits, block.wrapping_mul(64));
-            hint.ask(self.bits, block.wrapping_mul(64) | 63);
+            prefetcher.prefetch(self.bits, block.wrapping_mul(64));
+            prefetcher.prefetch(self.bits, block.wrapping_mul(64) | 63);
         } else {
-            hint.ask(self.lines, block);
+            prefetcher.prefetch(self.lines, block);
         }
     }
 
-    /// Asks for the ranks of a block, which need not exist, that lie apart from its bits.
+    /// Prefetches the ranks of a block, which need not exist, that lie apart from its bits.
     #[inline(always)]
-    pub(crate) fn ask_ranks<P: Packing>(&self, hint: &mut impl Hint, block: u64) {
-        hint.ask(self.ranks, block / BLOCKS_PER_SUPERBLOCK);
+    pub(crate) fn prefetch_ranks<P: Packing>(&self, prefetcher: &mut impl Prefetcher, block: u64) {
+        prefetcher.prefetch(self.ranks, block / BLOCKS_PER_SUPERBLOCK);
         if P::PLAIN {
-            hint.ask(self.local_ranks, block);
+            prefetcher.prefetch(self.local_ranks, block);
         }
     }
 

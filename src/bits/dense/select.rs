@@ -7,7 +7,7 @@ use super::guess::{NO_BLOCK, predict, refine, select_in, try_block};
 use super::packing::Packing;
 use super::search::search;
 use super::sections::Dense;
-use crate::arch::{Ops, Prefetch};
+use crate::arch::{IntoCache, Ops};
 
 /// The position of the bit equal to `BIT` that has `rank` such bits before it.
 #[inline(always)]
@@ -18,7 +18,7 @@ pub(crate) fn select<K: Ops, P: Packing, const BIT: bool, const TWO_LEVELS: bool
 ) -> Option<u64> {
     let found = if P::PLAIN {
         let predicted = predict::<P, TWO_LEVELS>(dense, BIT, rank, false);
-        dense.ask_bits::<P>(&mut Prefetch, predicted);
+        dense.prefetch_bits::<P>(&mut IntoCache, predicted);
         let block = refine::<K, P>(ops, dense, BIT, rank, predicted);
         try_block::<K, P>(ops, dense, BIT, rank, block).ok_or(block)
     } else {
@@ -48,7 +48,7 @@ pub(crate) fn try_both_sides<K: Ops, P: Packing, const TWO_LEVELS: bool>(
 ) -> Result<u64, u64> {
     let upper = predict::<P, TWO_LEVELS>(dense, bit, rank, true);
     let Some(upper) = dense.inner_block::<P>(upper) else { return Err(NO_BLOCK) };
-    dense.ask_bits::<P>(&mut Prefetch, upper.index() - 1);
+    dense.prefetch_bits::<P>(&mut IntoCache, upper.index() - 1);
     let block = upper.back_if(rank < upper.rank(bit));
     select_in(ops, dense, bit, rank, block).ok_or(block.index())
 }

@@ -4,14 +4,14 @@
 
 use std::marker::PhantomData;
 
-use super::batch::ask_block;
+use super::batch::prefetch_block;
 use super::guess::{onward, predict, refine, select_in};
 use super::packing::Packing;
 use super::search::{TOGETHER, search_together};
 use super::sections::Dense;
 use super::select::look_up;
 use super::superblock;
-use crate::arch::{Hint, Job, Ops, Prefetch, rarely};
+use crate::arch::{IntoCache, Job, Ops, Prefetcher, rarely};
 
 /// Queries that take each stage together. A prefetch holds its place in the CPU's window until its
 /// page is found, and only prefetches that stand side by side find theirs at the same time.
@@ -32,25 +32,25 @@ pub(crate) struct Selects<'s, P, const BIT: bool> {
     packing: PhantomData<P>,
 }
 
-/// Asks for what a select reads at one of three stages. Each reads what the one before asked for.
-pub(crate) fn ask<P: Packing>(
+/// Prefetches what a select reads at one of three stages. Each reads what the one before prefetched.
+pub(crate) fn prefetch<P: Packing>(
     dense: &Dense<'_>,
-    hint: &mut impl Hint,
+    prefetcher: &mut impl Prefetcher,
     bit: bool,
     rank: u64,
     stage: u8,
 ) {
     let samples = dense.samples(bit);
     match stage {
-        0 => samples.ask(hint, true, rank),
-        1 => samples.ask_spans(hint, rank),
+        0 => samples.prefetch(prefetcher, true, rank),
+        1 => samples.prefetch_spans(prefetcher, rank),
         _ if samples.is_complete() => {}
         _ => {
             let block = match samples.has_two_levels() {
                 true => predict::<P, true>(dense, bit, rank, false),
                 false => predict::<P, false>(dense, bit, rank, false),
             };
-            ask_block::<P>(dense, hint, block);
+            prefetch_block::<P>(dense, prefetcher, block);
         }
     }
 }
@@ -84,7 +84,7 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
         // A copy cannot be changed by the stores of answers, so its fields stay in registers. Calls
         // get the original, so that the copy need not exist in memory.
         let dense = &{ *original };
-        let (samples, hint) = (dense.samples(BIT), &mut Prefetch);
+        let (samples, prefetcher) = (dense.samples(BIT), &mut IntoCache);
         let bursts = ranks.as_chunks::<BURST>().0;
         // A short batch has no steps in which every stage is idle.
         let stage = STAGE.min(bursts.len());
@@ -96,7 +96,7 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
         // The queries after the last whole burst start as misses.
         for at in bursts.len() * BURST..ranks.len() {
             answers[at] = predict::<P, TWO_LEVELS>(dense, BIT, ranks[at], false);
-            ask_block::<P>(dense, hint, answers[at]);
+            prefetch_block::<P>(dense, prefetcher, answers[at]);
             (missed[misses], misses) = (at, misses + 1);
         }
 
@@ -111,15 +111,20 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
                     *place = predict::<P, TWO_LEVELS>(dense, BIT, rank, false);
                 }
                 if !P::PLAIN {
-                    places[at].iter().for_each(|&block| dense.ask_bits::<P>(hint, block));
+                    places[at]
+                        .iter()
+                        .for_each(|&block| dense.prefetch_bits::<P>(prefetcher, block));
                 }
-                places[at].iter().for_each(|&block| dense.ask_ranks::<P>(hint, block));
+                places[at].iter().for_each(|&block| dense.prefetch_ranks::<P>(prefetcher, block));
             }
             if let Some((_, burst)) = behind(0) {
                 for &rank in burst {
-                    samples.ask(hint, TWO_LEVELS, rank);
+                    samples.prefetch(prefetcher, TWO_LEVELS, rank);
                     if !TWO_LEVELS && samples.high(rank).is_none() {
-                        hint.ask(dense.ranks(), superblock::reach(dense, BIT, rank as i64) as u64);
+                        prefetcher.prefetch(
+                            dense.ranks(),
+                            superblock::reach(dense, BIT, rank as i64) as u64,
+                        );
                     }
                 }
             }
@@ -127,7 +132,7 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
                 && samples.has_spans()
                 && let Some((_, burst)) = behind(stage / 2)
             {
-                burst.iter().for_each(|&rank| samples.ask_spans(hint, rank));
+                burst.iter().for_each(|&rank| samples.prefetch_spans(prefetcher, rank));
             }
             if P::PLAIN
                 && let Some((at, burst)) = behind(2 * stage)
@@ -135,7 +140,7 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
                 for (&rank, place) in burst.iter().zip(&mut places[at]) {
                     *place = refine::<K, P>(ops, dense, BIT, rank, *place);
                 }
-                places[at].iter().for_each(|&block| dense.ask_bits::<P>(hint, block));
+                places[at].iter().for_each(|&block| dense.prefetch_bits::<P>(prefetcher, block));
             }
             let Some((at, burst)) = behind(last_stage) else { continue };
             for (nth, (&rank, place)) in burst.iter().zip(&mut places[at]).enumerate() {
@@ -170,7 +175,7 @@ fn attempt<K: Ops, P: Packing>(
     }
     rarely();
     *place = onward(block, bit, rank);
-    dense.ask_bits::<P>(&mut Prefetch, *place);
+    dense.prefetch_bits::<P>(&mut IntoCache, *place);
     false
 }
 

@@ -18,7 +18,6 @@ impl IndexView<'_> {
     ///     assert!(thirds.estimate_rank1(position).abs_diff(thirds.rank1(position)) <= 2);
     /// }
     /// ```
-    #[doc(hidden)]
     #[inline(always)]
     pub fn estimate_rank1(&self, position: u64) -> u64 {
         let dense = &self.parts.dense;
@@ -43,7 +42,6 @@ impl IndexView<'_> {
     /// assert_eq!(thirds.estimate_select(true, 50_000), Some(150_000));
     /// assert_eq!(thirds.estimate_select(false, 50_000), None);
     /// ```
-    #[doc(hidden)]
     #[inline(always)]
     pub fn estimate_select(&self, bit: bool, rank: u64) -> Option<u64> {
         let dense = &self.parts.dense;

@@ -35,7 +35,7 @@ pub struct IndexView<'a> {
     /// The least batch that gains from a pipeline.
     pub(super) least_batch: usize,
     /// Whether batches ask for their pages ahead.
-    pub(crate) asks_for_pages: bool,
+    pub(crate) prefetches_pages: bool,
     bytes: &'a [u8],
     name: Option<&'a str>,
     attachment: Option<&'a [u8]>,
@@ -86,7 +86,7 @@ impl<'a> IndexView<'a> {
             dispatch: Dispatch::new(cpu, &parts),
             cpu,
             least_batch: least_batch(cpu, &parts),
-            asks_for_pages: false,
+            prefetches_pages: false,
             bytes,
             name,
             attachment,

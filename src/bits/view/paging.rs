@@ -4,8 +4,8 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use crate::arch::Hint;
-use crate::storage::Pages;
+use crate::arch::Prefetcher;
+use crate::storage::PageRequests;
 
 /// Queries that run unaided, to show whether they wait for the disk. Asking for pages that are
 /// there would cost many times what the queries do. The clock tells where `mincore` does not,
@@ -18,23 +18,23 @@ const DISK: Duration = Duration::from_micros(40);
 /// Queries that follow a trial that was quick, and one that was not.
 const STRETCH: [usize; 2] = [512, 4096];
 
-impl Hint for Pages {
-    fn ask<T>(&mut self, slice: &[T], index: u64) {
+impl Prefetcher for PageRequests {
+    fn prefetch<T>(&mut self, slice: &[T], index: u64) {
         if let Some(item) = usize::try_from(index).ok().and_then(|index| slice.get(index)) {
             self.want(item);
         }
     }
 }
 
-/// Runs `answer` over all of `queries`, a stretch at a time. Where they wait for the disk, `ask`
+/// Runs `answer` over all of `queries`, a stretch at a time. Where they wait for the disk, `prefetch`
 /// is first called for each query of the stretch, at each of so many `stages`.
 pub(super) fn in_stretches(
     queries: &[u64],
     stages: u8,
-    ask: impl Fn(&mut Pages, u64, u8),
+    prefetch: impl Fn(&mut PageRequests, u64, u8),
     mut answer: impl FnMut(Range<usize>),
 ) {
-    let (mut pages, mut done) = (Pages::default(), 0);
+    let (mut pages, mut done) = (PageRequests::default(), 0);
     let mut take = |count: usize| {
         let start = done;
         done = queries.len().min(start + count);
@@ -46,7 +46,7 @@ pub(super) fn in_stretches(
         let is_slow = start.elapsed() > DISK;
         let stretch = take(STRETCH[usize::from(is_slow)]);
         for stage in (0..stages).filter(|_| is_slow) {
-            queries[stretch.clone()].iter().for_each(|&query| ask(&mut pages, query, stage));
+            queries[stretch.clone()].iter().for_each(|&query| prefetch(&mut pages, query, stage));
             pages.request();
         }
         answer(stretch);

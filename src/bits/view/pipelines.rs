@@ -29,7 +29,7 @@ impl IndexView<'_> {
     pub(super) fn rank_many(&self, bit: bool, positions: &[u64], answers: &mut [u64]) {
         let dense = &self.parts.dense;
         if let Some(compressed) = &self.parts.compressed {
-            self.ask_many(compressed, Question::Rank, positions, answers);
+            self.answer_many(compressed, Question::Rank, positions, answers);
         } else {
             self.by_position(positions, |part| {
                 let (positions, answers) = (&positions[part.clone()], &mut answers[part]);
@@ -48,7 +48,7 @@ impl IndexView<'_> {
     pub(super) fn get_rank_many(&self, positions: &[u64], bits: &mut [bool], ranks: &mut [u64]) {
         let dense = &self.parts.dense;
         if let Some(compressed) = &self.parts.compressed {
-            self.ask_many(compressed, Question::GetRank, positions, ranks);
+            self.answer_many(compressed, Question::GetRank, positions, ranks);
         } else {
             self.by_position(positions, |part| {
                 let (positions, ranks) = (&positions[part.clone()], &mut ranks[part]);
@@ -100,7 +100,7 @@ impl IndexView<'_> {
     pub(super) fn select_many(&self, bit: bool, ranks: &[u64], answers: &mut [u64]) {
         match &self.parts.compressed {
             Some(compressed) if bit => {
-                return self.ask_many(compressed, Question::Select1, ranks, answers);
+                return self.answer_many(compressed, Question::Select1, ranks, answers);
             }
             Some(_) => {
                 let pairs = ranks.iter().zip(answers);
@@ -117,15 +117,15 @@ impl IndexView<'_> {
                     false => self.cpu.run(Selects::<P, false>::new(dense, ranks, answers)),
                 }
             };
-            if !self.asks_for_pages {
+            if !self.prefetches_pages {
                 return answer(0..ranks.len());
             }
-            let ask = |pages: &mut _, rank, stage| select_batch::ask::<P>(dense, pages, bit, rank, stage);
-            paging::in_stretches(ranks, 3, ask, answer);
+            let prefetch = |pages: &mut _, rank, stage| select_batch::prefetch::<P>(dense, pages, bit, rank, stage);
+            paging::in_stretches(ranks, 3, prefetch, answer);
         });
     }
 
-    fn ask_many(
+    fn answer_many(
         &self,
         index: &Compressed<'_>,
         question: Question,
@@ -135,11 +135,11 @@ impl IndexView<'_> {
         let mut answer = |part: Range<usize>| {
             self.cpu.run(Many(index, question, &queries[part.clone()], &mut answers[part]))
         };
-        if !self.asks_for_pages {
+        if !self.prefetches_pages {
             return answer(0..queries.len());
         }
-        let ask = |pages: &mut _, query, stage| index.ask(pages, question, query, stage);
-        paging::in_stretches(queries, Compressed::STAGES, ask, answer);
+        let prefetch = |pages: &mut _, query, stage| index.prefetch(pages, question, query, stage);
+        paging::in_stretches(queries, Compressed::STAGES, prefetch, answer);
     }
 
     fn convert_many<T>(
@@ -152,7 +152,7 @@ impl IndexView<'_> {
     ) {
         let mut numbers = vec![0; queries.len().min(CHUNK)];
         for (queries, answers) in queries.chunks(CHUNK).zip(answers.chunks_mut(CHUNK)) {
-            self.ask_many(index, question, queries, &mut numbers);
+            self.answer_many(index, question, queries, &mut numbers);
             answers
                 .iter_mut()
                 .zip(&numbers)
@@ -162,12 +162,12 @@ impl IndexView<'_> {
 
     #[inline]
     fn by_position(&self, positions: &[u64], mut answer: impl FnMut(Range<usize>)) {
-        if !self.asks_for_pages {
+        if !self.prefetches_pages {
             return answer(0..positions.len());
         }
-        let ask = |pages: &mut _, position, _| {
-            with_packing!(self.parts.dense.packing, P => batch::ask::<P>(&self.parts.dense, pages, position));
+        let prefetch = |pages: &mut _, position, _| {
+            with_packing!(self.parts.dense.packing, P => batch::prefetch::<P>(&self.parts.dense, pages, position));
         };
-        paging::in_stretches(positions, 1, ask, answer);
+        paging::in_stretches(positions, 1, prefetch, answer);
     }
 }

@@ -7,7 +7,7 @@ use super::example::example;
 use super::iter_bits::Bits;
 use super::iter_positions::Positions;
 use super::open::IndexView;
-use crate::arch::Prefetch;
+use crate::arch::IntoCache;
 use crate::bits::compressed::{One, Question};
 use crate::bits::dense::packing::with_packing;
 use crate::bits::dense::{batch, bracket, get};
@@ -68,7 +68,7 @@ impl<'a> IndexView<'a> {
     #[inline]
     pub fn get(&self, position: u64) -> Option<bool> {
         with_packing!(self.parts.dense.packing, P => get::get::<P>(&self.parts.dense, position))
-            .or_else(|| Some(self.ask(Question::GetRank, position)? & 1 == 1))
+            .or_else(|| Some(self.compressed_answer(Question::GetRank, position)? & 1 == 1))
     }
 
     /// The `width` bits from `position` on, with the first as the least significant.
@@ -103,7 +103,9 @@ impl<'a> IndexView<'a> {
         match with_packing!(self.parts.dense.packing, P => get::get::<P>(&self.parts.dense, position))
         {
             Some(bit) => Some((bit, self.rank1(position))),
-            None => self.ask(Question::GetRank, position).map(|both| (both & 1 == 1, both >> 1)),
+            None => self
+                .compressed_answer(Question::GetRank, position)
+                .map(|both| (both & 1 == 1, both >> 1)),
         }
     }
 
@@ -186,7 +188,7 @@ impl<'a> IndexView<'a> {
     #[inline]
     pub fn prev1(&self, position: u64) -> Option<u64> {
         match self.parts.compressed {
-            Some(_) => self.ask(Question::Prev, position),
+            Some(_) => self.compressed_answer(Question::Prev, position),
             None => self.prev(true, position),
         }
     }
@@ -248,7 +250,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline(always)]
     pub fn prefetch(&self, position: u64) {
-        with_packing!(self.parts.dense.packing, P => batch::ask::<P>(&self.parts.dense, &mut Prefetch, position));
+        with_packing!(self.parts.dense.packing, P => batch::prefetch::<P>(&self.parts.dense, &mut IntoCache, position));
     }
 
     /// How many wrong basic blocks a linear scan would read from the prediction for
@@ -271,7 +273,7 @@ impl<'a> IndexView<'a> {
 
     /// A query on a compressed layout. It is `None` on any other.
     #[cold]
-    fn ask(&self, question: Question, argument: u64) -> Option<u64> {
+    fn compressed_answer(&self, question: Question, argument: u64) -> Option<u64> {
         found(self.cpu.run(One(self.parts.compressed.as_ref()?, question, argument)))
     }
 

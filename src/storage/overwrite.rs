@@ -11,7 +11,7 @@ use crate::format::MAGIC;
 
 impl Replacement {
     /// Refuses to build an index over a file that looks like data: one that is neither empty nor
-    /// an index, if it has the input's ending or the input is an index. Those are the slips
+    /// an index, if it has the input's ending or the input is an index. Those are the mistakes
     /// `build *.bits` and `build OUTPUT INPUT`.
     ///
     /// Give the input's path, or for an input in memory its first bytes.
