@@ -9,7 +9,7 @@ use super::source::Source;
 use crate::arch::Kernel;
 use crate::bits::view::{Bits, IndexView, Positions, Runs};
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::Info;
+use crate::format::{Info, Layout};
 
 /// An index that owns its bytes: a mapped file, memory, or any buffer.
 ///
@@ -100,6 +100,7 @@ macro_rules! forward {
 impl SpiderIndex {
     forward! {
         fn kernel() -> Kernel;
+        fn layout() -> Layout;
         fn info() -> Info;
         fn name() -> Option<&str>;
         fn attachment() -> Option<&[u8]>;

@@ -2,6 +2,7 @@
 
 mod directory;
 mod info;
+mod integrity;
 mod kind;
 mod layout;
 mod name;

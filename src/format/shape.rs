@@ -45,7 +45,7 @@ pub(crate) struct LabelLengths {
 
 impl Shape {
     pub(crate) fn blocks(&self) -> u64 {
-        if self.layout.is_dense() { self.len.div_ceil(self.layout.block_bits()) } else { 0 }
+        self.len.div_ceil(self.layout.block_bits())
     }
 
     /// The number of zeros, then of ones.

@@ -96,7 +96,9 @@ impl BuildOptions {
     pub fn max_file_bytes(&self, len: u64) -> u64 {
         let per_10_000 = match self.layout {
             Some(Layout::Sparse | Layout::Runs) => 30_000,
-            _ => 383 + if self.select0 { 50 } else { 0 },
+            None | Some(Layout::Interleaved | Layout::Plain) => {
+                383 + if self.select0 { 50 } else { 0 }
+            }
         };
         let bytes = u128::from(len.div_ceil(8));
         (bytes + bytes * per_10_000 / 10_000) as u64 + 1024

@@ -2,36 +2,28 @@
 
 use std::ops::Range;
 
-use super::query::Compressed;
+use super::query::{Compressed, Question};
+use crate::arch::{Cpu, Job, Ops};
 use crate::bits::dense::get::{Word, low_bits};
-use crate::integers::{ANY_CPU, Gap, READ_BITS, Sequence};
+use crate::integers::{Gap, READ_BITS, Scan, Sequence};
 
-/// The values of a sequence from some gap on.
-#[derive(Clone)]
-struct Values<'a> {
-    sequence: Sequence<'a>,
+/// How far the values of a sequence have been read.
+#[derive(Clone, Copy, Default)]
+struct Reader {
     gap: Gap,
     /// The upper bits from the gap on that are still to come.
     bits: u64,
 }
 
-impl<'a> Values<'a> {
-    fn new(sequence: Sequence<'a>, index: u64) -> Self {
-        let gap = if index < sequence.count {
-            sequence.gap_at(ANY_CPU, index)
-        } else {
-            Gap { index, upper: 0 }
-        };
-        Self { sequence, gap, bits: sequence.upper_bits(gap.upper) }
+impl Reader {
+    #[inline(always)]
+    fn new(sequence: &Sequence<'_>, gap: Gap) -> Self {
+        Self { gap, bits: sequence.upper_bits(gap.upper) }
     }
-}
 
-impl Iterator for Values<'_> {
-    type Item = u64;
-
-    #[inline]
-    fn next(&mut self) -> Option<u64> {
-        let Self { sequence, gap, bits } = self;
+    #[inline(always)]
+    fn next(&mut self, sequence: &Sequence<'_>) -> Option<u64> {
+        let Self { gap, bits } = self;
         if gap.index >= sequence.count {
             return None;
         }
@@ -48,13 +40,66 @@ impl Iterator for Values<'_> {
     }
 }
 
+/// Where a walk stands in an index.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    starts: Reader,
+    /// In the runs layout: the ones before each later run, and before the next.
+    ranks: Reader,
+    before: u64,
+    /// The end of the last run that starts at or before the walk.
+    first_end: u64,
+}
+
+impl Progress {
+    /// Moves past the size of the next run.
+    #[inline(always)]
+    fn next_size(&mut self, ranks: &Sequence<'_>, ones: u64) -> u64 {
+        let after = self.ranks.next(ranks).unwrap_or(ones);
+        after.saturating_sub(std::mem::replace(&mut self.before, after))
+    }
+}
+
+/// Finds the start of a walk from a position, and the ones before that.
+struct Seek<'s>(&'s Compressed<'s>, u64);
+
+impl Job for Seek<'_> {
+    type Output = (Progress, u64);
+
+    #[inline(always)]
+    fn run<K: Ops>(self, ops: K) -> (Progress, u64) {
+        let (Self(index, position), ops) = (self, Scan::Walk(ops));
+        let Some(ranks) = index.ranks.as_ref().filter(|_| position < index.len) else {
+            let gap = index.starts.search(ops, position);
+            let ones = if index.has_runs() { index.ones } else { gap.index };
+            return (
+                Progress { starts: Reader::new(&index.starts, gap), ..Progress::default() },
+                ones,
+            );
+        };
+        index.prefetch_run(ranks, Question::Rank, position);
+        let gap = index.starts.search(ops, position + 1);
+        let mut progress =
+            Progress { starts: Reader::new(&index.starts, gap), ..Progress::default() };
+        progress.ranks = Reader::new(ranks, ranks.gap_at(ops, gap.index.saturating_sub(1)));
+        progress.before = progress.ranks.next(ranks).unwrap_or(0);
+        let mut ones = progress.before;
+        if gap.index > 0 {
+            let (start, size) =
+                (index.starts.before(gap).min(position), progress.next_size(ranks, index.ones));
+            progress.first_end = start.saturating_add(size);
+            ones = ones.saturating_add(size.min(position - start));
+        }
+        (progress, ones)
+    }
+}
+
 /// The pieces of an index that meet a range, cut to it. Whatever the damage, they are not empty,
 /// they rise, and they are no more than the index has.
 #[derive(Clone)]
 pub(crate) struct RunCursor<'a> {
-    starts: Values<'a>,
-    /// In the runs layout: the ones before each later piece, before the next, and in all.
-    ranks: Option<(Values<'a>, u64, u64)>,
+    pub(super) index: Compressed<'a>,
+    progress: Progress,
     left: Range<u64>,
 }
 
@@ -63,54 +108,42 @@ impl Iterator for RunCursor<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Range<u64>> {
-        // Only the first piece can lie before the range. Looking further for one that is not empty
-        // would let damage make each call take as long as the whole index.
-        for _ in 0..2 {
-            let Some(start) = self.starts.next().filter(|&start| start < self.left.end) else {
-                break;
-            };
-            let size = self.ranks.as_mut().map_or(1, |(later, before, all)| {
-                let after = later.next().unwrap_or(*all);
-                after.saturating_sub(std::mem::replace(before, after))
-            });
-            let piece = start.max(self.left.start)..start.saturating_add(size).min(self.left.end);
-            if !piece.is_empty() {
-                self.left.start = piece.end;
-                return Some(piece);
-            }
+        let Self { index, progress, left } = self;
+        let (mut start, mut end) = (left.start, progress.first_end);
+        if start >= end {
+            start = progress.starts.next(&index.starts).unwrap_or(u64::MAX);
+            let size =
+                index.ranks.as_ref().map_or(1, |ranks| progress.next_size(ranks, index.ones));
+            end = start.saturating_add(size);
         }
-        self.left.end = 0;
-        None
+        let piece = start.max(left.start)..end.min(left.end);
+        // Looking further for a piece that is not empty would let damage make each call take as
+        // long as the whole index.
+        left.start = if piece.is_empty() { left.end } else { piece.end };
+        (!piece.is_empty()).then_some(piece)
+    }
+}
+
+impl RunCursor<'_> {
+    /// Moves past the next piece, and returns the zeros before it, of which there may be none.
+    #[inline]
+    pub(super) fn next_gap(&mut self) -> Range<u64> {
+        self.left.start..self.next().map_or(self.left.end, |piece| piece.start)
     }
 }
 
 impl<'a> Compressed<'a> {
     /// `range` must be inside the index.
     pub(crate) fn cursor(&self, range: Range<u64>) -> RunCursor<'a> {
-        let first =
-            self.starts.search(ANY_CPU, range.start).index.saturating_sub(self.has_runs().into());
-        let ranks = self.ranks.map(|ranks| {
-            let mut later = Values::new(ranks, first);
-            let before = later.next().unwrap_or(0);
-            (later, before, self.ones)
-        });
-        RunCursor { starts: Values::new(self.starts, first), ranks, left: range }
+        self.seek(Cpu::Portable, range).0
     }
 
-    /// Lists the positions of bits equal to `bit` from `first` on, which is one, and returns how
-    /// many. It stops early at a long run of the others, which a select crosses sooner.
-    pub(crate) fn list(&self, bit: bool, first: u64, positions: &mut [u64]) -> usize {
-        let (wanted, mut places, mut end) = (positions.len(), positions.iter_mut(), first);
-        let pieces = self.cursor(first..self.len).chain(std::iter::once(self.len..self.len));
-        for piece in pieces.take(4 * wanted) {
-            let stretch = if bit { piece.clone() } else { end..piece.start };
-            stretch.zip(&mut places).for_each(|(position, place)| *place = position);
-            end = piece.end;
-            if places.len() == 0 {
-                break;
-            }
-        }
-        wanted - places.len()
+    /// Likewise, with the ones before the range.
+    #[inline]
+    pub(super) fn seek(&self, cpu: Cpu, range: Range<u64>) -> (RunCursor<'a>, u64) {
+        let (progress, ones) = cpu.run(Seek(self, range.start));
+        let ones = ones.min(range.start);
+        (RunCursor { index: *self, progress, left: range }, ones)
     }
 
     /// The 64 positions that hold `position`, with ones where their bits equal `bit`.

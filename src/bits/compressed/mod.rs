@@ -4,7 +4,9 @@ mod batch;
 mod cursor;
 mod query;
 mod verify;
+mod walk;
 
 pub(crate) use batch::Many;
 pub(crate) use cursor::RunCursor;
 pub(crate) use query::{Compressed, NONE, One, Question};
+pub(crate) use walk::CompressedWalk;

@@ -35,13 +35,15 @@ pub(crate) struct Compressed<'a> {
 pub(super) struct Found(Gap, u64);
 
 impl<'a> Compressed<'a> {
-    /// `None` in a dense layout.
-    pub(crate) fn new(directory: &Directory, bytes: &'a [u8]) -> Option<Self> {
-        let shape = &directory.shape;
-        let sequence =
-            |kind| Some(Sequence::new(shape.sequence(kind)?, directory.section(kind, bytes)?));
-        let starts = sequence(Kind::Positions).or_else(|| sequence(Kind::RunStarts))?;
-        Some(Self { len: shape.len, ones: shape.ones, starts, ranks: sequence(Kind::RunRanks) })
+    pub(crate) fn sparse(directory: &Directory, bytes: &'a [u8]) -> Self {
+        let (shape, starts) = (&directory.shape, sequence(directory, bytes, Kind::Positions));
+        Self { len: shape.len, ones: shape.ones, starts, ranks: None }
+    }
+
+    pub(crate) fn runs(directory: &Directory, bytes: &'a [u8]) -> Self {
+        let [starts, ranks] =
+            [Kind::RunStarts, Kind::RunRanks].map(|kind| sequence(directory, bytes, kind));
+        Self { len: directory.shape.len, ones: directory.shape.ones, starts, ranks: Some(ranks) }
     }
 
     pub(crate) fn has_runs(&self) -> bool {
@@ -69,11 +71,7 @@ impl<'a> Compressed<'a> {
         match self.ranks.as_ref().filter(|_| has_runs) {
             _ if question == Question::Select0 => self.select0(ops, argument),
             Some(ranks) => {
-                // The two sequences then wait for memory together, not one after the other.
-                let [searched, looked_up] = self.order(ranks, question);
-                let run = searched.estimate(argument);
-                looked_up.prefetch_get(&mut IntoCache, run, 0);
-                looked_up.prefetch_get(&mut IntoCache, run, 1);
+                self.prefetch_run(ranks, question, argument);
                 let found = self.start(ops, ranks, question, argument);
                 self.finish(ops, ranks, question, argument, found)
             }
@@ -85,6 +83,15 @@ impl<'a> Compressed<'a> {
             }
             None => self.on_sparse(ops, question, argument),
         }
+    }
+
+    /// Prefetches from the second sequence by an estimate, so that the two wait for memory together.
+    #[inline(always)]
+    pub(super) fn prefetch_run(&self, ranks: &Sequence<'a>, question: Question, argument: u64) {
+        let [searched, looked_up] = self.order(ranks, question);
+        let run = searched.estimate(argument);
+        looked_up.prefetch_get(&mut IntoCache, run, 0);
+        looked_up.prefetch_get(&mut IntoCache, run, 1);
     }
 
     /// Select in the sparse layout, for a `rank` in range.
@@ -252,6 +259,11 @@ impl<'a> Compressed<'a> {
             stage,
         );
     }
+}
+
+fn sequence<'a>(directory: &Directory, bytes: &'a [u8], kind: Kind) -> Sequence<'a> {
+    let shape = directory.shape.sequence(kind).expect("the layout has this sequence");
+    Sequence::new(shape, directory.section(kind, bytes).unwrap_or_default())
 }
 
 /// One query of any kind.

@@ -7,8 +7,10 @@ use crate::integers::Encoder;
 use crate::integers::{READ_BITS, Sequence};
 
 impl Compressed<'_> {
-    /// The checksums are the caller's to check, first.
     pub(crate) fn verify(&self, directory: &Directory, bytes: &[u8]) -> Result<()> {
+        for entry in &directory.entries {
+            entry.check_crc(crc32fast::hash(&bytes[entry.range()]))?;
+        }
         let Some(ranks) = &self.ranks else {
             return verify_sequence(&self.starts, Kind::Positions, directory, bytes);
         };

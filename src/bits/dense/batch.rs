@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::packing::Packing;
+use super::packing::{Packing, with_packing};
 use super::sections::Dense;
 use super::{get, rank};
 use crate::arch::{IntoCache, Job, Ops, Prefetcher};
@@ -49,12 +49,12 @@ impl<'s, Query, Answer, P> Batch<'s, Query, Answer, P> {
 
 /// Prefetches what a rank reads.
 #[inline(always)]
-pub(crate) fn prefetch<P: Packing>(
+pub(crate) fn prefetch_position(
     dense: &Dense<'_>,
     prefetcher: &mut impl Prefetcher,
     position: u64,
 ) {
-    prefetch_block::<P>(dense, prefetcher, P::block_of(position));
+    with_packing!(dense.packing, P => prefetch_block::<P>(dense, prefetcher, P::block_of(position)));
 }
 
 /// Prefetches the bits and the ranks of a block, which need not exist.
@@ -100,7 +100,7 @@ impl<Query, Answer, P: Packing> Batch<'_, Query, Answer, P> {
         self.each(
             #[inline(always)]
             |dense, position| match prefetches_ranks {
-                true => prefetch::<P>(dense, &mut IntoCache, position),
+                true => prefetch_block::<P>(dense, &mut IntoCache, P::block_of(position)),
                 false => dense.prefetch_bits::<P>(&mut IntoCache, P::block_of(position)),
             },
             answer,
@@ -108,11 +108,14 @@ impl<Query, Answer, P: Packing> Batch<'_, Query, Answer, P> {
     }
 }
 
-impl<P: Packing> Batch<'_, Get, bool, P> {
-    pub(crate) fn run(self) {
+impl<P: Packing> Job for Batch<'_, Get, bool, P> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Ops>(self, _: K) {
         self.each(
             |dense, position| dense.prefetch_bits::<P>(&mut IntoCache, P::block_of(position)),
-            |dense, position| get::get::<P>(dense, position) == Some(true),
+            |dense, position| get::get_in::<P>(dense, position) == Some(true),
         );
     }
 }
@@ -137,7 +140,7 @@ impl<P: Packing> Job for Batch<'_, GetRank, u64, P> {
         self.each_with_rank::<K>(
             #[inline(always)]
             |dense, position| {
-                let bit = get::get::<P>(dense, position) == Some(true);
+                let bit = get::get_in::<P>(dense, position) == Some(true);
                 rank::rank1::<K, P>(ops, dense, position) << 1 | u64::from(bit)
             },
         );

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
 use super::guess::predict;
-use super::packing::Packing;
+use super::packing::{Packing, with_packing};
 use super::sections::{Block, Dense};
 use super::spans::Mark;
 use super::superblock;
@@ -175,7 +175,11 @@ impl Bracket {
 /// which is `select1(rank)`. A first prediction in another superblock counts as one, and the
 /// scan starts from a second one in the right superblock, as the paper's would. Select itself
 /// makes no second prediction: it searches.
-pub(crate) fn wrong_blocks<P: Packing>(dense: &Dense<'_>, rank: u64, answer: u64) -> u64 {
+pub(crate) fn wrong_blocks(dense: &Dense<'_>, rank: u64, answer: u64) -> u64 {
+    with_packing!(dense.packing, P => wrong_blocks_in::<P>(dense, rank, answer))
+}
+
+fn wrong_blocks_in<P: Packing>(dense: &Dense<'_>, rank: u64, answer: u64) -> u64 {
     let predicted = match dense.samples(true).has_two_levels() {
         true => predict::<P, true>(dense, true, rank, false),
         false => predict::<P, false>(dense, true, rank, false),

@@ -53,7 +53,12 @@ pub(crate) fn word_in<P: Packing>(dense: &Dense<'_>, bit: bool, position: u64) -
 }
 
 #[inline(always)]
-pub(crate) fn get<P: Packing>(dense: &Dense<'_>, position: u64) -> Option<bool> {
+pub(crate) fn get(dense: &Dense<'_>, position: u64) -> Option<bool> {
+    with_packing!(dense.packing, P => get_in::<P>(dense, position))
+}
+
+#[inline(always)]
+pub(crate) fn get_in<P: Packing>(dense: &Dense<'_>, position: u64) -> Option<bool> {
     let (block, offset) = dense.locate::<P>(position)?;
     let (byte, bit) = if P::PLAIN {
         let (bytes, shift) = dense.plain_bits();

@@ -21,3 +21,4 @@ mod spans;
 pub(crate) mod splice;
 mod superblock;
 pub(crate) mod verify;
+pub(crate) mod walk;

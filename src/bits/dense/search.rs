@@ -29,8 +29,7 @@ pub(crate) fn search<K: Ops, P: Packing, const BIT: bool>(
 }
 
 /// [`search`] for a caller that knows neither the kernel nor the packing.
-#[cold]
-#[inline(never)]
+#[inline]
 pub(crate) fn search_on(
     cpu: Cpu,
     dense: &Dense<'_>,

@@ -15,7 +15,7 @@ use super::samples::Samples;
 use super::splice;
 use crate::arch::{Line, Prefetcher, Window};
 use crate::error::{ErrorKind, Result};
-use crate::format::{BLOCKS_PER_SUPERBLOCK, Directory, Kind, Layout};
+use crate::format::{BLOCKS_PER_SUPERBLOCK, Directory, Kind};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Dense<'a> {
@@ -39,22 +39,36 @@ pub(crate) struct Dense<'a> {
 }
 
 impl<'a> Dense<'a> {
-    /// Casts the sections that `directory` found in `bytes`. Only a sidecar reads `outside`.
-    pub(crate) fn new(
+    /// Casts the sections that `directory` found in `bytes`.
+    pub(crate) fn interleaved(directory: &Directory, bytes: &'a [u8]) -> Self {
+        let blocks = directory.section(Kind::Blocks, bytes).unwrap_or_default();
+        Self::new(directory, bytes, PackingId::Interleaved, blocks, 0)
+    }
+
+    /// Likewise. Only a sidecar reads `outside`.
+    pub(crate) fn plain(
         directory: &Directory,
         bytes: &'a [u8],
         outside: Option<&'a [u8]>,
     ) -> Result<Self> {
+        let Some(offset) = directory.shape.sidecar else {
+            let bits = directory.section(Kind::Bits, bytes).unwrap_or_default();
+            return Ok(Self::new(directory, bytes, PackingId::Plain, bits, 0));
+        };
+        let bits = outside_bytes(outside, offset, directory.shape.len)?;
+        Ok(Self::new(directory, bytes, PackingId::Sidecar, bits, offset % 8))
+    }
+
+    /// The lines start `shift` bits into `data`.
+    fn new(
+        directory: &Directory,
+        bytes: &'a [u8],
+        packing: PackingId,
+        data: &'a [u8],
+        shift: u64,
+    ) -> Self {
         let shape = &directory.shape;
         let section = |kind| directory.section(kind, bytes).unwrap_or_default();
-        let (packing, data, shift) = match (shape.layout, shape.sidecar) {
-            (Layout::Plain, None) => (PackingId::Plain, section(Kind::Bits), 0),
-            (Layout::Plain, Some(offset)) => {
-                (PackingId::Sidecar, outside_bytes(outside, offset, shape.len)?, offset % 8)
-            }
-            // In a compressed layout there are no blocks, so every read finds nothing.
-            _ => (PackingId::Interleaved, section(Kind::Blocks), 0),
-        };
         let samples = [0, 1].map(|bit| {
             let ((high, low), sampling) = (Kind::SAMPLES[bit], shape.sampling[bit]);
             let (count, high, low) = (shape.counts()[bit], section(high), section(low));
@@ -80,17 +94,16 @@ impl<'a> Dense<'a> {
         assert!(covers(dense.ranks.len(), BLOCKS_PER_SUPERBLOCK));
         assert!(packing == PackingId::Sidecar || covers(dense.lines.len(), 1));
         assert!(packing == PackingId::Interleaved || covers(dense.local_ranks.len(), 1));
-        dense.positions[packing as usize] =
-            shape.len.min(shape.blocks() * shape.layout.block_bits());
+        dense.positions[packing as usize] = shape.len;
         dense.blocks[packing as usize] = shape.blocks();
-        if shape.layout == Layout::Plain {
+        if packing != PackingId::Interleaved {
             dense.bits = &data[..(shift + shape.len).div_ceil(8) as usize];
             // A sidecar's whole lines can be read in place too, if they start on a byte.
             let whole = dense.lines.len() as u64;
             dense.positions[PackingId::Plain as usize] = shape.len.min(whole * 512);
             dense.blocks[PackingId::Plain as usize] = whole;
         }
-        Ok(dense)
+        dense
     }
 
     /// The number of bits equal to `bit`.

@@ -4,10 +4,10 @@
 //! block, and a block is tested before it is read.
 
 use super::guess::{NO_BLOCK, predict, refine, select_in, try_block};
-use super::packing::Packing;
-use super::search::search;
+use super::packing::{Packing, with_packing};
+use super::search::{search, search_on};
 use super::sections::Dense;
-use crate::arch::{IntoCache, Ops};
+use crate::arch::{Cpu, IntoCache, Job, Ops};
 
 /// The position of the bit equal to `BIT` that has `rank` such bits before it.
 #[inline(always)]
@@ -27,6 +27,27 @@ pub(crate) fn select<K: Ops, P: Packing, const BIT: bool, const TWO_LEVELS: bool
     match found {
         Ok(position) => Some(position),
         Err(missed) => search::<K, P, BIT>(ops, dense, rank, missed),
+    }
+}
+
+/// [`select`] for a caller that knows neither the kernel nor the packing.
+pub(crate) fn select_on(cpu: Cpu, dense: &Dense<'_>, bit: bool, rank: u64) -> Option<u64> {
+    let block = with_packing!(dense.packing, P => match dense.samples(bit).has_two_levels() {
+        true => predict::<P, true>(dense, bit, rank, false),
+        false => predict::<P, false>(dense, bit, rank, false),
+    });
+    cpu.run(TryBlock(dense, bit, rank, block)).or_else(|| search_on(cpu, dense, bit, rank, block))
+}
+
+struct TryBlock<'s>(&'s Dense<'s>, bool, u64, u64);
+
+impl Job for TryBlock<'_> {
+    type Output = Option<u64>;
+
+    #[inline(always)]
+    fn run<K: Ops>(self, ops: K) -> Option<u64> {
+        let Self(dense, bit, rank, block) = self;
+        with_packing!(dense.packing, P => try_block::<K, P>(ops, dense, bit, rank, block))
     }
 }
 

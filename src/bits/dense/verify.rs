@@ -1,4 +1,4 @@
-//! The one pass that checks every byte of an index.
+//! The one pass that checks every section of a dense index.
 
 use super::census::{CHUNK_LINES, Census};
 use super::sections::Dense;
@@ -18,15 +18,13 @@ const DERIVED: [Kind; 8] = [
     Kind::Select0Spans,
 ];
 
-/// In a compressed layout, it checks only the checksums and the padding.
+/// Checks the checksums, and every rank and sample against the bits.
 pub(crate) fn verify(
     cpu: Cpu,
     directory: &Directory,
     bytes: &[u8],
     dense: &Dense<'_>,
 ) -> Result<()> {
-    check_padding(directory, bytes)?;
-
     // The bits get their checksum in the same pass as their census. What the census finds
     // waits until all checksums have held: a damaged bit must not be blamed on a rank.
     let census = Census::new(cpu, directory.shape);
@@ -42,7 +40,7 @@ pub(crate) fn verify(
                     crc.update(lines.as_flattened());
                     verdict = verdict.and_then(|()| recount.feed(lines));
                 }
-                check_crc(entry, crc.finalize())?;
+                entry.check_crc(crc.finalize())?;
             }
             Some(Kind::Sidecar) => {
                 let (outside, shift) = dense.plain_bits();
@@ -60,31 +58,12 @@ pub(crate) fn verify(
                     );
                 }
             }
-            _ => check_crc(entry, crc32fast::hash(stored))?,
+            _ => entry.check_crc(crc32fast::hash(stored))?,
         }
-    }
-    if !directory.shape.layout.is_dense() {
-        return Ok(());
     }
     verdict?;
     expect_eq("header", "the number of ones", recount.census.close(), directory.shape.ones)?;
     recount.compare()
-}
-
-fn check_crc(entry: &Entry, computed: u32) -> Result<()> {
-    expect_eq(&entry.name(), "the checksum", entry.crc.into(), computed.into())
-}
-
-fn check_padding(directory: &Directory, bytes: &[u8]) -> Result<()> {
-    let mut end = directory.table_end();
-    let ranges = directory.entries.iter().map(Entry::range);
-    for range in ranges.chain(std::iter::once(bytes.len()..bytes.len())) {
-        if let Some(at) = (end..range.start).find(|&at| bytes[at] != 0) {
-            return Err(Error::damaged("padding", format!("byte {at}"), 0, bytes[at].into()));
-        }
-        end = range.end;
-    }
-    Ok(())
 }
 
 fn check_unused_bits(directory: &Directory, entry: &Entry, stored: &[u8]) -> Result<()> {

@@ -9,7 +9,7 @@ use crate::bits::builder::spool::Counts;
 use crate::bits::builder::{Builder, Built, Output};
 use crate::bits::dense::census::CHUNK_LINES;
 use crate::bits::dense::{get, splice};
-use crate::bits::view::IndexView;
+use crate::bits::view::{IndexView, Sections};
 use crate::error::Result;
 use crate::format::Layout;
 use crate::storage::while_clearing;
@@ -146,7 +146,10 @@ fn auto_by_default(options: BuildOptions) -> BuildOptions {
 
 /// The single ones or the runs of a compressed index.
 fn pieces(index: &IndexView<'_>) -> Option<u64> {
-    Some(index.parts.compressed.as_ref()?.pieces())
+    match &index.sections {
+        Sections::Dense(_) => None,
+        Sections::Compressed(compressed) => Some(compressed.pieces()),
+    }
 }
 
 /// The length of a dense index, and 0 for any other.
@@ -156,8 +159,8 @@ fn dense_len(index: &IndexView<'_>) -> u64 {
 
 /// Sets `bits`, which are whole blocks, to those from `start` on.
 fn read(index: &IndexView<'_>, start: u64, bits: &mut [u8]) {
-    if pieces(index).is_none() {
-        return get::copy_bits(&index.parts.dense, start, bits);
+    if let Sections::Dense(dense) = &index.sections {
+        return get::copy_bits(dense, start, bits);
     }
     bits.fill(0);
     for run in index.iter_runs(start..start + 8 * bits.len() as u64) {

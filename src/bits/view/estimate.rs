@@ -1,6 +1,7 @@
 //! Rough answers that read none of the bits, for callers that want to know what to prefetch.
 
 use super::open::IndexView;
+use super::sections::Sections;
 use crate::bits::dense::guess;
 use crate::bits::dense::packing::{Packing, with_packing};
 
@@ -20,7 +21,10 @@ impl IndexView<'_> {
     /// ```
     #[inline(always)]
     pub fn estimate_rank1(&self, position: u64) -> u64 {
-        let dense = &self.parts.dense;
+        let dense = match &self.sections {
+            Sections::Dense(dense) => dense,
+            Sections::Compressed(_) => return exactly(self, position),
+        };
         with_packing!(dense.packing, P => {
             let superblock = position / P::SUPERBLOCK_BITS;
             match dense.ranks().get(superblock as usize..).and_then(<[_]>::first_chunk) {
@@ -44,13 +48,17 @@ impl IndexView<'_> {
     /// ```
     #[inline(always)]
     pub fn estimate_select(&self, bit: bool, rank: u64) -> Option<u64> {
-        let dense = &self.parts.dense;
-        let position = with_packing!(dense.packing, P => guess::by_samples::<P>(dense, bit, rank))?;
+        let position = match &self.sections {
+            Sections::Dense(dense) => {
+                with_packing!(dense.packing, P => guess::by_samples::<P>(dense, bit, rank))?
+            }
+            Sections::Compressed(_) => return None,
+        };
         Some(position.min(self.len() - 1))
     }
 }
 
-/// For where no later superblock's rank follows.
+/// For where there are not two superblocks' ranks to go by.
 #[cold]
 fn exactly(view: &IndexView<'_>, position: u64) -> u64 {
     view.rank1(position)

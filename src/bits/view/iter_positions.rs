@@ -5,160 +5,37 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 
 use super::open::IndexView;
-use crate::arch::{Job, Ops, Places};
-use crate::bits::dense::get::{Word, low_bits};
-use crate::bits::dense::packing::{Packing, with_packing};
-use crate::bits::dense::sections::Block;
+use super::sections::Sections;
+use crate::bits::compressed::CompressedWalk;
+use crate::bits::dense::walk::DenseWalk;
 
 /// The positions of the ones or of the zeros of a range, in ascending order, from
 /// [`IndexView::iter_ones`] and [`IndexView::iter_zeros`].
 #[derive(Clone)]
-pub struct Positions<'a> {
-    /// The part of `rest.places` yet to come. The front lists a whole block at once, which
-    /// leaves one hard branch for each block, not one for each word.
-    listed: Range<usize>,
-    /// Boxed, so that the calls which change it leave `listed` and the caller in registers.
-    rest: Box<Rest<'a>>,
-}
+pub struct Positions<'a>(Walk<'a>);
 
 #[derive(Clone)]
-struct Rest<'a> {
-    view: IndexView<'a>,
-    bit: bool,
-    /// The places in the front's block, and that block's first position.
-    places: Places,
-    start: u64,
-    /// The block after the front's, unless the front has jumped.
-    next_block: Option<u64>,
-    /// The ranks of the positions yet to come after those listed.
-    ranks: Range<u64>,
-    /// What is left of the word at the back.
-    back: Word,
-    /// In a compressed layout, for the front and for the back: a rank, and the positions from it on.
-    decoded: [(u64, Vec<u64>); 2],
+#[allow(clippy::large_enum_variant, reason = "a box would cost a short walk more than its work")]
+enum Walk<'a> {
+    Dense(DenseWalk<'a>),
+    Compressed(CompressedWalk<'a>),
 }
-
-/// Positions that are decoded for one select.
-const DECODED: u64 = 256;
 
 impl<'a> Positions<'a> {
-    pub(crate) fn new(view: IndexView<'a>, bit: bool, ranks: Range<u64>) -> Self {
-        let (places, back) = ([0; 512], Word::default());
-        Self {
-            listed: 0..0,
-            rest: Box::new(Rest {
-                view,
-                bit,
-                places,
-                start: 0,
-                next_block: None,
-                ranks,
-                back,
-                decoded: Default::default(),
-            }),
-        }
-    }
-}
-
-impl Rest<'_> {
+    /// `range` must be inside the index. Select accepts the walk's ranks even after damage.
     #[inline]
-    fn listed(&self, index: usize) -> u64 {
-        self.start + u64::from(self.places[index % 512])
-    }
-
-    /// Lists the block of the next rank. An empty block is taken for a gap, which select
-    /// crosses at a cost that does not grow with it.
-    #[cold]
-    fn advance(&mut self) -> Range<usize> {
-        if self.ranks.is_empty() {
-            return 0..0;
-        }
-        if self.view.parts.compressed.is_some() {
-            return self.advance_decoded();
-        }
-        let listed = with_packing!(self.view.parts.dense.packing, P => {
-            let adjacent = self.next_block.and_then(|block| self.list::<P>(block));
-            adjacent.or_else(|| self.list::<P>(P::block_of(self.view.select(self.bit, self.ranks.start)?)))
-        });
-        listed.unwrap_or_else(|| {
-            // Only a damaged index has a rank that is in no block. The length stays exact.
-            self.ranks.start += 1;
-            (self.start, self.places[0], self.next_block) = (0, 0, None);
-            0..1
-        })
-    }
-
-    /// Lists as many decoded positions as are near enough to the first.
-    fn advance_decoded(&mut self) -> Range<usize> {
-        let (rank, left) = (self.ranks.start, self.ranks.end - self.ranks.start);
-        let at = self.decode(0, rank, rank..rank + left.min(DECODED));
-        let (positions, mut count) = (&self.decoded[0].1[at..], 0);
-        self.start = positions[0];
-        for (&position, place) in
-            positions.iter().zip(&mut self.places).take(left.min(DECODED) as usize)
-        {
-            let Ok(offset) = position.wrapping_sub(self.start).try_into() else { break };
-            (*place, count) = (offset, count + 1);
-        }
-        self.ranks.start += count as u64;
-        0..count
-    }
-
-    /// The place of `rank` among one end's decoded positions. If it is not there, those of `ranks`
-    /// take their place.
-    fn decode(&mut self, end: usize, rank: u64, ranks: Range<u64>) -> usize {
-        let (first, positions) = &mut self.decoded[end];
-        if rank.wrapping_sub(*first) >= positions.len() as u64 {
-            *first = ranks.start;
-            positions.resize((ranks.end - ranks.start) as usize, 0);
-            let mut done = 0;
-            while let (Some(compressed), rest @ [_, ..]) =
-                (&self.view.parts.compressed, &mut positions[done..])
-            {
-                rest[0] = self.view.select(self.bit, *first + done as u64).unwrap_or(0);
-                done += compressed.list(self.bit, rest[0], rest).max(1);
+    pub(super) fn new(view: &IndexView<'a>, bit: bool, range: Range<u64>) -> Self {
+        let all = view.count(bit);
+        let end = if range.end < view.len { view.rank(bit, range.end).min(all) } else { all };
+        Self(match &view.sections {
+            Sections::Dense(dense) => {
+                let ranks = view.rank(bit, range.start).min(end)..end;
+                Walk::Dense(DenseWalk::new(dense, view.cpu, bit, ranks))
             }
-        }
-        (rank - *first) as usize
-    }
-
-    /// Lists block `index`, and takes the ranks that are in it, if the next one is.
-    fn list<P: Packing>(&mut self, index: u64) -> Option<Range<usize>> {
-        let block = self.view.parts.dense.block::<P>(index)?;
-        let mut count = self.view.cpu.run(List(block, self.bit, &mut self.places));
-        let room = self.view.len() - block.start();
-        if room < P::BLOCK_BITS {
-            count = self.places[..count].partition_point(|&place| u64::from(place) < room);
-        }
-        let first = self.ranks.start.wrapping_sub(block.rank(self.bit));
-        let taken = (count as u64).saturating_sub(first).min(self.ranks.end - self.ranks.start);
-        self.ranks.start += taken;
-        (self.start, self.next_block) = (block.start(), Some(index + 1));
-        (taken > 0).then(|| first as usize..(first + taken) as usize)
-    }
-
-    /// The word at the back from the sought bit of this `rank` down.
-    fn retreat(&self, rank: u64) -> Option<Word> {
-        let word_at = |position| self.view.word_at(self.bit, position);
-        let adjacent = self.back.start.checked_sub(1).and_then(word_at);
-        adjacent.filter(|word| word.bits != 0).or_else(|| {
-            let position = self.view.select(self.bit, rank)?;
-            let word = word_at(position)?;
-            let place = position - word.start;
-            // That bit is set already, unless the index is damaged.
-            Some(Word { bits: word.bits & low_bits(place) | 1 << place, ..word })
+            Sections::Compressed(index) => {
+                Walk::Compressed(CompressedWalk::new(index, view.cpu, bit, range.start, end))
+            }
         })
-    }
-}
-
-struct List<'s, P>(Block<'s, P>, bool, &'s mut Places);
-
-impl<P: Packing> Job for List<'_, P> {
-    type Output = usize;
-
-    #[inline(always)]
-    fn run<K: Ops>(self, ops: K) -> usize {
-        ops.list(&self.0.line(), P::SKIP, self.1, self.2)
     }
 }
 
@@ -167,25 +44,26 @@ impl Iterator for Positions<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<u64> {
-        if self.listed.is_empty() {
-            self.listed = self.rest.advance();
+        match &mut self.0 {
+            Walk::Dense(walk) => walk.next(),
+            Walk::Compressed(walk) => walk.next(),
         }
-        self.listed.next().map(|index| self.rest.listed(index))
     }
 
     fn nth(&mut self, skipped: usize) -> Option<u64> {
-        let in_hand = skipped.min(self.listed.len());
-        self.listed.start += in_hand;
-        if skipped > in_hand {
-            self.rest.ranks.nth(skipped - in_hand - 1);
-            self.rest.next_block = None;
+        match &mut self.0 {
+            Walk::Dense(walk) => walk.skip(skipped),
+            Walk::Compressed(walk) => walk.skip(skipped as u64),
         }
         self.next()
     }
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.rest.ranks.start..self.rest.ranks.end + self.listed.len() as u64).size_hint()
+        match &self.0 {
+            Walk::Dense(walk) => (0..walk.left()).size_hint(),
+            Walk::Compressed(walk) => walk.ranks.size_hint(),
+        }
     }
 
     fn count(self) -> usize {
@@ -200,33 +78,16 @@ impl Iterator for Positions<'_> {
 impl DoubleEndedIterator for Positions<'_> {
     #[inline]
     fn next_back(&mut self) -> Option<u64> {
-        let rest = &mut *self.rest;
-        let Some(rank) = rest.ranks.next_back() else {
-            return self.listed.next_back().map(|index| rest.listed(index));
-        };
-        if rest.back.bits == 0 {
-            if rest.view.parts.compressed.is_some() {
-                let at = rest.decode(
-                    1,
-                    rank,
-                    (rank + 1).saturating_sub(DECODED).max(rest.ranks.start)..rank + 1,
-                );
-                return Some(rest.decoded[1].1[at]);
-            }
-            rest.back = rest.retreat(rank)?;
+        match &mut self.0 {
+            Walk::Dense(walk) => walk.next_back(),
+            Walk::Compressed(walk) => walk.next_back(),
         }
-        let place = rest.back.bits.ilog2();
-        rest.back.bits ^= 1 << place;
-        Some(rest.back.start + u64::from(place))
     }
 
     fn nth_back(&mut self, skipped: usize) -> Option<u64> {
-        if skipped > 0 {
-            let ranks = &mut self.rest.ranks;
-            let unlisted = (ranks.end - ranks.start).min(skipped as u64);
-            ranks.end -= unlisted;
-            self.listed.end -= (skipped - unlisted as usize).min(self.listed.len());
-            self.rest.back = Word::default();
+        match &mut self.0 {
+            Walk::Dense(walk) => walk.skip_back(skipped),
+            Walk::Compressed(walk) => walk.skip_back(skipped as u64),
         }
         self.next_back()
     }

@@ -6,6 +6,7 @@ use std::ops::{Range, RangeBounds};
 
 use super::example::example;
 use super::open::IndexView;
+use super::sections::Sections;
 use crate::bits::compressed::RunCursor;
 
 /// The runs of ones of a range, in ascending order, from [`IndexView::iter_runs`].
@@ -28,9 +29,11 @@ impl<'a> IndexView<'a> {
     /// ```
     pub fn iter_runs(&self, range: impl RangeBounds<u64>) -> Runs<'a> {
         let range = self.clip(range);
-        Runs(match &self.parts.compressed {
-            Some(compressed) => Walk::Compressed(Box::new(compressed.cursor(range).peekable())),
-            None => Walk::Dense(Box::new(*self), range),
+        Runs(match &self.sections {
+            Sections::Compressed(compressed) => {
+                Walk::Compressed(Box::new(compressed.cursor(range).peekable()))
+            }
+            Sections::Dense(_) => Walk::Dense(Box::new(*self), range),
         })
     }
 }

@@ -12,9 +12,11 @@ mod open;
 mod paging;
 mod pipelines;
 mod queries;
+mod sections;
 
 pub(crate) use batches::{check_range, out_of_range};
 pub use iter_bits::Bits;
 pub use iter_positions::Positions;
 pub use iter_runs::Runs;
 pub use open::IndexView;
+pub(crate) use sections::Sections;

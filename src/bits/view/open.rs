@@ -2,15 +2,13 @@
 
 use std::fmt;
 
-use super::dispatch::{Dispatch, Parts};
+use super::dispatch::Dispatch;
+use super::sections::Sections;
 use crate::arch::{Cpu, Kernel, cpu_for};
-use crate::bits::compressed::Compressed;
-use crate::bits::dense::get::{self, Word};
+use crate::bits::dense::get::Word;
 use crate::bits::dense::packing::PackingId;
-use crate::bits::dense::sections::Dense;
-use crate::bits::dense::verify;
 use crate::error::{ErrorKind, Result};
-use crate::format::{Directory, Info, Kind};
+use crate::format::{Directory, Info, Kind, Layout};
 
 /// An index over borrowed bytes, which does the work of every query.
 ///
@@ -29,12 +27,15 @@ use crate::format::{Directory, Info, Kind};
 /// ```
 #[derive(Clone, Copy)]
 pub struct IndexView<'a> {
-    pub(crate) parts: Parts<'a>,
+    pub(crate) sections: Sections<'a>,
+    pub(super) len: u64,
+    ones: u64,
+    layout: Layout,
     pub(crate) dispatch: Dispatch<'a>,
     pub(crate) cpu: Cpu,
     /// The least batch that gains from a pipeline.
     pub(super) least_batch: usize,
-    /// Whether batches ask for their pages ahead.
+    /// Whether batches prefetch their pages from the disk.
     pub(crate) prefetches_pages: bool,
     bytes: &'a [u8],
     name: Option<&'a str>,
@@ -75,17 +76,17 @@ impl<'a> IndexView<'a> {
         cpu: Cpu,
     ) -> Result<Self> {
         let bytes = &bytes[..directory.file_bytes as usize];
-        let parts = Parts {
-            dense: Dense::new(directory, bytes, bits)?,
-            compressed: Compressed::new(directory, bytes),
-        };
+        let sections = Sections::new(directory, bytes, bits)?;
         let name = directory.section(Kind::Name, bytes).and_then(|name| str::from_utf8(name).ok());
         let attachment = directory.section(Kind::Attachment, bytes);
         Ok(Self {
-            parts,
-            dispatch: Dispatch::new(cpu, &parts),
+            sections,
+            len: directory.shape.len,
+            ones: directory.shape.ones,
+            layout: directory.shape.layout,
+            dispatch: Dispatch::new(cpu, &sections),
             cpu,
-            least_batch: least_batch(cpu, &parts),
+            least_batch: least_batch(cpu, &sections),
             prefetches_pages: false,
             bytes,
             name,
@@ -95,20 +96,19 @@ impl<'a> IndexView<'a> {
 
     #[inline(always)]
     pub(crate) fn select(&self, bit: bool, rank: u64) -> Option<u64> {
-        self.dispatch.select(&self.parts, bit, rank)
+        self.dispatch.select(&self.sections, bit, rank)
     }
 
     /// The word that holds `position`, with ones where its bits equal `bit`.
     #[inline(always)]
     pub(super) fn word_at(&self, bit: bool, position: u64) -> Option<Word> {
-        get::word_at(&self.parts.dense, bit, position)
-            .or_else(|| self.parts.compressed.as_ref()?.word_at(bit, position))
+        self.sections.word_at(bit, position)
     }
 
     /// The number of bits equal to `bit`.
     #[inline(always)]
     pub(super) fn count(&self, bit: bool) -> u64 {
-        self.parts.dense.count(bit)
+        if bit { self.ones } else { self.len - self.ones }
     }
 
     /// The same index on another kernel. It fails if this CPU cannot run that one.
@@ -124,8 +124,8 @@ impl<'a> IndexView<'a> {
         let cpu = cpu_for(Some(kernel))?;
         Ok(Self {
             cpu,
-            least_batch: least_batch(cpu, &self.parts),
-            dispatch: Dispatch::new(cpu, &self.parts),
+            least_batch: least_batch(cpu, &self.sections),
+            dispatch: Dispatch::new(cpu, &self.sections),
             ..self
         })
     }
@@ -133,6 +133,18 @@ impl<'a> IndexView<'a> {
     /// The kernel that queries run on.
     pub fn kernel(&self) -> Kernel {
         self.cpu.kernel()
+    }
+
+    /// How it holds its bits.
+    ///
+    /// ```
+    /// # use spider_index::{Layout, SpiderIndex};
+    /// assert_eq!(SpiderIndex::from_words(&[0b1011], 10)?.layout(), Layout::Interleaved);
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    #[inline]
+    pub fn layout(&self) -> Layout {
+        self.layout
     }
 
     /// What the header and the section table say.
@@ -170,22 +182,25 @@ impl<'a> IndexView<'a> {
     /// # Ok::<(), spider_index::Error>(())
     /// ```
     pub fn as_bits(&self) -> Option<&'a [u8]> {
-        let (bits, shift) = self.parts.dense.plain_bits();
-        (self.parts.dense.packing != PackingId::Interleaved && shift == 0).then_some(bits)
+        match &self.sections {
+            Sections::Dense(dense) => {
+                let (bits, shift) = dense.plain_bits();
+                (dense.packing != PackingId::Interleaved && shift == 0).then_some(bits)
+            }
+            Sections::Compressed(_) => None,
+        }
     }
 
     /// Checks every checksum and all padding, and recomputes every rank and sample.
     /// The error names the damaged section.
     pub fn verify(&self) -> Result<()> {
-        let directory = &Directory::parse(self.bytes)?;
-        verify::verify(self.cpu, directory, self.bytes, &self.parts.dense)?;
-        self.parts.compressed.map_or(Ok(()), |compressed| compressed.verify(directory, self.bytes))
+        self.sections.verify(self.cpu, self.bytes)
     }
 }
 
-fn least_batch(cpu: Cpu, parts: &Parts<'_>) -> usize {
+fn least_batch(cpu: Cpu, sections: &Sections<'_>) -> usize {
     // In the second-level cache there is little to overlap, and AVX-512's loop beats its pipeline.
-    match (parts.fits_in_cache(), cpu.kernel()) {
+    match (sections.fit_in_cache(), cpu.kernel()) {
         (true, Kernel::Avx512) => usize::MAX,
         (true, _) => 96,
         (false, _) => 6,

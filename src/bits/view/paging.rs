@@ -4,6 +4,7 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
+use super::open::IndexView;
 use crate::arch::Prefetcher;
 use crate::storage::PageRequests;
 
@@ -26,29 +27,37 @@ impl Prefetcher for PageRequests {
     }
 }
 
-/// Runs `answer` over all of `queries`, a stretch at a time. Where they wait for the disk, `prefetch`
-/// is first called for each query of the stretch, at each of so many `stages`.
-pub(super) fn in_stretches(
-    queries: &[u64],
-    stages: u8,
-    prefetch: impl Fn(&mut PageRequests, u64, u8),
-    mut answer: impl FnMut(Range<usize>),
-) {
-    let (mut pages, mut done) = (PageRequests::default(), 0);
-    let mut take = |count: usize| {
-        let start = done;
-        done = queries.len().min(start + count);
-        start..done
-    };
-    while let Some(trial) = Some(take(TRIAL)).filter(|trial| !trial.is_empty()) {
-        let start = Instant::now();
-        answer(trial);
-        let is_slow = start.elapsed() > DISK;
-        let stretch = take(STRETCH[usize::from(is_slow)]);
-        for stage in (0..stages).filter(|_| is_slow) {
-            queries[stretch.clone()].iter().for_each(|&query| prefetch(&mut pages, query, stage));
-            pages.request();
+impl IndexView<'_> {
+    /// Runs `answer` over all of `queries`, a stretch at a time. Where they wait for the disk,
+    /// `prefetch` is first called for each query of the stretch, at each of so many `stages`.
+    pub(super) fn in_stretches(
+        &self,
+        queries: &[u64],
+        stages: u8,
+        prefetch: impl Fn(&mut PageRequests, u64, u8),
+        mut answer: impl FnMut(Range<usize>),
+    ) {
+        if !self.prefetches_pages {
+            return answer(0..queries.len());
         }
-        answer(stretch);
+        let (mut pages, mut done) = (PageRequests::default(), 0);
+        let mut take = |count: usize| {
+            let start = done;
+            done = queries.len().min(start + count);
+            start..done
+        };
+        while let Some(trial) = Some(take(TRIAL)).filter(|trial| !trial.is_empty()) {
+            let start = Instant::now();
+            answer(trial);
+            let is_slow = start.elapsed() > DISK;
+            let stretch = take(STRETCH[usize::from(is_slow)]);
+            for stage in (0..stages).filter(|_| is_slow) {
+                queries[stretch.clone()]
+                    .iter()
+                    .for_each(|&query| prefetch(&mut pages, query, stage));
+                pages.request();
+            }
+            answer(stretch);
+        }
     }
 }

@@ -1,42 +1,50 @@
 //! Runs a batch whose arguments have been checked.
 
-use std::ops::Range;
-
 use super::dispatch::found;
 use super::open::IndexView;
-use super::paging;
+use super::sections::Sections;
 use crate::bits::compressed::{Compressed, Many, Question};
 use crate::bits::dense::batch::{self, Batch, FAR, Get, GetRank, Near, Rank};
 use crate::bits::dense::packing::with_packing;
+use crate::bits::dense::sections::Dense;
 use crate::bits::dense::select_batch::{self, Selects};
 
 /// Queries at a time, for a batch that keeps more than its answers. They stay in the first cache.
 const CHUNK: usize = 1024;
 
+/// Runs the dense batch of `$query`, a stretch at a time if its pages may be on the disk.
+macro_rules! dense_batch {
+    ($view:ident, $dense:ident, $query:expr, $positions:ident, $answers:ident) => {
+        $view.in_stretches(
+            $positions,
+            1,
+            |pages, position, _| batch::prefetch_position($dense, pages, position),
+            |part| with_packing!($dense.packing, P => {
+                let (positions, answers) = (&$positions[part.clone()], &mut $answers[part]);
+                $view.cpu.run(Batch::<_, _, P>::new($query, $dense, positions, answers));
+            }),
+        )
+    };
+}
+
 impl IndexView<'_> {
     pub(super) fn get_many(&self, positions: &[u64], answers: &mut [bool]) {
-        if let Some(compressed) = &self.parts.compressed {
-            return self.convert_many(compressed, Question::GetRank, positions, answers, |both| {
-                both & 1 == 1
-            });
+        match &self.sections {
+            Sections::Dense(dense) => dense_batch!(self, dense, Get, positions, answers),
+            Sections::Compressed(index) => {
+                self.convert_many(index, Question::GetRank, positions, answers, |both| {
+                    both & 1 == 1
+                });
+            }
         }
-        self.by_position(positions, |part| {
-            let (positions, answers) = (&positions[part.clone()], &mut answers[part]);
-            with_packing!(self.parts.dense.packing, P => Batch::<_, _, P>::new(Get, &self.parts.dense, positions, answers).run());
-        });
     }
 
     pub(super) fn rank_many(&self, bit: bool, positions: &[u64], answers: &mut [u64]) {
-        let dense = &self.parts.dense;
-        if let Some(compressed) = &self.parts.compressed {
-            self.answer_many(compressed, Question::Rank, positions, answers);
-        } else {
-            self.by_position(positions, |part| {
-                let (positions, answers) = (&positions[part.clone()], &mut answers[part]);
-                with_packing!(dense.packing, P => {
-                    self.cpu.run(Batch::<_, _, P>::new(Rank, dense, positions, answers));
-                });
-            });
+        match &self.sections {
+            Sections::Dense(dense) => dense_batch!(self, dense, Rank, positions, answers),
+            Sections::Compressed(index) => {
+                self.answer_many(index, Question::Rank, positions, answers)
+            }
         }
         if !bit {
             for (&position, answer) in positions.iter().zip(answers) {
@@ -46,16 +54,11 @@ impl IndexView<'_> {
     }
 
     pub(super) fn get_rank_many(&self, positions: &[u64], bits: &mut [bool], ranks: &mut [u64]) {
-        let dense = &self.parts.dense;
-        if let Some(compressed) = &self.parts.compressed {
-            self.answer_many(compressed, Question::GetRank, positions, ranks);
-        } else {
-            self.by_position(positions, |part| {
-                let (positions, ranks) = (&positions[part.clone()], &mut ranks[part]);
-                with_packing!(dense.packing, P => {
-                    self.cpu.run(Batch::<_, _, P>::new(GetRank, dense, positions, ranks));
-                });
-            });
+        match &self.sections {
+            Sections::Dense(dense) => dense_batch!(self, dense, GetRank, positions, ranks),
+            Sections::Compressed(index) => {
+                self.answer_many(index, Question::GetRank, positions, ranks)
+            }
         }
         for (bit, rank) in bits.iter_mut().zip(ranks) {
             (*bit, *rank) = (*rank & 1 == 1, *rank >> 1);
@@ -64,18 +67,17 @@ impl IndexView<'_> {
 
     /// A one that is not in its position's word takes a rank and a select, each in a batch.
     pub(super) fn near_many(&self, forward: bool, positions: &[u64], answers: &mut [Option<u64>]) {
-        if let Some(compressed) = &self.parts.compressed {
-            let question = if forward { Question::Next } else { Question::Prev };
-            return self.convert_many(compressed, question, positions, answers, found);
-        }
+        let dense = match &self.sections {
+            Sections::Dense(dense) => dense,
+            Sections::Compressed(index) => {
+                let question = if forward { Question::Next } else { Question::Prev };
+                return self.convert_many(index, question, positions, answers, found);
+            }
+        };
         let (mut near, mut ranks, mut far) = (Vec::new(), Vec::new(), Vec::new());
         for (positions, answers) in positions.chunks(CHUNK).zip(answers.chunks_mut(CHUNK)) {
             near.resize(positions.len(), 0);
-            self.by_position(positions, |part| {
-                let (dense, positions, near) =
-                    (&self.parts.dense, &positions[part.clone()], &mut near[part]);
-                with_packing!(dense.packing, P => self.cpu.run(Batch::<_, _, P>::new(Near { forward }, dense, positions, near)));
-            });
+            dense_batch!(self, dense, Near { forward }, positions, near);
             let wanted = |near: u64| {
                 near.checked_sub(FAR + u64::from(!forward)).filter(|&rank| rank < self.count(true))
             };
@@ -98,31 +100,32 @@ impl IndexView<'_> {
 
     /// Every rank must be in range.
     pub(super) fn select_many(&self, bit: bool, ranks: &[u64], answers: &mut [u64]) {
-        match &self.parts.compressed {
-            Some(compressed) if bit => {
-                return self.answer_many(compressed, Question::Select1, ranks, answers);
+        match &self.sections {
+            Sections::Dense(dense) => self.select_dense(dense, bit, ranks, answers),
+            Sections::Compressed(index) if bit => {
+                self.answer_many(index, Question::Select1, ranks, answers)
             }
-            Some(_) => {
-                let pairs = ranks.iter().zip(answers);
-                return pairs.for_each(|(&rank, answer)| *answer = self.select0(rank).unwrap_or(0));
+            Sections::Compressed(_) => {
+                for (&rank, answer) in ranks.iter().zip(answers) {
+                    *answer = self.select0(rank).unwrap_or(0);
+                }
             }
-            None => {}
         }
-        let dense = &self.parts.dense;
-        with_packing!(dense.packing, P => {
-            let mut answer = |part: Range<usize>| {
+    }
+
+    fn select_dense(&self, dense: &Dense<'_>, bit: bool, ranks: &[u64], answers: &mut [u64]) {
+        with_packing!(dense.packing, P => self.in_stretches(
+            ranks,
+            3,
+            |pages, rank, stage| select_batch::prefetch::<P>(dense, pages, bit, rank, stage),
+            |part| {
                 let (ranks, answers) = (&ranks[part.clone()], &mut answers[part]);
                 match bit {
                     true => self.cpu.run(Selects::<P, true>::new(dense, ranks, answers)),
                     false => self.cpu.run(Selects::<P, false>::new(dense, ranks, answers)),
                 }
-            };
-            if !self.prefetches_pages {
-                return answer(0..ranks.len());
-            }
-            let prefetch = |pages: &mut _, rank, stage| select_batch::prefetch::<P>(dense, pages, bit, rank, stage);
-            paging::in_stretches(ranks, 3, prefetch, answer);
-        });
+            },
+        ));
     }
 
     fn answer_many(
@@ -132,14 +135,12 @@ impl IndexView<'_> {
         queries: &[u64],
         answers: &mut [u64],
     ) {
-        let mut answer = |part: Range<usize>| {
-            self.cpu.run(Many(index, question, &queries[part.clone()], &mut answers[part]))
-        };
-        if !self.prefetches_pages {
-            return answer(0..queries.len());
-        }
-        let prefetch = |pages: &mut _, query, stage| index.prefetch(pages, question, query, stage);
-        paging::in_stretches(queries, Compressed::STAGES, prefetch, answer);
+        self.in_stretches(
+            queries,
+            Compressed::STAGES,
+            |pages, query, stage| index.prefetch(pages, question, query, stage),
+            |part| self.cpu.run(Many(index, question, &queries[part.clone()], &mut answers[part])),
+        );
     }
 
     fn convert_many<T>(
@@ -158,16 +159,5 @@ impl IndexView<'_> {
                 .zip(&numbers)
                 .for_each(|(answer, &number)| *answer = convert(number));
         }
-    }
-
-    #[inline]
-    fn by_position(&self, positions: &[u64], mut answer: impl FnMut(Range<usize>)) {
-        if !self.prefetches_pages {
-            return answer(0..positions.len());
-        }
-        let prefetch = |pages: &mut _, position, _| {
-            with_packing!(self.parts.dense.packing, P => batch::prefetch::<P>(&self.parts.dense, pages, position));
-        };
-        paging::in_stretches(positions, 1, prefetch, answer);
     }
 }

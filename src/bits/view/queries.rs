@@ -7,9 +7,9 @@ use super::example::example;
 use super::iter_bits::Bits;
 use super::iter_positions::Positions;
 use super::open::IndexView;
+use super::sections::Sections;
 use crate::arch::IntoCache;
-use crate::bits::compressed::{One, Question};
-use crate::bits::dense::packing::with_packing;
+use crate::bits::compressed::{Compressed, One, Question};
 use crate::bits::dense::{batch, bracket, get};
 
 /// # Queries
@@ -26,7 +26,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn len(&self) -> u64 {
-        self.parts.dense.len
+        self.len
     }
 
     /// Whether there are no bits.
@@ -38,13 +38,13 @@ impl<'a> IndexView<'a> {
     /// The number of ones.
     #[inline]
     pub fn count_ones(&self) -> u64 {
-        self.parts.dense.count(true)
+        self.count(true)
     }
 
     /// The number of zeros.
     #[inline]
     pub fn count_zeros(&self) -> u64 {
-        self.parts.dense.count(false)
+        self.count(false)
     }
 
     /// The number of ones in a range of positions. Any part past the end is ignored.
@@ -55,8 +55,8 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn count_ones_in(&self, range: impl RangeBounds<u64>) -> u64 {
-        let ranks = self.ranks_in(true, range);
-        ranks.end - ranks.start
+        let range = self.clip(range);
+        self.rank1(range.end).min(self.count_ones()).saturating_sub(self.rank1(range.start))
     }
 
     /// The bit at `position`, or `None` past the end.
@@ -67,8 +67,12 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn get(&self, position: u64) -> Option<bool> {
-        with_packing!(self.parts.dense.packing, P => get::get::<P>(&self.parts.dense, position))
-            .or_else(|| Some(self.compressed_answer(Question::GetRank, position)? & 1 == 1))
+        match &self.sections {
+            Sections::Dense(dense) => get::get(dense, position),
+            Sections::Compressed(index) => {
+                Some(self.answer(index, Question::GetRank, position)? & 1 == 1)
+            }
+        }
     }
 
     /// The `width` bits from `position` on, with the first as the least significant.
@@ -100,12 +104,12 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline(always)]
     pub fn get_rank1(&self, position: u64) -> Option<(bool, u64)> {
-        match with_packing!(self.parts.dense.packing, P => get::get::<P>(&self.parts.dense, position))
-        {
-            Some(bit) => Some((bit, self.rank1(position))),
-            None => self
-                .compressed_answer(Question::GetRank, position)
-                .map(|both| (both & 1 == 1, both >> 1)),
+        match &self.sections {
+            Sections::Dense(dense) => Some((get::get(dense, position)?, self.rank1(position))),
+            Sections::Compressed(index) => {
+                let both = self.answer(index, Question::GetRank, position)?;
+                Some((both & 1 == 1, both >> 1))
+            }
         }
     }
 
@@ -117,7 +121,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline(always)]
     pub fn rank1(&self, position: u64) -> u64 {
-        self.dispatch.rank1(&self.parts, position)
+        self.dispatch.rank1(&self.sections, position)
     }
 
     /// The zeros before `position`. Past the end, that is all of them.
@@ -165,7 +169,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn next1(&self, position: u64) -> Option<u64> {
-        self.dispatch.next1(&self.parts, position).unwrap_or_else(|| self.next(true, position))
+        self.dispatch.next1(&self.sections, position).unwrap_or_else(|| self.next(true, position))
     }
 
     /// The first zero at or after `position`.
@@ -187,9 +191,9 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn prev1(&self, position: u64) -> Option<u64> {
-        match self.parts.compressed {
-            Some(_) => self.compressed_answer(Question::Prev, position),
-            None => self.prev(true, position),
+        match &self.sections {
+            Sections::Dense(_) => self.prev(true, position),
+            Sections::Compressed(index) => self.answer(index, Question::Prev, position),
         }
     }
 
@@ -206,7 +210,8 @@ impl<'a> IndexView<'a> {
 
     /// The bits in a range of positions. Any part past the end is ignored.
     ///
-    /// All three iterators run from both ends, know their length, and skip with `nth` in one step.
+    /// This iterator, and those over the ones and the zeros, run from both ends, know their length,
+    /// and skip with `nth` in one step.
     ///
     /// ```
     #[doc = example!()]
@@ -226,7 +231,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn iter_ones(&self, range: impl RangeBounds<u64>) -> Positions<'a> {
-        Positions::new(*self, true, self.ranks_in(true, range))
+        Positions::new(self, true, self.clip(range))
     }
 
     /// The positions of the zeros in a range of positions.
@@ -237,7 +242,7 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline]
     pub fn iter_zeros(&self, range: impl RangeBounds<u64>) -> Positions<'a> {
-        Positions::new(*self, false, self.ranks_in(false, range))
+        Positions::new(self, false, self.clip(range))
     }
 
     /// Starts to fetch what `get` and `rank1` read for `position`, for callers that run their
@@ -250,7 +255,10 @@ impl<'a> IndexView<'a> {
     /// ```
     #[inline(always)]
     pub fn prefetch(&self, position: u64) {
-        with_packing!(self.parts.dense.packing, P => batch::prefetch::<P>(&self.parts.dense, &mut IntoCache, position));
+        match &self.sections {
+            Sections::Dense(dense) => batch::prefetch_position(dense, &mut IntoCache, position),
+            Sections::Compressed(_) => {}
+        }
     }
 
     /// How many wrong basic blocks a linear scan would read from the prediction for
@@ -263,22 +271,20 @@ impl<'a> IndexView<'a> {
     /// ```
     pub fn wrong_blocks(&self, rank: u64) -> Option<u64> {
         let answer = self.select1(rank)?;
-        if self.parts.compressed.is_some() {
-            return Some(0);
-        }
-        Some(
-            with_packing!(self.parts.dense.packing, P => bracket::wrong_blocks::<P>(&self.parts.dense, rank, answer)).min(self.len()),
-        )
+        Some(match &self.sections {
+            Sections::Dense(dense) => bracket::wrong_blocks(dense, rank, answer).min(self.len),
+            Sections::Compressed(_) => 0,
+        })
     }
 
-    /// A query on a compressed layout. It is `None` on any other.
+    /// A query that [`Dispatch`](super::dispatch::Dispatch) has no function for.
     #[cold]
-    fn compressed_answer(&self, question: Question, argument: u64) -> Option<u64> {
-        found(self.cpu.run(One(self.parts.compressed.as_ref()?, question, argument)))
+    fn answer(&self, index: &Compressed<'_>, question: Question, argument: u64) -> Option<u64> {
+        found(self.cpu.run(One(index, question, argument)))
     }
 
     #[inline]
-    fn rank(&self, bit: bool, position: u64) -> u64 {
+    pub(super) fn rank(&self, bit: bool, position: u64) -> u64 {
         if bit { self.rank1(position) } else { self.rank0(position) }
     }
 
@@ -313,12 +319,5 @@ impl<'a> IndexView<'a> {
             Bound::Unbounded => 0,
         };
         start.min(end)..end
-    }
-
-    /// The ranks of the bits equal to `bit` in `range`. Select accepts them even after damage.
-    fn ranks_in(&self, bit: bool, range: impl RangeBounds<u64>) -> Range<u64> {
-        let range = self.clip(range);
-        let end = self.rank(bit, range.end).min(self.parts.dense.count(bit));
-        self.rank(bit, range.start).min(end)..end
     }
 }

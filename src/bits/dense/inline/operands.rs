@@ -42,7 +42,7 @@ pub(super) struct Limits {
 }
 
 /// Each position below a limit has a line, a rank entry and, in the plain layout, a local rank.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct RankOperands<'a> {
     pub avx512: Limits,
     pub avx2: Limits,
@@ -58,7 +58,7 @@ pub(super) struct RankOperands<'a> {
 /// Each rank below a limit has a sample and a next sample in the arrays that its layout reads.
 /// Each block below `block_limit` has a line and a rank entry, and so has the next block
 /// (interleaved), or every block of its window, along with a local rank (plain).
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct SelectOperands<'a> {
     pub avx512: Limits,
     /// This kernel has assembly for the interleaved layout alone. AVX-512 borrows it for span samples.
@@ -85,6 +85,18 @@ pub(super) struct Start<'a, T>(*const T, PhantomData<&'a [T]>);
 unsafe impl<T: Sync> Send for Start<'_, T> {}
 // SAFETY: likewise.
 unsafe impl<T: Sync> Sync for Start<'_, T> {}
+
+impl<T> Default for Start<'_, T> {
+    fn default() -> Self {
+        Self::of(&[])
+    }
+}
+
+impl Default for &Tables {
+    fn default() -> Self {
+        &TABLES
+    }
+}
 
 impl<'a, T> Start<'a, T> {
     fn of(slice: &'a [T]) -> Self {

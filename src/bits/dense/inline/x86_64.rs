@@ -4,9 +4,10 @@ use super::operands::{RankOperands, SelectOperands};
 use crate::arch::{Cpu, rarely};
 use crate::bits::dense::sections::Dense;
 
-/// Rank gives `None` where it must be answered by a call.
-#[derive(Clone, Copy)]
+/// Rank gives `None` where it must be answered by a call. The default answers nothing.
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Inline<'a> {
+    len: u64,
     rank: RankOperands<'a>,
     /// For zeros, then for ones.
     select: [SelectOperands<'a>; 2],
@@ -15,11 +16,11 @@ pub(crate) struct Inline<'a> {
 impl<'a> Inline<'a> {
     pub(crate) fn new(cpu: Cpu, dense: &Dense<'a>) -> Self {
         let select = [false, true].map(|bit| SelectOperands::new(cpu, dense, bit));
-        Self { rank: RankOperands::new(cpu, dense), select }
+        Self { len: dense.len, rank: RankOperands::new(cpu, dense), select }
     }
 
     #[inline(always)]
-    pub(crate) fn rank1(&self, _: &Dense<'_>, position: u64) -> Option<u64> {
+    pub(crate) fn rank1(&self, position: u64) -> Option<u64> {
         let operands = &self.rank;
         // SAFETY: each call follows the test of its limit.
         let rank = unsafe {
@@ -49,16 +50,11 @@ impl<'a> Inline<'a> {
 
     /// The answer, or else the block that was tried, which need not exist, if one was.
     #[inline(always)]
-    pub(crate) fn select(
-        &self,
-        dense: &Dense<'_>,
-        bit: bool,
-        rank: u64,
-    ) -> Result<u64, Option<u64>> {
+    pub(crate) fn select(&self, bit: bool, rank: u64) -> Result<u64, Option<u64>> {
         let operands = &self.select[usize::from(bit)];
         // A miss gives a position past the end.
         let judge = |(position, block)| {
-            if position < dense.len {
+            if position < self.len {
                 return Ok(position);
             }
             rarely();
@@ -87,6 +83,7 @@ impl<'a> Inline<'a> {
 #[cfg(test)]
 mod tests {
     use crate::arch::Cpu;
+    use crate::bits::view::Sections;
     use crate::{BuildOptions, Builder, Kernel, Layout, Output};
 
     #[test]
@@ -103,13 +100,12 @@ mod tests {
             let mut builder = Builder::new(Output::memory(), options).unwrap();
             builder.push_bytes(&bytes).unwrap();
             let index = builder.finish().unwrap().into_index().unwrap();
-            let dense = index.view().parts.dense;
+            let Sections::Dense(dense) = index.view().sections else { panic!("not dense") };
             let inline = super::Inline::new(cpu, &dense);
-            assert_eq!(inline.rank1(&dense, 8), Some(bytes[0].count_ones().into()));
+            assert_eq!(inline.rank1(8), Some(bytes[0].count_ones().into()));
             for bit in [false, true] {
                 let ranks = (0..dense.count(bit)).step_by(97);
-                let misses =
-                    ranks.clone().filter(|&rank| inline.select(&dense, bit, rank).is_err());
+                let misses = ranks.clone().filter(|&rank| inline.select(bit, rank).is_err());
                 assert!(misses.count() < ranks.count() / 100, "{kernel:?} {layout:?} {bit}");
             }
         }
