@@ -28,7 +28,8 @@
 //!   on the view.
 //! - [`Builder`] streams bits to an [`Output`]. [`BuildOptions`] picks the variant, and
 //!   [`Builder::sidecar`] indexes bits that stay where they are. For small cases, `collect()`
-//!   booleans or call [`SpiderIndex::from_words`]. [`Builder::combine`] does set operations.
+//!   booleans or call [`SpiderIndex::from_words`].
+//! - [`Expression`] counts, lists or builds set operations over any number of indexes.
 //! - [`OpenOptions`] sets paging, the [`Kernel`] and a sidecar's bits.
 //! - [`IndexWriter`] puts many indexes in one file, and [`IndexFile`] finds them by number or name.
 //! - [`WaveletMatrix`] has rank and select on a sequence of numbers, from one such file.
@@ -56,7 +57,7 @@ mod symbols;
 
 pub use arch::Kernel;
 pub use bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
-pub use bits::sets::Operation;
+pub use bits::sets::{Expression, Operation};
 pub use bits::view::{Bits, IndexView, Positions, Runs};
 pub use error::{Error, ErrorKind, Result};
 pub use file::{IndexFile, OpenOptions, SpiderIndex};

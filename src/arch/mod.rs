@@ -6,9 +6,12 @@
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
+mod avx2_lists;
+#[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
 mod cpu;
 mod line;
+mod lists;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 pub(crate) mod neon;
 mod ops;
@@ -22,4 +25,5 @@ pub(crate) use cpu::{Cpu, cpu_for};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use line::ABSENT;
 pub(crate) use line::{IntoCache, Line, Places, Prefetcher, Window, rarely, word};
+pub(crate) use lists::{LIST_SLACK, LowBits};
 pub(crate) use ops::{Job, Ops};

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::index::SpiderIndex;
 use crate::bits::builder::{BuildOptions, Builder, Built, Output};
+use crate::bits::sets::Expression;
 use crate::error::{Error, Result};
 
 impl Built {
@@ -12,6 +13,12 @@ impl Built {
     /// A sidecar needs its bits as well, so open it from [`into_bytes`](Self::into_bytes).
     pub fn into_index(self) -> Result<SpiderIndex> {
         SpiderIndex::from_bytes(self.into_bytes()?)
+    }
+}
+
+impl<'a> From<&'a SpiderIndex> for Expression<'a> {
+    fn from(index: &'a SpiderIndex) -> Self {
+        index.view().into()
     }
 }
 

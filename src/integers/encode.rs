@@ -1,11 +1,16 @@
 //! The bytes of a sequence, from its values. The builder writes them, and verify compares them
 //! with the file.
 
+use crate::arch::Cpu;
 use crate::error::Result;
 use crate::format::{SAMPLE_LOGS, SequenceShape};
 
 /// Bytes of a part that are worth handing over.
 const PIECE_BYTES: usize = 256 << 10;
+
+/// The values that are encoded together, and the upper bits that they may take for that.
+const BATCH: usize = 1024;
+const BATCH_BITS: usize = 4096;
 
 const UPPER: usize = 2;
 const LOW: usize = 3;
@@ -24,6 +29,54 @@ struct Part {
     /// Where `bytes` belong in the section, and where the part ends.
     offset: u64,
     end: u64,
+}
+
+impl Part {
+    /// Appends `count` fields of `width` bits, which is at most 56. Each is stored as a whole word,
+    /// so there is no branch on where a word ends.
+    #[inline(always)]
+    fn put_all(&mut self, count: usize, width: u32, fields: impl Iterator<Item = u64>) {
+        let start = self.bytes.len();
+        self.bytes.resize(start + (count * width as usize) / 8 + 24, 0);
+        let room = &mut self.bytes[start..];
+        room[..8].copy_from_slice(&self.word.to_le_bytes());
+        let mut at = self.used as usize;
+        let mut word = self.word >> (at / 8 * 8);
+        for field in fields {
+            word |= field << (at % 8);
+            room[at / 8..][..8].copy_from_slice(&word.to_le_bytes());
+            word >>= (at % 8 + width as usize) / 8 * 8;
+            at += width as usize;
+        }
+        self.word = u64::from_le_bytes(room.as_chunks().0[at / 64]);
+        self.used = at as u32 % 64;
+        self.bytes.truncate(start + at / 64 * 8);
+    }
+
+    /// Appends the low `width` bits of each value plus `base`, `N` values to a field.
+    #[inline(always)]
+    fn put_low<'v, const N: usize>(
+        &mut self,
+        base: u32,
+        values: &'v [u32],
+        width: u32,
+    ) -> &'v [u32] {
+        let ((groups, rest), mask) = (values.as_chunks::<N>(), (1u64 << width) - 1);
+        let low = |value: u32| u64::from(value.wrapping_add(base)) & mask;
+        let field =
+            |group: &[u32; N]| group.iter().rfold(0, |field, &value| field << width | low(value));
+        self.put_all(groups.len(), N as u32 * width, groups.iter().map(field));
+        rest
+    }
+
+    fn hand_over(&mut self, number: usize, take: &mut impl Take) -> Result<()> {
+        if self.bytes.len() >= PIECE_BYTES {
+            take(number, self.offset, &self.bytes)?;
+            self.offset += self.bytes.len() as u64;
+            self.bytes.clear();
+        }
+        Ok(())
+    }
 }
 
 pub(crate) struct Encoder {
@@ -69,6 +122,92 @@ impl Encoder {
         self.put(LOW, value & ((1 << width) - 1), width, take)
     }
 
+    /// Pushes each of `values` plus `base`, many at a time. They must be below 2³¹.
+    pub(crate) fn push_list(
+        &mut self,
+        cpu: Cpu,
+        base: u64,
+        mut values: &[u32],
+        take: &mut impl Take,
+    ) -> Result<()> {
+        let width = self.widths[2];
+        while let Some(&first) = values.split_off_first() {
+            // This one crosses any gap, and those after it are near if they fit the batch.
+            self.push(base + u64::from(first), take)?;
+            let (zeros, mut count) = (self.written[0], values.len().min(BATCH));
+            let bucket = |value: u32| ((base + u64::from(value)) >> width) + 1 - zeros;
+            while count > 0 && bucket(values[count - 1]) + count as u64 > BATCH_BITS as u64 - 64 {
+                count /= 2;
+            }
+            let batch = values.split_off(..count).unwrap_or_default();
+            if count < 8 || width > 28 {
+                batch.iter().try_for_each(|&value| self.push(base + u64::from(value), take))?;
+                continue;
+            }
+            // From the start of the bucket of `first`.
+            let offset = base.wrapping_sub((zeros - 1) << width) as u32;
+            self.put_samples(offset, batch, take)?;
+            cpu.compiled(
+                #[inline(always)]
+                || self.put_batch(offset, batch),
+            );
+            self.parts[UPPER].hand_over(UPPER, take)?;
+            self.parts[LOW].hand_over(LOW, take)?;
+        }
+        Ok(())
+    }
+
+    /// With `offset` added, a value counts from the start of the last bucket so far.
+    fn put_samples(&mut self, offset: u32, values: &[u32], take: &mut impl Take) -> Result<()> {
+        let ([zeros, ones], width) = (self.written, self.widths[2]);
+        let zeros_before = |value: u32| zeros + u64::from(value.wrapping_add(offset) >> width);
+        let [zero_step, one_step] = SAMPLE_LOGS.map(|log| 1 << log);
+        for &value in
+            values.iter().skip((ones.wrapping_neg() % one_step) as usize).step_by(one_step as usize)
+        {
+            self.put(1, zeros_before(value), self.widths[1], take)?;
+        }
+        let end = zeros_before(values[values.len() - 1]);
+        for zero in (zeros.next_multiple_of(zero_step)..end).step_by(zero_step as usize) {
+            let before = values.partition_point(|&value| zeros_before(value) <= zero);
+            self.put(0, ones + before as u64, self.widths[0], take)?;
+        }
+        Ok(())
+    }
+
+    /// The upper and the low bits of such values.
+    #[inline(always)]
+    fn put_batch(&mut self, offset: u32, values: &[u32]) {
+        let (width, [.., upper, low]) = (self.widths[2], &mut self.parts);
+        let bucket = |value: u32| (value.wrapping_add(offset) >> width) as usize;
+        // A byte for each upper bit, so that no store waits for another.
+        let mut flags = [0; BATCH_BITS];
+        for (nth, &value) in values.iter().enumerate() {
+            flags[(upper.used as usize + bucket(value) + nth) % BATCH_BITS] = 1;
+        }
+        let zeros = bucket(values[values.len() - 1]);
+        let end = upper.used as usize + zeros + values.len();
+        for (nth, flags) in flags.as_chunks::<64>().0[..end.div_ceil(64)].iter().enumerate() {
+            let byte = |eight: [u8; 8]| {
+                u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
+            };
+            upper.word |=
+                flags.as_chunks().0.iter().rfold(0, |word, &eight| word << 8 | byte(eight));
+            if nth < end / 64 {
+                upper.bytes.extend(std::mem::take(&mut upper.word).to_le_bytes());
+            }
+        }
+        upper.used = end as u32 % 64;
+
+        let rest = match width {
+            0..=7 => low.put_low::<8>(offset, values, width),
+            8..=14 => low.put_low::<4>(offset, values, width),
+            _ => low.put_low::<2>(offset, values, width),
+        };
+        low.put_low::<1>(offset, rest, width);
+        self.written = [self.written[0] + zeros as u64, self.written[1] + values.len() as u64];
+    }
+
     pub(crate) fn finish(mut self, take: &mut impl Take) -> Result<()> {
         self.zeros_until(self.counts[0], take)?;
         for (number, mut part) in self.parts.into_iter().enumerate() {
@@ -101,11 +240,7 @@ impl Encoder {
             part.bytes.extend(part.word.to_le_bytes());
             part.used -= 64;
             part.word = value >> (width - part.used);
-            if part.bytes.len() >= PIECE_BYTES {
-                take(number, part.offset, &part.bytes)?;
-                part.offset += part.bytes.len() as u64;
-                part.bytes.clear();
-            }
+            part.hand_over(number, take)?;
         }
         Ok(())
     }

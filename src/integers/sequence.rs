@@ -17,9 +17,9 @@ pub(crate) const READ_BITS: u64 = 56;
 
 /// Numbers of one width, packed.
 #[derive(Clone, Copy)]
-struct Fields<'a> {
-    bytes: &'a [u8],
-    width: u64,
+pub(super) struct Fields<'a> {
+    pub bytes: &'a [u8],
+    pub width: u64,
     mask: u64,
 }
 
@@ -82,8 +82,8 @@ pub(crate) struct Sequence<'a> {
     pub count: u64,
     /// For the zeros and for the ones of the upper bits: the others before each that is sampled.
     samples: [Fields<'a>; 2],
-    upper: &'a [u8],
-    low: Fields<'a>,
+    pub(super) upper: &'a [u8],
+    pub(super) low: Fields<'a>,
     zeros: u64,
     /// The greatest value allowed.
     last: u64,

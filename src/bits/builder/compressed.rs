@@ -4,21 +4,24 @@
 use std::ops::Range;
 
 use super::built::Built;
+use super::container::{Container, runs};
+use super::counts::Counts;
 use super::dense::DenseBuilder;
 use super::options::Variant;
 use super::output::Output;
 use super::pipeline::Pipeline;
-use super::spool::{Counts, Piece, Spool, for_each_run};
+use super::spool::{Piece, Spool};
 use super::store::Store;
+use crate::arch::Cpu;
 use crate::bits::dense::splice;
 use crate::error::Result;
 use crate::format::{Directory, Kind};
-use crate::integers::Encoder;
+use crate::integers::{Encoder, List};
 
 /// Bits that are judged together, to be kept as they are or as runs.
 const PIECE_BITS: u64 = 1 << 18;
 
-pub(super) struct CompressedBuilder {
+pub(crate) struct CompressedBuilder {
     output: Output,
     variant: Variant,
     spool: Spool,
@@ -26,12 +29,12 @@ pub(super) struct CompressedBuilder {
 }
 
 impl CompressedBuilder {
-    pub(super) fn new(output: Output, variant: Variant) -> Self {
+    pub(crate) fn new(output: Output, variant: Variant) -> Self {
         Self { spool: Spool::new(output.folder()), output, variant, words: Vec::new() }
     }
 
     #[inline]
-    pub(super) fn push_run(&mut self, bit: bool, count: u64) -> Result<()> {
+    pub(crate) fn push_run(&mut self, bit: bool, count: u64) -> Result<()> {
         self.spool.push_run(bit, count)
     }
 
@@ -41,13 +44,18 @@ impl CompressedBuilder {
             self.words.clear();
             self.words.resize(len.div_ceil(64) as usize * 8, 0);
             splice::copy(bytes, range.start..range.start + len, &mut self.words, 0);
-            self.spool.push_words(self.variant.cpu, &self.words, len)?;
+            self.spool.push_container(self.variant.cpu, Container::Bits(&self.words), len)?;
             range.start += len;
         }
         Ok(())
     }
 
-    pub(super) fn finish(self) -> Result<Built> {
+    /// Appends `len` bits, of which there is at least one.
+    pub(crate) fn push_container(&mut self, container: Container<'_>, len: u64) -> Result<()> {
+        self.spool.push_container(self.variant.cpu, container, len)
+    }
+
+    pub(crate) fn finish(self) -> Result<Built> {
         let Self { output, variant, spool, .. } = self;
         let Counts { len, ones, runs, .. } = spool.counts;
         let Some(shape) = variant.compressed_shape(len, ones, runs) else {
@@ -60,24 +68,13 @@ impl CompressedBuilder {
         let [mut positions, mut starts, mut ranks] =
             [Kind::Positions, Kind::RunStarts, Kind::RunRanks]
                 .map(|kind| Section::new(&directory, kind));
-        let (mut end, mut before) = (None, 0);
-        let mut push = |run: Range<u64>| {
-            if let Some(positions) = &mut positions {
-                return run.into_iter().try_for_each(|position| positions.push(store, position));
+        match (&mut positions, &mut starts, &mut ranks) {
+            (Some(positions), ..) => replay_ones(spool, variant.cpu, positions, store)?,
+            (_, Some(starts), Some(ranks)) => {
+                replay_runs(spool, variant.cpu, starts, ranks, store)?
             }
-            if let (Some(starts), Some(ranks), true) =
-                (&mut starts, &mut ranks, end != Some(run.start))
-            {
-                starts.push(store, run.start)?;
-                ranks.push(store, before)?;
-            }
-            (end, before) = (Some(run.end), before + (run.end - run.start));
-            Ok(())
-        };
-        spool.replay(|piece| match piece {
-            Piece::Run(run) => push(run),
-            Piece::Bits(range, words) => for_each_run(words, range.start, &mut push),
-        })?;
+            _ => unreachable!("a compressed layout has one sequence or the other two"),
+        }
         for section in [positions, starts, ranks].into_iter().flatten() {
             let entry = section.entry;
             directory.entries[entry].crc = section.finish(store)?;
@@ -86,14 +83,70 @@ impl CompressedBuilder {
     }
 }
 
+fn replay_ones(spool: Spool, cpu: Cpu, positions: &mut Section, store: &mut Store) -> Result<()> {
+    let mut list = List::default();
+    spool.replay(|piece| match piece {
+        Piece::Run(mut run) => run.try_for_each(|position| positions.push(store, position)),
+        // Their ones could be too many to list at once.
+        Piece::Container(range, Container::Edges(edges))
+            if range.end - range.start > PIECE_BITS =>
+        {
+            let mut ones = runs(edges).flatten();
+            ones.try_for_each(|point| positions.push(store, range.start + u64::from(point)))
+        }
+        Piece::Container(range, container) => {
+            positions.push_list(store, cpu, range.start, container.points(cpu, &mut list))
+        }
+    })
+}
+
+fn replay_runs(
+    spool: Spool,
+    cpu: Cpu,
+    starts: &mut Section,
+    ranks: &mut Section,
+    store: &mut Store,
+) -> Result<()> {
+    // The end of the last run, and the ones so far. A run that starts there only lengthens it.
+    let (mut end, mut before) = (None, 0);
+    let [mut edges, mut list] = [List::default(), List::default()];
+    spool.replay(|piece| {
+        match piece {
+            Piece::Run(run) => {
+                if end != Some(run.start) {
+                    starts.push(store, run.start)?;
+                    ranks.push(store, before)?;
+                }
+                (end, before) = (Some(run.end), before + (run.end - run.start));
+            }
+            Piece::Container(Range { start, .. }, container) => {
+                let edges = container.edges(cpu, &mut edges);
+                let (count, mut ones) = (edges.len() / 2, 0);
+                let (new_starts, new_ranks) = list.room(2 * count).split_at_mut(count);
+                for ((run, start), rank) in runs(edges).zip(&mut *new_starts).zip(&mut *new_ranks) {
+                    (*start, *rank, ones) = (run.start, ones, ones + (run.end - run.start));
+                }
+                let first = usize::from(end == Some(start + u64::from(edges[0])));
+                starts.push_list(store, cpu, start, &new_starts[first..])?;
+                ranks.push_list(store, cpu, before, &new_ranks[first..])?;
+                end = Some(start + u64::from(edges[edges.len() - 1]));
+                before += u64::from(ones);
+            }
+        }
+        Ok(())
+    })
+}
+
 fn replay_densely(spool: Spool, mut dense: DenseBuilder) -> Result<Built> {
     let (len, mut end) = (spool.counts.len, 0);
     spool.replay(|piece| {
-        let (Piece::Run(range) | Piece::Bits(range, _)) = &piece;
+        let (Piece::Run(range) | Piece::Container(range, _)) = &piece;
         dense.push_run(false, range.start - std::mem::replace(&mut end, range.end))?;
         match piece {
             Piece::Run(run) => dense.push_run(true, run.end - run.start),
-            Piece::Bits(range, words) => dense.push_bits(words, 0..range.end - range.start),
+            Piece::Container(range, container) => {
+                dense.push_container(container, range.end - range.start)
+            }
         }
     })?;
     dense.push_run(false, len - end)?;
@@ -124,6 +177,10 @@ impl Section {
     #[inline]
     fn push(&mut self, store: &mut Store, value: u64) -> Result<()> {
         self.encoder.push(value, &mut writer(store, self.offset, &mut self.crcs))
+    }
+
+    fn push_list(&mut self, store: &mut Store, cpu: Cpu, base: u64, list: &[u32]) -> Result<()> {
+        self.encoder.push_list(cpu, base, list, &mut writer(store, self.offset, &mut self.crcs))
     }
 
     /// Returns its checksum.

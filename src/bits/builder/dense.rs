@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::built::Built;
+use super::container::{Container, runs};
 use super::finish::Finisher;
 use super::options::Variant;
 use super::output::Output;
@@ -12,6 +13,7 @@ use super::tally::Tally;
 use crate::bits::dense::census::CHUNK_LINES;
 use crate::bits::dense::splice;
 use crate::error::Result;
+use crate::integers::List;
 use crate::storage::while_clearing;
 
 pub(crate) struct DenseBuilder {
@@ -82,6 +84,19 @@ impl DenseBuilder {
             range.start += now;
         }
         Ok(())
+    }
+
+    /// Appends `len` bits.
+    pub(crate) fn push_container(&mut self, container: Container<'_>, len: u64) -> Result<()> {
+        let (mut end, mut list) = (0, List::default());
+        if let Container::Bits(words) = container {
+            return self.pack_bits(words, 0..len);
+        }
+        for run in runs(container.edges(self.packer.variant.cpu, &mut list)) {
+            self.push_run(false, (run.start - std::mem::replace(&mut end, run.end)).into())?;
+            self.push_run(true, run.len() as u64)?;
+        }
+        self.push_run(false, len - u64::from(end))
     }
 
     pub(crate) fn push_run(&mut self, bit: bool, mut count: u64) -> Result<()> {

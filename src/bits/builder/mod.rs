@@ -1,7 +1,9 @@
 //! Bits in, an index out.
 
 mod built;
-mod compressed;
+pub(super) mod compressed;
+pub(super) mod container;
+pub(super) mod counts;
 pub(super) mod dense;
 mod finish;
 pub(super) mod options;
@@ -9,7 +11,7 @@ mod output;
 mod pack;
 mod pipeline;
 mod push;
-pub(super) mod spool;
+mod spool;
 mod store;
 mod tally;
 mod writer;

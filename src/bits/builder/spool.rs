@@ -5,9 +5,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use tempfile::SpooledTempFile;
+use zerocopy::IntoBytes;
 
-use crate::arch::{Cpu, Job, Ops};
+use super::container::Container;
+use super::counts::Counts;
+use crate::arch::Cpu;
 use crate::error::Result;
+use crate::integers::List;
 
 /// Bytes that stay in memory, even where there is a folder.
 const IN_MEMORY: usize = 4 << 20;
@@ -22,72 +26,14 @@ const ONE: u64 = 0;
 const RUN: u64 = 1;
 /// Their number follows, and then the bits, in whole words.
 const BITS: u64 = 2;
+/// The number of bits follows. Then comes the length of a list, doubled and plus 1 if it has edges
+/// and not points, and then the list as it is in memory.
+const LIST: u64 = 3;
 
 /// Some bits, and where they start. All between two pieces are zeros.
 pub(crate) enum Piece<'a> {
     Run(Range<u64>),
-    Bits(Range<u64>, &'a [u8]),
-}
-
-/// The exact counts of some bits.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Counts {
-    pub len: u64,
-    pub ones: u64,
-    pub runs: u64,
-    ends_in_one: bool,
-}
-
-impl Counts {
-    /// Adds `len` bits, which are whole words with zeros after them.
-    pub(crate) fn add_bits(&mut self, cpu: Cpu, words: &[u8], len: u64) {
-        let (ones, runs) = cpu.run(CountRuns(words.as_chunks().0, self.ends_in_one));
-        (self.len, self.ones, self.runs) = (self.len + len, self.ones + ones, self.runs + runs);
-        if let Some(last) = len.checked_sub(1) {
-            self.ends_in_one = words[last as usize / 8] >> (last % 8) & 1 == 1;
-        }
-    }
-}
-
-struct CountRuns<'a>(&'a [[u8; 8]], bool);
-
-impl Job for CountRuns<'_> {
-    type Output = (u64, u64);
-
-    #[inline(always)]
-    fn run<K: Ops>(self, _: K) -> (u64, u64) {
-        let (mut ones, mut runs, mut carry) = (0, 0, u64::from(self.1));
-        for &word in self.0 {
-            let word = u64::from_le_bytes(word);
-            ones += u64::from(word.count_ones());
-            runs += u64::from((word & !(word << 1 | carry)).count_ones());
-            carry = word >> 63;
-        }
-        (ones, runs)
-    }
-}
-
-/// Visits the runs of whole words that start at position `start`. One that crosses from a word to
-/// the next comes in two.
-#[inline]
-pub(crate) fn for_each_run(
-    words: &[u8],
-    start: u64,
-    mut visit: impl FnMut(Range<u64>) -> Result<()>,
-) -> Result<()> {
-    for (&word, start) in words.as_chunks().0.iter().zip((start..).step_by(64)) {
-        let mut word = u64::from_le_bytes(word);
-        while word != 0 {
-            // Adding its lowest one clears the lowest run, and sets the bit after it.
-            let carried = word.wrapping_add(word & word.wrapping_neg());
-            visit(
-                start + u64::from(word.trailing_zeros())
-                    ..start + u64::from(carried.trailing_zeros()),
-            )?;
-            word &= carried;
-        }
-    }
-    Ok(())
+    Container(Range<u64>, Container<'a>),
 }
 
 pub(crate) struct Spool {
@@ -98,6 +44,7 @@ pub(crate) struct Spool {
     end: u64,
     /// The latest run, which may yet grow.
     open: Range<u64>,
+    list: List,
 }
 
 impl Spool {
@@ -107,35 +54,57 @@ impl Spool {
             Some(folder) => tempfile::spooled_tempfile_in(IN_MEMORY, folder),
             None => tempfile::spooled_tempfile(usize::MAX),
         };
-        Self { counts: Counts::default(), file, buffer: Vec::new(), end: 0, open: 0..0 }
+        let (counts, list) = Default::default();
+        Self { counts, file, buffer: Vec::new(), end: 0, open: 0..0, list }
     }
 
     #[inline]
     pub(crate) fn push_run(&mut self, bit: bool, count: u64) -> Result<()> {
-        let (start, counts) = (self.counts.len, &mut self.counts);
+        let start = self.counts.len;
         if count == 0 {
             return Ok(());
         }
-        counts.runs += u64::from(bit && !counts.ends_in_one);
-        (counts.len, counts.ends_in_one) = (start + count, bit);
-        if bit {
-            counts.ones += count;
-            self.keep_run(start..start + count)?;
+        self.counts.add_run(bit, count);
+        if bit { self.keep_run(start..start + count) } else { Ok(()) }
+    }
+
+    /// Appends `len` bits, of which there is at least one. Thin ones are kept as a list.
+    pub(crate) fn push_container(
+        &mut self,
+        cpu: Cpu,
+        container: Container<'_>,
+        len: u64,
+    ) -> Result<()> {
+        let before = self.counts;
+        self.counts.add_container(cpu, container, len);
+        let (ones, edges) = (self.counts.ones - before.ones, 2 * (self.counts.runs - before.runs));
+        let range = before.len..before.len + len;
+        if ones == 0 || ones == len {
+            return if ones == 0 { Ok(()) } else { self.keep_run(range) };
         }
+        self.close_run()?;
+        let is_thin = 32 * ones.min(edges) <= len;
+        self.start_record(
+            if matches!(container, Container::Bits(_)) && !is_thin { BITS } else { LIST },
+            range,
+        )?;
+        let mut list = std::mem::take(&mut self.list);
+        match container {
+            Container::Points(points) => self.put_list(points, false),
+            Container::Edges(edges) => self.put_list(edges, true),
+            Container::Bits(words) if !is_thin => self.buffer.extend(words),
+            Container::Bits(_) if ones <= edges => {
+                self.put_list(container.points(cpu, &mut list), false)
+            }
+            Container::Bits(_) => self.put_list(container.edges(cpu, &mut list), true),
+        }
+        self.list = list;
         Ok(())
     }
 
-    /// Appends `len` bits, which are whole words with zeros after them.
-    pub(crate) fn push_words(&mut self, cpu: Cpu, words: &[u8], len: u64) -> Result<()> {
-        let before = self.counts;
-        self.counts.add_bits(cpu, words, len);
-        if 4 * (self.counts.runs - before.runs) <= words.len() as u64 {
-            return for_each_run(words, before.len, |run| self.keep_run(run));
-        }
-        self.close_run()?;
-        self.start_record(BITS, before.len..before.len + len)?;
-        self.buffer.extend(words);
-        Ok(())
+    fn put_list(&mut self, list: &[u32], has_edges: bool) {
+        self.put(2 * list.len() as u64 + u64::from(has_edges));
+        self.buffer.extend(list.as_bytes());
     }
 
     #[inline]
@@ -185,21 +154,30 @@ impl Spool {
     /// Visits all that was pushed, in order.
     pub(crate) fn replay(mut self, mut visit: impl FnMut(Piece<'_>) -> Result<()>) -> Result<()> {
         self.close_run()?;
+        let capacity = self.file.stream_position()?.min(BUFFER as u64 / 16) as usize;
         self.file.rewind()?;
-        let capacity = (self.end / 2 + 64).min(BUFFER as u64) as usize;
-        let mut records = BufReader::with_capacity(capacity, self.file.chain(&self.buffer[..]));
+        let mut records = BufReader::with_capacity(capacity, self.file).chain(&self.buffer[..]);
         let (mut end, mut words) = (0, Vec::new());
         while end < self.end {
             let head = take(&mut records)?;
             let start = end + (head >> 2);
             end = start + if head & 3 == ONE { 1 } else { take(&mut records)? };
-            if head & 3 == BITS {
-                words.resize((end - start).div_ceil(64) as usize * 8, 0);
-                records.read_exact(&mut words)?;
-                visit(Piece::Bits(start..end, &words))?;
-            } else {
-                visit(Piece::Run(start..end))?;
-            }
+            visit(match head & 3 {
+                BITS => {
+                    words.resize((end - start).div_ceil(64) as usize * 8, 0);
+                    records.read_exact(&mut words)?;
+                    Piece::Container(start..end, Container::Bits(&words))
+                }
+                LIST => {
+                    let head = take(&mut records)?;
+                    self.list.truncate(0);
+                    let list = self.list.room(head as usize / 2);
+                    records.read_exact(list.as_mut_bytes())?;
+                    let form = if head % 2 == 1 { Container::Edges } else { Container::Points };
+                    Piece::Container(start..end, form(list))
+                }
+                _ => Piece::Run(start..end),
+            })?;
         }
         Ok(())
     }

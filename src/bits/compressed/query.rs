@@ -21,12 +21,12 @@ pub(crate) enum Question {
 /// The ones of an index, as *pieces*: single ones in the sparse layout, and else runs.
 #[derive(Clone, Copy)]
 pub(crate) struct Compressed<'a> {
-    pub(super) len: u64,
-    pub(super) ones: u64,
+    pub len: u64,
+    pub ones: u64,
     /// Where each piece starts.
-    pub(super) starts: Sequence<'a>,
+    pub starts: Sequence<'a>,
     /// In the runs layout, the ones before each.
-    pub(super) ranks: Option<Sequence<'a>>,
+    pub ranks: Option<Sequence<'a>>,
 }
 
 /// What the first half of a query on runs finds: the last run that starts at or before a position,

@@ -122,6 +122,11 @@ impl<'a> Dense<'a> {
         self.ranks
     }
 
+    /// The lines, if the layout is the interleaved one.
+    pub(crate) fn interleaved_lines(&self) -> Option<&'a [Line]> {
+        (self.packing == PackingId::Interleaved).then_some(self.lines)
+    }
+
     /// The plain layout's bits, and the bit of the first byte at which they start.
     pub(crate) fn plain_bits(&self) -> (&'a [u8], u32) {
         (self.bits, self.shift)

@@ -5,6 +5,7 @@ pub mod garbage;
 pub mod image;
 pub mod probe;
 pub mod sequence;
+mod sets;
 pub mod spans;
 pub mod truth;
 #[path = "../../library/variants.rs"]

@@ -3,8 +3,9 @@
 use std::fmt::Debug;
 
 use fastrand::Rng;
-use spider_index::{BuildOptions, Builder, IndexView, Kernel, Layout, Output};
+use spider_index::{IndexView, Kernel, Layout};
 
+use super::sets;
 use super::truth::Truth;
 
 pub fn open<'a>(file: &'a [u8], outside: Option<&'a [u8]>) -> spider_index::Result<IndexView<'a>> {
@@ -50,12 +51,7 @@ pub fn check(
         probe.iterators(random);
     }
     if effort > 2 && view.as_bytes().len() < 1 << 12 {
-        let auto = BuildOptions::new().auto_layout();
-        let built = Builder::complement(view, Output::memory(), auto).unwrap();
-        assert!(
-            built.info().len == view.len()
-                && (verdict.is_err() || built.info().ones == view.count_zeros())
-        );
+        kernels(view).for_each(|view| sets::check(view, truth.as_ref(), random));
     }
     verdict
 }
