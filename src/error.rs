@@ -1,7 +1,12 @@
 //! The one error type.
 
+pub(crate) mod message;
+
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
+
+pub(crate) use self::message::message;
+pub use self::message::{Message, Part};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -23,7 +28,7 @@ struct Details {
     kind: ErrorKind,
     path: Option<PathBuf>,
     /// Stands in place of the kind's own message, where more is known.
-    wording: Option<String>,
+    wording: Option<Message>,
 }
 
 /// The cause of an [`Error`].
@@ -148,6 +153,11 @@ impl Error {
         self.0.path.as_deref()
     }
 
+    /// What the error says, without the file. [`Message`] has an example.
+    pub fn message(&self) -> Message {
+        self.0.wording.clone().unwrap_or_else(|| self.kind().into())
+    }
+
     /// Names the file, unless a more exact one is named already.
     pub(crate) fn in_file(mut self, path: Option<&Path>) -> Self {
         if self.0.path.is_none() {
@@ -156,8 +166,11 @@ impl Error {
         self
     }
 
-    pub(crate) fn reworded(mut self, wording: impl FnOnce(&ErrorKind) -> String) -> Self {
-        self.0.wording = Some(wording(self.kind()));
+    pub(crate) fn reworded<M: Into<Message>>(
+        mut self,
+        wording: impl FnOnce(&ErrorKind) -> M,
+    ) -> Self {
+        self.0.wording = Some(wording(self.kind()).into());
         self
     }
 
@@ -165,8 +178,10 @@ impl Error {
         Self::from(error).in_file(Some(path))
     }
 
-    pub(crate) fn invalid(message: impl Into<String>) -> Self {
-        ErrorKind::InvalidArgument { message: message.into() }.into()
+    pub(crate) fn invalid(message: impl Into<Message>) -> Self {
+        let message = message.into();
+        Self::from(ErrorKind::InvalidArgument { message: message.to_string() })
+            .reworded(|_| message)
     }
 
     #[cold]
@@ -209,6 +224,13 @@ impl From<ErrorKind> for Error {
     }
 }
 
+impl From<&ErrorKind> for Message {
+    fn from(kind: &ErrorKind) -> Self {
+        let number = if let ErrorKind::Io(cause) = kind { cause.raw_os_error() } else { None };
+        number.map_or_else(|| Part::Words(kind.to_string()), Part::System).into()
+    }
+}
+
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         ErrorKind::Io(error).into()
@@ -230,10 +252,7 @@ impl fmt::Display for Error {
         if let Some(path) = self.path() {
             write!(f, "{}: ", path.display())?;
         }
-        match &self.0.wording {
-            Some(wording) => f.write_str(wording),
-            None => self.kind().fmt(f),
-        }
+        self.message().fmt(f)
     }
 }
 

@@ -59,7 +59,7 @@ pub use arch::Kernel;
 pub use bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
 pub use bits::sets::{Expression, Operation};
 pub use bits::view::{Bits, IndexView, Positions, Runs};
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Message, Part, Result};
 pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
 #[doc(hidden)]

@@ -10,7 +10,7 @@ use std::io::{self, Read, Write};
 use anyhow::Result;
 use spider_index::{BuildOptions, MAX_LEN, Output};
 
-use crate::input::{Event, Input, Options, parse_argument, shorten};
+use crate::input::{Event, Input, Options, Query, parse_argument, read_queries};
 
 /// More than any buffer of the parsers holds.
 const STRETCHED: usize = 270_000;
@@ -78,6 +78,24 @@ impl<'a> Case<'a> {
         Some(())
     }
 
+    /// A caller escapes the name of its file.
+    pub fn shown_name(&self) -> String {
+        self.name.escape_debug().take(60).collect()
+    }
+
+    /// Checks that the text gives the same queries however it comes.
+    pub fn check_queries(&self, per_line: Option<usize>) {
+        self.read_twice(|reader| {
+            let mut found = Vec::new();
+            let notes = read_queries(reader, &self.options, per_line, |query| {
+                found.extend((query != Query::Wait).then(|| format!("{query:?}")));
+                anyhow::Ok(())
+            })?;
+            notes.iter().for_each(|note| check_message(&note.to_string()));
+            Ok(found)
+        });
+    }
+
     /// Checks that `read` gives the same for the bytes all at once as for a few at a time.
     pub fn read_twice<T: PartialEq>(&self, read: impl Fn(&mut dyn Read) -> Result<T>) {
         let whole = read(&mut &self.bytes[..]);
@@ -93,19 +111,17 @@ impl<'a> Case<'a> {
             let mut expected = None;
             // Like a small disk, this refuses too much.
             let input =
-                Input::from_reader(reader, shorten(self.name.as_bytes()), size).watch(|event| {
-                    match event {
-                        Event::Expect { len, bytes, .. } => {
-                            assert!(len <= MAX_LEN);
-                            expected = Some(len);
-                            if bytes < 1 << 19 {
-                                Ok(())
-                            } else {
-                                Err(io::Error::other("too long").into())
-                            }
+                Input::from_reader(reader, self.shown_name(), size).watch(|event| match event {
+                    Event::Expect { len, bytes, .. } => {
+                        assert!(len <= MAX_LEN);
+                        expected = Some(len);
+                        if bytes < 1 << 19 {
+                            Ok(())
+                        } else {
+                            Err(io::Error::other("too long").into())
                         }
-                        _ => Ok(()),
                     }
+                    _ => Ok(()),
                 });
             let (built, summary) =
                 input.build(&self.options, Output::memory(), BuildOptions::new())?;

@@ -8,7 +8,7 @@ use spider_index_fuzz::reading::{Case, told};
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some(case) = Case::parse(data) else { return };
     if case.name == "sidecar" {
-        told(input::check_in_place(&case.options, case.name, &case.bytes));
+        told(input::sidecar_range(&case.bytes, case.name, &case.options));
     } else {
         case.check();
     }

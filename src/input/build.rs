@@ -7,14 +7,18 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::gather::target::{BuilderSink, Named, Totals};
-use super::options::{Compression, Format, Options};
+use super::failure::convert;
+use super::gather::sink::{Indexes, Totals};
+use super::gather::target::{Target, Tell};
+use super::options::{Format, Options};
 use super::reading::{Reading, Report};
 use super::sequence::{self, Sequence};
-use super::source::{Seekable, Source};
+use super::show::count;
+use super::source::{ReadBy, Seekable, Source};
 use super::watch::{Event, Watch};
 use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Message, Result, message};
+use crate::format::Layout;
 use crate::storage;
 
 /// A file or a stream to build from. The [module](super) has an example.
@@ -38,6 +42,10 @@ pub struct Summary {
     pub reading: String,
     /// What the user should know of guesses, skipped lines and padding.
     pub notes: Vec<String>,
+    /// The same notes, for a front end that spells options its own way.
+    pub messages: Vec<Message>,
+    /// A remark on the layout, if [`BuildOptions::auto_layout`] would take much less room.
+    pub advice: Option<Message>,
     /// The number of indexes that were built. This and the sums below are 0 after
     /// [`Input::read_into`], which finishes none. A sum stops at `u64::MAX`.
     pub indexes: u64,
@@ -69,9 +77,7 @@ impl<'a> Input<'a> {
     /// ```
     pub fn from_file(mut file: File, name: impl AsRef<Path>) -> Result<Self> {
         let mut measure = || match storage::metadata_of(&file)? {
-            Some(metadata) if metadata.is_dir() => {
-                Err(io::Error::new(io::ErrorKind::IsADirectory, "this is a folder; name a file"))
-            }
+            Some(metadata) if metadata.is_dir() => Err(storage::is_a_directory()),
             // The files of /proc say 0 whatever they hold.
             Some(metadata) if metadata.is_file() && metadata.len() > 0 => {
                 Ok(Some(file.stream_position()?.min(metadata.len())..metadata.len()))
@@ -82,7 +88,13 @@ impl<'a> Input<'a> {
             return Ok(Self::from_reader(file, name, None));
         };
         let file = Arc::new(file);
-        let whole = UnshrunkFile { file: file.clone(), len: place.end };
+        let (mut handle, end) = (file.clone(), place.end);
+        let whole = ReadBy(move |out: &mut [u8]| match handle.read(out)? {
+            0 if !out.is_empty() && handle.metadata()?.len() < end => Err(io::Error::other(
+                "the file shrank while it was read; build again once it is whole",
+            )),
+            read => Ok(read),
+        });
         let input = Self::from_reader(whole, name, Some(place.end - place.start));
         Ok(Self { file: Some((Box::new(file), place)), ..input })
     }
@@ -90,9 +102,18 @@ impl<'a> Input<'a> {
     /// Reads any stream. `size` is the number of bytes in it, if that is known.
     ///
     /// [`read_into`](Self::read_into) has an example.
-    pub fn from_reader(reader: impl Read + 'a, name: impl AsRef<Path>, size: Option<u64>) -> Self {
+    pub fn from_reader(
+        mut reader: impl Read + 'a,
+        name: impl AsRef<Path>,
+        size: Option<u64>,
+    ) -> Self {
         let watch = Rc::<Watch>::default();
-        let source = Source::new(Counted { reader, bytes: 0, watch: watch.clone() }, size);
+        let (told, mut bytes) = (watch.clone(), 0);
+        let counted = ReadBy(move |out: &mut [u8]| {
+            told.tell(Event::Read { bytes })?;
+            reader.read(out).inspect(|&read| bytes += read as u64)
+        });
+        let source = Source::new(counted, size);
         Self { name: name.as_ref().to_owned(), source, file: None, watch }
     }
 
@@ -120,7 +141,12 @@ impl<'a> Input<'a> {
     }
 
     /// The first eight bytes, or all if there are fewer. They are still there to be read.
-    #[doc(hidden)]
+    ///
+    /// ```
+    /// let mut input = spider_index::input::Input::from_reader(&b"0110"[..], "bits.txt", None);
+    /// assert_eq!(input.head()?, b"0110");
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
     pub fn head(&mut self) -> Result<&[u8]> {
         self.source.peek(8).map_err(|error| blame(error.into(), &self.name, &self.watch))
     }
@@ -138,31 +164,32 @@ impl<'a> Input<'a> {
     ) -> Result<(Built, Summary)> {
         let options = Options { scratch: output.folder().map(Path::to_owned), ..options.clone() };
         let mut totals = Totals::default();
-        let (built, report) = self.read(&options, |reading, watch| {
+        let (built, report) = self.read(&options, |reading, tell| {
             let is_sparse = matches!(reading.format, Format::Intervals | Format::Bed);
             let variant =
                 if is_sparse && variant.layout.is_none() { variant.auto_layout() } else { variant };
             if reading.has_names() {
-                let format = reading.format.name();
-                anyhow::ensure!(
-                    output.name.is_none() && output.attachment.is_none(),
-                    "{format} names its own indexes, so it cannot go with --name or an attachment; \
-                     leave that out"
-                );
+                if output.name.is_some() || output.attachment.is_some() {
+                    let clash = message!((reading.format.name()) " names its own indexes, so it "
+                        "takes no attachment and cannot go with " {name} "; leave that out");
+                    anyhow::ensure!(options.format.is_none(), Error::invalid(clash));
+                    return Err(clash.into());
+                }
                 let writer = IndexWriter::new(output);
-                let mut named = Named { writer, variant, watch, totals: &mut totals };
+                let mut named = Indexes { writer, variant, tell, totals: &mut totals };
                 let report = reading.read_named(&mut named)?;
-                watch.tell(Event::Finishing)?;
+                tell(Event::Finishing)?;
                 return Ok((named.writer.finish()?, report));
             }
             let mut builder = Builder::new(output, variant)?;
-            let report = reading.read_one(&mut BuilderSink::new(&mut builder, variant, watch))?;
-            watch.tell(Event::Finishing)?;
+            let report = reading.read_one(Target::new(&mut builder, variant, tell))?;
+            tell(Event::Finishing)?;
             let built = builder.finish()?;
             totals.add(&built);
             Ok((built, report))
         })?;
-        Ok((built, Summary::new(report, totals)))
+        let advice = advice(variant, totals.file_bytes, built.auto_bytes());
+        Ok((built, Summary { advice, ..Summary::new(report, totals) }))
     }
 
     /// Appends the bits of an input that holds one index to those that `builder` has.
@@ -180,41 +207,63 @@ impl<'a> Input<'a> {
     /// # Ok::<(), spider_index::Error>(())
     /// ```
     pub fn read_into(self, options: &Options, builder: &mut Builder) -> Result<Summary> {
-        let report = self.read(options, |reading, watch| {
-            reading.read_one(&mut BuilderSink::new(builder, BuildOptions::new(), watch))
+        let report = self.read(options, |reading, tell| {
+            reading.read_one(Target::new(builder, BuildOptions::new(), tell))
         })?;
         Ok(Summary::new(report, Totals::default()))
     }
 
-    /// The values for `wavelet build`, their format in words, and the notes.
-    #[doc(hidden)]
-    pub fn read_sequence(
-        self,
-        format: Option<Format>,
-        compression: Compression,
-    ) -> Result<(Sequence, String, Vec<String>)> {
-        sequence::read(self.source, format, compression)
-            .map_err(|error| blame(error, &self.name, &self.watch))
+    /// Reads whole numbers into memory, as for a [`WaveletMatrix`](crate::WaveletMatrix).
+    ///
+    /// ```
+    /// use spider_index::input::{Format, Input, Options, Sequence};
+    ///
+    /// let mut options = Options::default();
+    /// options.format = Some(Format::Text);
+    /// let input = Input::from_reader(&b"5 700 9"[..], "tokens.txt", None);
+    /// assert_eq!(input.read_sequence(&options)?.0, Sequence::U16(vec![5, 700, 9]));
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn read_sequence(self, options: &Options) -> Result<(Sequence, Summary)> {
+        let read = sequence::read(self.source, options);
+        let (sequence, report) = read.map_err(|error| blame(error, &self.name, &self.watch))?;
+        Ok((sequence, Summary::new(report, Totals::default())))
     }
 
     fn read<T>(
         self,
         options: &Options,
-        read: impl FnOnce(Reading, &Watch) -> anyhow::Result<T>,
+        read: impl FnOnce(Reading, Tell) -> anyhow::Result<T>,
     ) -> Result<T> {
         options.check()?;
         let Self { name, source, file, watch } = self;
-        Reading::start(source, file, &name.to_string_lossy(), options)
-            .and_then(|reading| read(reading, &watch))
+        Reading::start(source, file, &name, options)
+            .and_then(|reading| read(reading, &|event| watch.tell(event)))
             .map_err(|error| blame(error, &name, &watch))
     }
 }
 
 impl Summary {
-    fn new((reading, notes): Report, totals: Totals) -> Self {
+    fn new((reading, messages): Report, totals: Totals) -> Self {
         let Totals { indexes, len, ones, file_bytes } = totals;
-        Self { reading, notes, indexes, len, ones, file_bytes }
+        let notes = messages.iter().map(Message::to_string).collect();
+        Self { reading, notes, messages, advice: None, indexes, len, ones, file_bytes }
     }
+}
+
+/// A remark on a layout that takes `bytes` where the automatic one would take much less.
+fn advice(variant: BuildOptions, bytes: u64, auto_bytes: u64) -> Option<Message> {
+    let is_wasteful = !variant.auto && bytes - bytes / 10 > auto_bytes;
+    let why = match variant.layout.filter(|_| is_wasteful) {
+        Some(Layout::Sparse) => message!("the ones are too dense for " {layout = "sparse"}),
+        Some(Layout::Runs) => message!("the runs are too dense for " {layout = "runs"}),
+        // A file of one page is as small as a file gets.
+        None if is_wasteful && bytes / 4 >= auto_bytes && bytes > 4096 => {
+            "these bits compress well".into()
+        }
+        _ => return None,
+    };
+    Some(message!((why) "; " {layout = "auto"} " would take about " (count(auto_bytes, "byte"))))
 }
 
 impl fmt::Debug for Input<'_> {
@@ -228,46 +277,5 @@ fn blame(error: anyhow::Error, name: &Path, watch: &Watch) -> Error {
     if let Some(error) = watch.stopped.take() {
         return error.in_file(Some(name));
     }
-    let error = match error.downcast() {
-        Ok(error) => return error,
-        Err(error) => error,
-    };
-    let message = format!("{error:#}");
-    match error.downcast_ref::<io::Error>().filter(|cause| cause.raw_os_error().is_some()) {
-        Some(cause) => Error::io(io::Error::new(cause.kind(), message), name),
-        None => Error::from(ErrorKind::BadInput { message }).in_file(Some(name)),
-    }
-}
-
-struct Counted<'a, R> {
-    reader: R,
-    bytes: u64,
-    watch: Rc<Watch<'a>>,
-}
-
-impl<R: Read> Read for Counted<'_, R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.watch.tell(Event::Read { bytes: self.bytes })?;
-        let read = self.reader.read(out)?;
-        self.bytes += read as u64;
-        Ok(read)
-    }
-}
-
-/// A regular file, whose end must not have come nearer when it is reached.
-struct UnshrunkFile {
-    file: Arc<File>,
-    len: u64,
-}
-
-impl Read for UnshrunkFile {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let read = self.file.read(out)?;
-        if read == 0 && !out.is_empty() && self.file.metadata()?.len() < self.len {
-            return Err(io::Error::other(
-                "the file shrank while it was read; build again once it is whole",
-            ));
-        }
-        Ok(read)
-    }
+    error.downcast().unwrap_or_else(|error| convert(error).in_file(Some(name)))
 }

@@ -7,9 +7,11 @@ use std::rc::Rc;
 use anyhow::{Result, bail};
 use flate2::bufread::GzDecoder;
 
-use super::options::{Compression, Options};
-use super::source::Source;
-use crate::format::MAGIC;
+use super::failure::inside;
+use super::guess::magic;
+use super::options::Compression;
+use super::source::{ReadBy, Source};
+use crate::error::{Message, message};
 
 /// A file that was compressed twice by accident is common; a deeper one is a trap.
 const MOST_LAYERS: usize = 3;
@@ -24,23 +26,23 @@ pub struct Layers {
 
 impl Layers {
     /// What the end of the input showed.
-    pub fn note(&self) -> Option<String> {
+    pub fn note(&self) -> Option<Message> {
         let note =
             "this is BGZF without its end block, so it may be cut short; check it with bgzip -t";
         self.lacks_end.get().then(|| note.into())
     }
 }
 
-pub fn unpack<'a>(mut source: Source<'a>, options: &Options) -> Result<(Source<'a>, Layers)> {
+pub fn unpack<'a>(mut source: Source<'a>, given: Compression) -> Result<(Source<'a>, Layers)> {
     let mut layers = Layers::default();
     loop {
-        let compression = match options.compression {
-            Compression::Auto => recognise(source.peek(10)?)?,
+        let compression = match given {
+            Compression::Auto => magic::compression(source.peek(10)?)?,
             forced if layers.names.is_empty() => forced,
             _ => Compression::None,
         };
         let from_file = source.left().is_some();
-        let decoder: Box<dyn Read> = match compression {
+        let mut decoder: Box<dyn Read> = match compression {
             Compression::Auto | Compression::None => return Ok((source, layers)),
             Compression::Gzip => {
                 let (member, lacks_end) = (Some(GzDecoder::new(source)), layers.lacks_end.clone());
@@ -58,37 +60,12 @@ pub fn unpack<'a>(mut source: Source<'a>, options: &Options) -> Result<(Source<'
         }
         let name = compression.name();
         layers.names.push(name);
-        source = Source::new(Explained { name, decoder }, None);
+        let read = move |out: &mut [u8]| decoder.read(out).map_err(|error| explain(error, name));
+        source = Source::new(ReadBy(read), None);
         if from_file {
             source.measure()?;
         }
     }
-}
-
-fn recognise(head: &[u8]) -> Result<Compression> {
-    let (what, remedy) = match head {
-        [0x1f, 0x8b, 8, ..] => return Ok(Compression::Gzip),
-        // The second is a skippable frame, with which pzstd starts.
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            return Ok(Compression::Zstd);
-        }
-        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-            ("compressed with xz", "pipe it in: xz -dc FILE | spider-index build - OUTPUT")
-        }
-        [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..]
-        | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, 0x45, ..] => {
-            ("compressed with bzip2", "pipe it in: bzip2 -dc FILE | spider-index build - OUTPUT")
-        }
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => (
-            "a zip archive, as .npz and .xlsx files are",
-            "unzip the one file that you want, or save the sheet as CSV",
-        ),
-        _ if head.starts_with(&MAGIC) => {
-            ("already an index", "get its bits with `spider-index export`")
-        }
-        _ => return Ok(Compression::None),
-    };
-    bail!("this is {what}; {remedy}. To read its bytes as they are, add --compression none")
 }
 
 /// Every member of a gzip file. Zeros may follow them, as on tape and from `dd conv=sync`.
@@ -125,20 +102,10 @@ impl Read for Gzip<'_> {
 }
 
 /// Says which layer an error is from, and how to do without that layer.
-struct Explained<R> {
-    name: &'static str,
-    decoder: R,
-}
-
-impl<R: Read> Read for Explained<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.decoder.read(out).map_err(|error| match error.raw_os_error() {
-            Some(_) => error,
-            None => io::Error::other(format!(
-                "cannot unpack it as {}, so it may be cut short or damaged ({error}); if it is \
-                 not compressed, add --compression none",
-                self.name
-            )),
-        })
+fn explain(error: io::Error, layer: &str) -> io::Error {
+    if error.raw_os_error().is_some() || inside(&error).is_some() {
+        return error;
     }
+    io::Error::other(message!("cannot unpack it as {layer}, so it may be cut short or damaged "
+        "({error}); if it is not compressed, add " {compression = "none"}))
 }

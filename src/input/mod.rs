@@ -20,9 +20,20 @@
 //! # Ok::<(), spider_index::Error>(())
 //! ```
 
+// An input passes through five steps, which `build` and `reading` join:
+//
+// 1. `source` buffers its bytes, and `compression` unpacks them.
+// 2. `guess/` settles the format, unless the options name it.
+// 3. The reader of that format, in `formats/`, finds the bits.
+// 4. If the format is text, `tables/` cuts it into lines, cells and numbers for that reader.
+// 5. `gather/` puts the bits in order, and gives them to the builder.
+//
+// `sequence`, `sidecar` and `queries` take the same steps to other ends.
+
 mod build;
 mod byte_set;
 mod compression;
+mod failure;
 mod formats;
 mod gather;
 mod guess;
@@ -31,6 +42,7 @@ mod queries;
 mod reading;
 mod sequence;
 mod show;
+mod sidecar;
 mod source;
 mod tables;
 mod watch;
@@ -38,16 +50,10 @@ mod watch;
 pub use self::build::{Input, Summary};
 pub use self::byte_set::ByteSet;
 pub use self::options::{BitOrder, Compression, Format, Options};
+pub use self::queries::{Query, read_queries};
+pub use self::sequence::Sequence;
+pub use self::sidecar::sidecar_range;
+pub use self::tables::number::parse_argument;
 pub use self::watch::Event;
-
-// What the command shares with the readers.
-#[doc(hidden)]
-pub use self::{
-    queries::{Queries, QueryLines, read_queries, read_query_lines},
-    reading::check_in_place,
-    sequence::Sequence,
-    show::{count, escape, grouped, shorten},
-    tables::number::parse_argument,
-};
 #[doc(hidden)]
 pub use crate::storage::metadata_of;

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::Result;
 
 use super::byte_set::ByteSet;
-use crate::error::{Error, by_name};
+use super::failure::{describe, refuse, require};
+use crate::error::{Error, Message, Part, by_name, message};
 
 /// A way of storing bits in a file.
 ///
@@ -212,53 +213,52 @@ pub struct Options {
 impl Options {
     /// Refuses options that do not go together, as reading does before it starts.
     pub fn check(&self) -> Result<(), Error> {
-        self.implied_format().map(drop).map_err(|error| Error::invalid(error.to_string()))
+        self.implied_format().map(drop).map_err(|error| Error::invalid(describe(&error)))
     }
 
     /// Each flag that is given and is not for every format: its name, the formats that take it,
     /// and whether it implies the first of them.
-    fn flags(&self) -> impl Iterator<Item = (&'static str, &'static [Format], bool)> {
+    fn flags(&self) -> impl Iterator<Item = (Part, &'static [Format], bool)> {
         use Format::{Bed, Bytes, Fasta, Intervals, Parquet, Positions, Raw, Text};
         const TABLES: &[Format] = &[Text, Positions, Intervals, Bed];
+        let option = |name| Part::Value(name, String::new());
+        let header = Part::Switch("header", self.header == Some(true));
         let flags: [(_, (_, &[_], _)); _] = [
-            (self.ones.is_some(), ("--ones", &[Bytes, Fasta], true)),
-            (self.bit_order.is_some(), ("--bit-order", &[Raw], true)),
-            (self.offset.is_some(), ("--offset", &[Raw], true)),
-            (self.one_based, ("--one-based", &[Positions, Intervals], true)),
-            (self.genome.is_some(), ("--genome", &[Bed], true)),
-            (self.column.is_some(), ("--column", &[Text, Positions, Parquet], false)),
-            (self.nulls.is_some(), ("--nulls", &[Text, Parquet], false)),
-            (self.header == Some(true), ("--header", TABLES, false)),
-            (self.header == Some(false), ("--no-header", TABLES, false)),
+            (self.ones.is_some(), (option("ones"), &[Bytes, Fasta], true)),
+            (self.bit_order.is_some(), (option("bit_order"), &[Raw], true)),
+            (self.offset.is_some(), (option("offset"), &[Raw], true)),
+            (self.one_based, (Part::Switch("one_based", true), &[Positions, Intervals], true)),
+            (self.genome.is_some(), (option("genome"), &[Bed], true)),
+            (self.column.is_some(), (option("column"), &[Text, Positions, Parquet], false)),
+            (self.nulls.is_some(), (option("nulls"), &[Text, Parquet], false)),
+            (self.header.is_some(), (header, TABLES, false)),
         ];
         flags.into_iter().filter(|(is_given, _)| *is_given).map(|(_, flag)| flag)
     }
 
     /// The format that the flags name or imply. Flags that disagree are an error.
     pub(super) fn implied_format(&self) -> Result<Option<Format>> {
-        let named = self.format.map(|format| (format!("--format {}", format.name()), format));
+        let named =
+            self.format.map(|format| (Part::Choice("format", format.name()).into(), format));
         let implied =
             || self.flags().find(|flag| flag.2).map(|(flag, formats, _)| (flag.into(), formats[0]));
         let Some((cause, format)) = named.or_else(implied) else { return Ok(None) };
-        self.check_against(format, &cause)?;
+        self.check_against(format, cause)?;
         Ok(Some(format))
     }
 
     /// Refuses flags that mean nothing to `format`, which `cause` has chosen.
-    pub(super) fn check_against(&self, format: Format, cause: &str) -> Result<()> {
+    pub(super) fn check_against(&self, format: Format, cause: Message) -> Result<()> {
         if let Some((flag, formats, _)) = self.flags().find(|flag| !flag.1.contains(&format)) {
             let names: Vec<_> = formats.iter().map(|format| format.name()).collect();
-            bail!("{flag} is for {} input; it cannot go with {cause}", names.join(" or "));
+            refuse!((flag) " is for " (names.join(" or ")) " input; it cannot go with " (cause));
         }
-        ensure!(
-            self.len.is_none() || !matches!(format, Format::Bed | Format::Fasta),
-            "--len is for one index, so it cannot go with {cause}; leave it out{}",
-            if format == Format::Bed { ", or give the lengths with --genome FILE" } else { "" }
-        );
-        ensure!(
-            self.ones.is_some() || !matches!(format, Format::Bytes | Format::Fasta),
-            "{cause} must know which bytes are ones; add --ones SET"
-        );
+        let or = message!(", or give the lengths with " {genome "FILE"});
+        require!(self.len.is_none() || !matches!(format, Format::Bed | Format::Fasta),
+            {len} " is for one index, so it cannot go with " (cause) "; leave it out"
+            (if format == Format::Bed { or } else { "".into() }));
+        require!(self.ones.is_some() || !matches!(format, Format::Bytes | Format::Fasta),
+            (cause) " must know which bytes are ones; add " {ones "SET"});
         Ok(())
     }
 

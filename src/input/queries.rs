@@ -6,110 +6,110 @@ use std::io::{self, Read};
 use anyhow::Result;
 
 use super::compression;
+use super::failure::convert;
 use super::guess::words::Kind;
 use super::options::Options;
-use super::source::Source;
+use super::source::{ReadBy, Source};
 use super::tables::number::Numbers;
 use super::tables::records::{Naming, Records};
 use super::tables::rows::Rows;
 use super::tables::{self, Values};
+use crate::error::{Error, Message};
 
-/// Takes numbers, however they stand in lines.
-pub trait Queries {
-    /// Takes the next number.
-    fn query(&mut self, number: u64) -> Result<()>;
-
-    /// Ends a line, or a list in brackets, that had numbers.
-    fn end_row(&mut self) -> Result<()> {
-        Ok(())
-    }
-
-    /// Called before a read that may have to wait: the time to answer.
-    fn before_wait(&mut self) -> Result<()>;
+/// What [`read_queries`], which has an example, finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Query<'a> {
+    /// A number of a list.
+    Number(u64),
+    /// The end of a line of the list, or of its brackets, that had numbers.
+    EndOfRow,
+    /// A line that holds one query.
+    #[non_exhaustive]
+    Line {
+        /// The name of the index to ask, if the line has one.
+        name: Option<&'a [u8]>,
+        /// A position or a rank, or the start of an interval. It counts from 0.
+        start: u64,
+        /// The end of the interval, which is excluded.
+        end: Option<u64>,
+    },
+    /// The next read may have to wait, so this is the time to answer.
+    Wait,
 }
 
-/// Takes queries that stand one to a line.
-pub trait QueryLines {
-    /// Takes the next line. A number that it does not need is 0.
-    fn line(&mut self, name: Option<&[u8]>, numbers: [u64; 2]) -> Result<()>;
-
-    /// Called before a read that may have to wait: the time to answer.
-    fn before_wait(&mut self) -> Result<()>;
+/// Gives `take` the queries of a text as they come, and returns the notes. An error of `take`
+/// ends the reading, and gains its line.
+///
+/// Without `per_line`, the text is a list of numbers. With it, each line has that many numbers, one
+/// or two, and a line with more cells starts with a name, as in BED.
+///
+/// ```
+/// use spider_index::input::{Options, Query, read_queries};
+///
+/// let mut covered = 0;
+/// let mut lines = &b"chr1 0 10\nchr2 5 7\n"[..];
+/// read_queries(&mut lines, &Options::default(), Some(2), |query| {
+///     if let Query::Line { start, end: Some(end), .. } = query {
+///         covered += end.checked_sub(start).ok_or("the start is past the end")?;
+///     }
+///     Ok::<(), &str>(())
+/// })?;
+/// assert_eq!(covered, 12);
+/// # Ok::<(), spider_index::Error>(())
+/// ```
+pub fn read_queries<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+    reader: &mut dyn Read,
+    options: &Options,
+    per_line: Option<usize>,
+    take: impl FnMut(Query) -> Result<(), E>,
+) -> Result<Vec<Message>, Error> {
+    let (take, mut stopped) = (RefCell::new(take), None);
+    let take = |query: Query| {
+        take.borrow_mut()(query).map_err(|error| anyhow::Error::from_boxed(error.into()))
+    };
+    let patient = ReadBy(|out: &mut [u8]| {
+        stopped = take(Query::Wait).err();
+        if stopped.is_some() { Err(io::ErrorKind::Other.into()) } else { reader.read(out) }
+    });
+    let notes = read(Source::new(patient, None), options, per_line, take);
+    stopped.map_or(notes, Err).map_err(convert)
 }
 
-/// Reads numbers to the end of `reader`. No line is skipped as a title.
-pub fn read_queries<Q: Queries>(reader: &mut dyn Read, queries: &mut Q) -> Result<()> {
-    struct Parsed<'a, 'b, Q>(Numbers, &'a RefCell<&'b mut Q>);
-
-    impl<Q: Queries> Values for Parsed<'_, '_, Q> {
-        const KIND: Kind = Kind::Queries;
-
-        #[inline]
-        fn value(&mut self, word: &[u8]) -> Result<()> {
-            self.1.borrow_mut().query(self.0.parse(word)?)
-        }
-
-        #[inline]
-        fn end_row(&mut self, _width: u64) -> Result<()> {
-            self.1.borrow_mut().end_row()
-        }
+fn read(
+    mut source: Source,
+    options: &Options,
+    per_line: Option<usize>,
+    take: impl Fn(Query) -> Result<()>,
+) -> Result<Vec<Message>> {
+    // To look further would keep a person waiting who has typed one short line.
+    if source.peek(1)? == [0x1f] || source.peek(2)? == [0x28, 0xb5] {
+        source = compression::unpack(source, options.compression)?.0;
     }
-
-    let queries = RefCell::new(queries);
-    let before_wait = || queries.borrow_mut().before_wait();
-    converse(reader, before_wait, |rows| {
-        tables::read_list(rows, &mut Parsed(Numbers::default(), &queries))
+    let mut rows = Rows::new(&mut source);
+    let Some(needed) = per_line else {
+        let mut list = List(Numbers::default(), take);
+        return tables::read_list(rows, &mut list).map(|()| Vec::from_iter(list.0.note()));
+    };
+    let form = if needed == 1 { "a number" } else { "a start and an end" };
+    let records = Records::new(Naming::IfLonger, needed.clamp(1, 2), form, None);
+    records.read(&mut rows, |name, [start, end], _| {
+        take(Query::Line { name, start, end: (needed > 1).then_some(end) })
     })
 }
 
-/// Reads lines of `needed` numbers, one or two. A line with more cells starts with a name, and
-/// further cells are ignored. Comments and the headers of BED are skipped.
-pub fn read_query_lines(
-    reader: &mut dyn Read,
-    needed: usize,
-    lines: &mut impl QueryLines,
-) -> Result<()> {
-    let lines = RefCell::new(lines);
-    let form = if needed == 1 { "a number" } else { "a start and an end" };
-    let records = Records::new(Naming::IfLonger, needed.clamp(1, 2), form, None);
-    converse(
-        reader,
-        || lines.borrow_mut().before_wait(),
-        |mut rows| {
-            records
-                .read(&mut rows, |name, numbers, _| lines.borrow_mut().line(name, numbers))
-                .map(drop)
-        },
-    )
-}
+struct List<F>(Numbers, F);
 
-/// Runs `read` on the text of `reader`, and `before_wait` before each read of it.
-fn converse(
-    reader: &mut dyn Read,
-    mut before_wait: impl FnMut() -> Result<()>,
-    read: impl FnOnce(Rows) -> Result<()>,
-) -> Result<()> {
-    struct ReadBy<F>(F);
+impl<F: Fn(Query) -> Result<()>> Values for List<F> {
+    const KIND: Kind = Kind::Queries;
 
-    impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for ReadBy<F> {
-        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-            self.0(out)
-        }
+    #[inline]
+    fn value(&mut self, word: &[u8]) -> Result<()> {
+        self.1(Query::Number(self.0.parse(word)?))
     }
 
-    let mut stopped = None;
-    let patient = ReadBy(|out: &mut [u8]| {
-        stopped = before_wait().err();
-        if stopped.is_some() { Err(io::ErrorKind::Other.into()) } else { reader.read(out) }
-    });
-    let unpack_and_read = || {
-        let mut source = Source::new(patient, None);
-        // To look further would keep a person waiting who has typed one short line.
-        if source.peek(1)? == [0x1f] || source.peek(2)? == [0x28, 0xb5] {
-            source = compression::unpack(source, &Options::default())?.0;
-        }
-        read(Rows::new(&mut source))
-    };
-    let result = unpack_and_read();
-    stopped.map_or(result, Err)
+    #[inline]
+    fn end_row(&mut self, _width: u64) -> Result<()> {
+        self.1(Query::EndOfRow)
+    }
 }

@@ -6,10 +6,12 @@ use std::io::BufRead;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::compression;
+use super::failure::{refuse, require};
 use super::formats::npy;
 use super::formats::npy_header::{Header, MAGIC};
 use super::guess::words::Kind;
-use super::options::{Compression, Format, Options};
+use super::options::{Format, Options};
+use super::reading::Report;
 use super::show::quote;
 use super::source::Source;
 use super::tables::number::{Numbers, Problem, parse_number};
@@ -18,60 +20,55 @@ use super::tables::{self, Values};
 
 const NO_MEMORY: &str = "the values do not fit in memory; build from a part of them";
 
-/// The values, in the narrowest type that holds them all.
-#[allow(missing_docs)]
-#[derive(Debug)]
+/// Whole numbers, in the narrowest type that holds them all.
+///
+/// [`Input::read_sequence`](super::Input::read_sequence) has an example.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Sequence {
+    /// All are below 2<sup>8</sup>.
     U8(Vec<u8>),
+    /// All are below 2<sup>16</sup>.
     U16(Vec<u16>),
+    /// All are below 2<sup>32</sup>.
     U32(Vec<u32>),
+    /// All are below 2<sup>64</sup>.
     U64(Vec<u64>),
 }
 
 impl Sequence {
     #[inline]
     fn push(&mut self, number: u64) -> Result<(), TryReserveError> {
-        /// Appends the number, or gives the values back if they are too narrow for it.
-        #[inline]
-        fn append<T: TryFrom<u64>>(
-            values: &mut Vec<T>,
-            number: u64,
-        ) -> Result<Option<&[T]>, TryReserveError> {
-            values.try_reserve(1)?;
-            Ok(T::try_from(number).map(|value| values.push(value)).err().map(|_| &values[..]))
-        }
         fn widen<T: Copy, U: From<T>>(values: &[T]) -> Result<Vec<U>, TryReserveError> {
             let mut wider = Vec::new();
             wider.try_reserve(values.len() + 1)?;
             wider.extend(values.iter().copied().map(U::from));
             Ok(wider)
         }
-        loop {
-            let wider = match self {
-                Self::U8(values) => append(values, number)?.map(widen).transpose()?.map(Self::U16),
-                Self::U16(values) => append(values, number)?.map(widen).transpose()?.map(Self::U32),
-                Self::U32(values) => append(values, number)?.map(widen).transpose()?.map(Self::U64),
-                Self::U64(values) => append(values, number).map(|_| None)?,
-            };
-            let Some(wider) = wider else { return Ok(()) };
-            *self = wider;
-        }
+        *self = match self {
+            Self::U8(values) if number >> 8 == 0 => return append(values, number as u8),
+            Self::U16(values) if number >> 16 == 0 => return append(values, number as u16),
+            Self::U32(values) if number >> 32 == 0 => return append(values, number as u32),
+            Self::U64(values) => return append(values, number),
+            Self::U8(values) => Self::U16(widen(values)?),
+            Self::U16(values) => Self::U32(widen(values)?),
+            Self::U32(values) => Self::U64(widen(values)?),
+        };
+        self.push(number)
     }
 }
 
+fn append<T>(values: &mut Vec<T>, value: T) -> Result<(), TryReserveError> {
+    values.try_reserve(1).map(|()| values.push(value))
+}
+
 /// The values, their format in words, and the notes.
-pub fn read(
-    source: Source,
-    format: Option<Format>,
-    compression: Compression,
-) -> Result<(Sequence, String, Vec<String>)> {
-    let (mut source, mut layers) =
-        compression::unpack(source, &Options { compression, ..Options::default() })?;
+pub fn read(source: Source, options: &Options) -> Result<(Sequence, Report)> {
+    let (mut source, mut layers) = compression::unpack(source, options.compression)?;
     let (is_npy, mut notes) = (source.peek(MAGIC.len())? == MAGIC, Vec::new());
-    let format = format.or(is_npy.then_some(Format::Npy)).context(
-        "say what its values are: --format bytes for each byte, or --format text for numbers \
-         that are written out",
-    )?;
+    let Some(format) = options.format.or(is_npy.then_some(Format::Npy)) else {
+        refuse!("say what its values are: " {format = "bytes"} " for each byte, or "
+            {format = "text"} " for numbers that are written out");
+    };
     let sequence = match format {
         Format::Bytes => {
             notes
@@ -80,7 +77,7 @@ pub fn read(
         }
         Format::Npy => read_npy(&mut source)?,
         Format::Text => {
-            ensure!(!is_npy, "this is a NumPy array, not text; use --format npy");
+            require!(!is_npy, "this is a NumPy array, not text; use " {format = "npy"});
             let mut list = List(Sequence::U8(Vec::new()), Numbers::default());
             tables::read_list(Rows::new(&mut source), &mut list)?;
             notes.extend(list.1.note());
@@ -90,7 +87,7 @@ pub fn read(
     };
     notes.extend(layers.note());
     layers.names.push(format.name());
-    Ok((sequence, layers.names.join(", "), notes))
+    Ok((sequence, (layers.names.join(", "), notes)))
 }
 
 fn read_bytes(source: &mut Source) -> Result<Sequence> {

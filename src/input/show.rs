@@ -1,4 +1,4 @@
-//! Values as messages show them.
+//! Values as messages show them. The command compiles this file too.
 
 /// Replaces what a terminal would obey or hide with an escape.
 pub fn escape(text: &str) -> String {

@@ -3,9 +3,11 @@
 use std::io::{self, BufRead, ErrorKind, Read, Seek};
 use std::ops::Range;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 
+use super::failure::require;
 use super::show::count;
+use crate::error::message;
 
 /// Large enough to make a system call cheap, small enough to stay in the L2 cache.
 pub const CAPACITY: usize = 256 << 10;
@@ -19,6 +21,15 @@ impl<T: Read + Seek + Send> ReadAndSeek for T {}
 
 /// A file, and where in it an input lies.
 pub type Seekable = (Box<dyn ReadAndSeek>, Range<u64>);
+
+/// A reader that is a function.
+pub struct ReadBy<F>(pub F);
+
+impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for ReadBy<F> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0(out)
+    }
+}
 
 pub struct Source<'a> {
     reader: Box<dyn Read + 'a>,
@@ -155,11 +166,8 @@ impl<'a> Source<'a> {
 
     /// Refuses bytes after the end of `what`: they would be dropped unseen.
     pub fn expect_end(&mut self, what: &str) -> Result<()> {
-        ensure!(
-            self.peek(1)?.is_empty(),
-            "more data follows the end of the {what}; save it in a file of its own, or choose \
-             another --format"
-        );
+        require!(self.peek(1)?.is_empty(), "more data follows the end of the {what}; save it in "
+            "a file of its own, or choose another " {format});
         Ok(())
     }
 }
@@ -171,12 +179,9 @@ pub fn word_at(bytes: &[u8], index: u64) -> Option<u64> {
 }
 
 fn cut_short(expected: u64, found: u64) -> anyhow::Error {
-    anyhow::anyhow!(
-        "the file is cut short, or needs another --format: its header promises {} of data, but \
-         it has {}",
-        count(expected, "byte"),
-        count(found, "byte")
-    )
+    message!("the file is cut short, or needs another " {format} ": its header promises "
+        (count(expected, "byte")) " of data, but it has " (count(found, "byte")))
+    .into()
 }
 
 impl Read for Source<'_> {

@@ -14,8 +14,8 @@ pub(crate) struct Advice {
     pub random_access: bool,
 }
 
-pub(super) fn is_a_directory() -> io::Error {
-    io::Error::new(io::ErrorKind::IsADirectory, "is a directory; name a file")
+pub(crate) fn is_a_directory() -> io::Error {
+    io::Error::new(io::ErrorKind::IsADirectory, "this is a directory; name a file")
 }
 
 /// Only Unix says so when a file is a folder.

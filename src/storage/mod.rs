@@ -11,6 +11,8 @@ mod overwrite;
 mod pages;
 mod replace;
 
+#[cfg(feature = "input")]
+pub(crate) use mapping::is_a_directory;
 pub use mapping::metadata_of;
 pub(crate) use mapping::{Advice, map, open};
 pub(crate) use memory::{HUGE_PAGE, Memory};

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::destination::{Destination, Stream, folder_of};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, message};
 
 /// A file being written, whose path at every moment holds what it did or the whole new contents.
 ///
@@ -57,9 +57,7 @@ impl Replacement {
                 let (file, temporary) = create_in(folder, old.as_ref()).map_err(|error| {
                     Error::io(error, path).reworded(|cause| {
                         let folder = folder.display();
-                        format!(
-                            "{cause}: cannot make a file in the folder {folder}; write to another"
-                        )
+                        message!((cause) ": cannot make a file in the folder {folder}; write to another")
                     })
                 })?;
                 Way::Rename(file, temporary, target)

@@ -13,6 +13,7 @@ mod intervals;
 mod kinds;
 #[cfg(unix)]
 mod limits;
+mod messages;
 mod named_lines;
 mod names;
 #[cfg(unix)]

@@ -5,7 +5,9 @@ use std::fmt;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue};
 
-use spider_index::input::{self, BitOrder};
+use spider_index::input::BitOrder;
+
+use crate::ui::shorten;
 
 /// Arguments that do not go together. It ends the command with status 2.
 #[derive(Debug)]
@@ -50,7 +52,7 @@ pub fn tame(mut error: clap::Error) -> clap::Error {
         [ContextKind::InvalidValue, ContextKind::InvalidSubcommand].into_iter().chain(argument)
     {
         if let Some(ContextValue::String(given)) = error.get(kind) {
-            let shown = input::shorten(given.as_bytes());
+            let shown = shorten(given.as_bytes());
             if shown != *given {
                 // A tip would repeat the argument.
                 error.remove(ContextKind::Suggested);

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use memmap2::Mmap;
-use spider_index::input::{metadata_of, shorten};
+use spider_index::input::metadata_of;
 
 use crate::args::usage;
+use crate::ui::shorten;
 
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -35,13 +36,6 @@ pub fn input_name(path: &Path) -> String {
 
 pub fn output_name(path: &Path) -> String {
     name(if is_stdout(path) { Path::new("-") } else { path }, "standard output")
-}
-
-/// The library's message, for a caller that has a better name for the file.
-pub fn without_path(error: &spider_index::Error) -> String {
-    let path = error.path().map(|path| format!("{}: ", path.display())).unwrap_or_default();
-    let message = error.to_string();
-    message.strip_prefix(&path).unwrap_or(&message).to_owned()
 }
 
 /// The folder that holds `path`.
@@ -87,14 +81,11 @@ impl AsRef<[u8]> for Bytes {
 
 impl InputFile {
     pub fn open(path: &Path) -> Result<Self> {
-        const FOLDER: &str = "this is a folder; name a file";
         let name = input_name(path);
         let open = || {
-            // Windows would only deny access.
-            ensure!(cfg!(unix) || is_dash(path) || !path.is_dir(), FOLDER);
+            ensure!(is_dash(path) || !path.is_dir(), "this is a folder; name a file");
             let mut file = if is_dash(path) { unbuffered(io::stdin())? } else { File::open(path)? };
             let metadata = metadata_of(&file)?;
-            ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), FOLDER);
             let size = match metadata.as_ref().filter(|data| data.is_file()).map(Metadata::len) {
                 // The files of /proc say 0 whatever they hold.
                 None | Some(0) => None,

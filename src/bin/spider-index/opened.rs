@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use spider_index::input::parse_argument;
-use spider_index::{ErrorKind, IndexFile, OpenOptions, SpiderIndex};
+use spider_index::{ErrorKind, IndexFile, IndexView, OpenOptions, SpiderIndex};
 
-use crate::files::{self, InputFile};
+use crate::files::InputFile;
 use crate::ui;
 
 #[derive(clap::Args)]
@@ -99,6 +99,16 @@ pub struct Opened {
 
 impl Opened {
     pub fn open(path: &Path, bits: Option<&Path>, options: OpenOptions) -> Result<Self> {
+        Self::open_made_by("build", path, bits, options)
+    }
+
+    /// The same for a file that another `command` makes, which an error then names.
+    pub fn open_made_by(
+        command: &str,
+        path: &Path,
+        bits: Option<&Path>,
+        options: OpenOptions,
+    ) -> Result<Self> {
         let mut input = InputFile::open(path)?;
         input.refuse_device()?;
         let mut bits = bits.map(InputFile::open).transpose()?;
@@ -121,7 +131,8 @@ impl Opened {
             }
         };
         let name = input.name.clone();
-        let indexes = indexes.map_err(|error| anyhow!("{name}: {}", explain(&error, &head)))?;
+        let indexes =
+            indexes.map_err(|error| anyhow!("{name}: {}", explain(&error, &head, command)))?;
         Ok(Self { name, indexes, input, bits })
     }
 
@@ -226,16 +237,25 @@ fn map(
 }
 
 /// Why a file that starts with `head` did not open, in the command's own terms.
-fn explain(error: &spider_index::Error, head: &[u8]) -> String {
+fn explain(error: &spider_index::Error, head: &[u8], maker: &str) -> String {
     if let Some(command) = unpacker(head) {
         return format!(
             "this is compressed, and an index is read in place; unpack it first, with {command}"
         );
     }
-    if matches!(error.kind(), ErrorKind::UnexpectedBits) {
-        return "this is not a sidecar and holds its own bits; leave out --bits".into();
+    // A file that starts as an index may have foreign bytes further on.
+    let is_foreign = |error: spider_index::Error| matches!(error.kind(), ErrorKind::NotAnIndex);
+    match error.kind() {
+        ErrorKind::UnexpectedBits => {
+            "this is not a sidecar and holds its own bits; leave out --bits".into()
+        }
+        ErrorKind::NotAnIndex if IndexView::from_bytes(head).is_err_and(is_foreign) => {
+            format!(
+                "not an index: the magic number is missing; make one with `spider-index {maker}`"
+            )
+        }
+        _ => error.message().to_string(),
     }
-    files::without_path(error)
 }
 
 fn unpacker(head: &[u8]) -> Option<&'static str> {

@@ -1,5 +1,9 @@
 //! What a person sees on standard error: notes, errors and progress.
 
+#[path = "../../input/show.rs"]
+#[allow(dead_code, reason = "the library shows values alike, and uses the rest")]
+mod show;
+
 use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -9,8 +13,9 @@ use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use spider_index::input::{count, escape, grouped};
 use spider_index::{Info, Layout};
+
+pub use self::show::{count, escape, grouped, shorten};
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 

@@ -2,14 +2,15 @@
 
 use std::io::BufRead;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
+use crate::input::failure::refuse;
 use crate::input::gather::sink::Bits;
 use crate::input::options::Options;
 use crate::input::source::Source;
 
 pub fn read(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<()> {
-    let Some(ones) = &options.ones else { bail!("--format bytes needs --ones SET") };
+    let Some(ones) = &options.ones else { refuse!({format = "bytes"} " needs " {ones "SET"}) };
     if let Some(len) = source.left() {
         bits.expect(len)?;
     }

@@ -6,6 +6,7 @@ use std::io::BufRead;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::error::Part;
 use crate::input::byte_set::ByteSet;
 use crate::input::gather::names::Names;
 use crate::input::gather::sink::{Bits, Indexes};
@@ -17,16 +18,7 @@ use crate::input::tables::rows::Rows;
 /// Few enough bytes that the steps on them stay in the L1 cache.
 const PIECE: usize = 16 << 10;
 
-/// Whether `head` starts as FASTA does: a header, and then a line of letters.
-pub fn fits(head: &[u8]) -> bool {
-    let mut lines =
-        head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
-    let is_bases =
-        |line: &[u8]| line.iter().all(|byte| byte.is_ascii_alphabetic() || b"*-.".contains(byte));
-    head.starts_with(b">") && lines.find(|line| line[0] != b'>').is_some_and(is_bases)
-}
-
-pub fn read(source: &mut Source, ones: &ByteSet, indexes: &mut dyn Indexes) -> Result<()> {
+pub fn read(source: &mut Source, ones: &ByteSet, indexes: &mut Indexes) -> Result<()> {
     let (mut rows, mut names) = (Rows::new(source), Names::default());
     let mut bases = Bases { ones, staged: Vec::new(), packed: Vec::new() };
     loop {
@@ -37,9 +29,9 @@ pub fn read(source: &mut Source, ones: &ByteSet, indexes: &mut dyn Indexes) -> R
             [b'>', title @ ..] => {
                 let name =
                     title.trim_ascii().split(u8::is_ascii_whitespace).next().unwrap_or_default();
-                let index = names.add(name).with_context(|| format!("line {line}"))?;
+                let index = names.add(name).with_context(|| Part::Line(line))?;
                 skip_line(&mut rows)?;
-                indexes.add(&names.all[index], &mut |bits| bases.read(&mut rows, bits))?;
+                indexes.add(&names.all[index], |bits| bases.read(&mut rows, bits))?;
             }
             [b'@', ..] => {
                 bail!("line {line}: this looks like FASTQ; convert it, as with seqtk seq -a")

@@ -2,6 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 
+use super::positions::from_zero;
+use crate::input::failure::require;
 use crate::input::gather::runs::Runs;
 use crate::input::gather::sink::Bits;
 use crate::input::guess::words::{self, Kind};
@@ -48,13 +50,10 @@ impl Intervals {
     /// Takes a pair as the file has it. `line` is 0 where there are no lines.
     #[inline]
     pub fn add(&mut self, [start, end]: [u64; 2], line: u64) -> Result<()> {
-        let start = (start.checked_sub(self.first))
-            .context("there is no position 0 when they count from 1; leave out --one-based")?;
+        let start = from_zero(start, self.first)?;
         if let Some(len) = self.len {
-            ensure!(
-                end <= len,
-                "the end {end} is past --len {len}; leave that out, or give at least --len {end}"
-            );
+            require!(end <= len, "the end {end} is past " {len len} "; leave that out, or give "
+                "at least " {len end});
         }
         self.runs.add(0, start..end, line)
     }

@@ -1,11 +1,13 @@
 //! NumPy arrays: of bits, of packed bytes, or of positions.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::intervals::Intervals;
 use super::npy_header::Header;
 use super::positions::Positions;
 use super::raw::Packed;
+use crate::error::message;
+use crate::input::failure::{refuse, require};
 use crate::input::gather::pack::pack;
 use crate::input::gather::sink::Bits;
 use crate::input::options::Options;
@@ -31,14 +33,10 @@ pub fn read_bits(source: &mut Source, bits: &mut Bits) -> Result<()> {
             _ => spelling.pack::<16>(chunk, &mut packed),
         };
         if let Some(at) = stray {
-            let remedy = match (header.kind, header.size) {
-                (b'u', 1) => {
-                    "if it is from numpy.packbits, add --bit-order msb; if it lists positions, \
-                     add --format positions"
-                }
-                _ => "if it lists positions, add --format positions",
-            };
-            bail!("element {} of the array is neither 0 nor 1; {remedy}", done + at as u64);
+            let packed = message!("if it is from numpy.packbits, add " {bit_order = "msb"} "; ");
+            let packed = if (header.kind, header.size) == (b'u', 1) { packed } else { "".into() };
+            refuse!("element " ((done + at as u64).to_string()) " of the array is neither 0 nor 1; "
+                (packed) "if it lists positions, add " {format = "positions"});
         }
         done += len;
         bits.push(&packed, 0..len)
@@ -113,12 +111,8 @@ fn widen(element: &[u8]) -> u128 {
 /// `uint8` values as packed bytes.
 pub fn read_packed(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<()> {
     let header = Header::read(source)?;
-    ensure!(
-        (header.kind, header.size) == (b'u', 1),
-        "packed bits in a NumPy array must be uint8, not {}; for one element a bit, use just \
-         --format npy",
-        quote(&header.descr)
-    );
+    require!((header.kind, header.size) == (b'u', 1), "packed bits in a NumPy array must be "
+        "uint8, not " (quote(&header.descr)) "; for one element a bit, use just " {format = "npy"});
     let mut packed = Packed::new(options, Some(header.elements), bits)?;
     source.for_each_chunk(header.elements, 1, |chunk| packed.push(chunk, bits))?;
     source.expect_end(WHAT)
@@ -128,13 +122,11 @@ pub fn read_packed(source: &mut Source, options: &Options, bits: &mut Bits) -> R
 pub fn read_positions(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<()> {
     let header = Header::read(source)?;
     let way_out = match header.shape[..] {
-        [_, 2] => "for pairs of start and end, use --format intervals, or else save",
-        _ => "save",
+        [_, 2] => message!("for pairs of start and end, use " {format = "intervals"} ", or else "),
+        _ => "".into(),
     };
-    ensure!(
-        header.is_vector(),
-        "positions in a NumPy array must be one row or one column; {way_out} numpy.flatnonzero(bits)"
-    );
+    require!(header.is_vector(), "positions in a NumPy array must be one row or one column; "
+        (way_out) "save numpy.flatnonzero(bits)");
     let mut positions = Positions::new(options, bits);
     read_numbers(source, &header, |number, _| positions.add(number))?;
     positions.finish()
@@ -164,12 +156,9 @@ pub fn read_numbers(
     header: &Header,
     mut take: impl FnMut(u64, u64) -> Result<()>,
 ) -> Result<()> {
-    ensure!(
-        matches!((header.kind, header.size), (b'i' | b'u', _) | (b'f', 8)),
-        "positions in a NumPy array must be integers, not {}; for one element a bit, use just \
-         --format npy",
-        quote(&header.descr)
-    );
+    require!(matches!((header.kind, header.size), (b'i' | b'u', _) | (b'f', 8)),
+        "positions in a NumPy array must be integers, not " (quote(&header.descr))
+        "; for one element a bit, use just " {format = "npy"});
     let mut at = 0u64;
     source.for_each_chunk(header.bytes(), header.size, |chunk| {
         for element in chunk.chunks_exact(header.size) {

@@ -5,6 +5,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::input::failure::refuse;
 use crate::input::show::quote;
 use crate::input::source::{HEAD, Source};
 
@@ -31,7 +32,7 @@ impl Header {
             Some(&[2 | 3, _, a, b, c, d]) => (12, u32::from_le_bytes([a, b, c, d]) as usize),
             Some([major @ (0 | 4..), ..]) => bail!("NumPy format version {major} is unknown"),
             Some(_) => bail!("the file is cut short in its NumPy header"),
-            None => bail!("this does not start as a NumPy file does; choose another --format"),
+            None => refuse!("this does not start as a NumPy file does; choose another " {format}),
         };
         ensure!(len <= HEAD, "the NumPy header is damaged: it claims to be {len} bytes long");
         source.advance(skip);

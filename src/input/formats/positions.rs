@@ -1,7 +1,9 @@
 //! The positions of the ones, in any order.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
+use crate::error::message;
+use crate::input::failure::require;
 use crate::input::gather::scratch::{Scratch, hold};
 use crate::input::gather::sink::Bits;
 use crate::input::guess::words::Kind;
@@ -12,18 +14,27 @@ use crate::input::tables::rows::Rows;
 use crate::input::tables::{self, Values};
 
 pub fn read(source: &mut Source, is_sheet: bool, options: &Options, bits: &mut Bits) -> Result<()> {
-    let mut list = List::new(Positions::new(options, bits));
+    let (positions, (numbers, previous, rows, widest)) =
+        (Positions::new(options, bits), Default::default());
+    let mut list =
+        List { positions, numbers, previous, rises: true, rows, narrowest: u64::MAX, widest };
     let mut notes = tables::read(Rows::new(source), is_sheet, options, &mut list)?;
     notes.extend(list.numbers.note());
     if list.rows > 1 && (list.narrowest, list.widest) == (2, 2) {
-        notes.push(
-            "each row has two numbers; if they are a start and an end, use --format intervals"
-                .into(),
-        );
+        notes.push(message!("each row has two numbers; if they are a start and an end, use "
+            {format = "intervals"}));
     }
     list.positions.finish()?;
     bits.notes.extend(notes);
     Ok(())
+}
+
+/// A position that counts from `first`, counted from 0.
+#[inline]
+pub fn from_zero(number: u64, first: u64) -> Result<u64> {
+    require!(number >= first,
+        "there is no position 0 when they count from 1; leave out " {one_based = true});
+    Ok(number - first)
 }
 
 /// Gathers positions, and gives them to the sink in order at the end.
@@ -51,9 +62,7 @@ impl<'a, 'b> Positions<'a, 'b> {
 
     #[inline]
     pub fn add(&mut self, number: u64) -> Result<()> {
-        let position = number
-            .checked_sub(self.first)
-            .context("there is no position 0 when they count from 1; leave out --one-based")?;
+        let position = from_zero(number, self.first)?;
         self.bits.check_position(position)?;
         self.count += 1;
         if position >= self.len {
@@ -67,9 +76,8 @@ impl<'a, 'b> Positions<'a, 'b> {
 
     pub fn finish(mut self) -> Result<()> {
         if self.count > 2 && self.len + self.first <= 2 {
-            let note = "every position is 0 or 1, as in a mask; if these are the bits themselves, \
-                        use --format text, npy or parquet in place of positions";
-            self.bits.notes.push(note.into());
+            self.bits.notes.push(message!("every position is 0 or 1, as in a mask; if these are "
+                "the bits themselves, use " {format = "text"} ", npy or parquet instead"));
         }
         self.bits.expect_ones(self.len, self.rising)?;
         self.late.sort_unstable();
@@ -100,21 +108,6 @@ struct List<'a, 'b> {
     widest: u64,
 }
 
-impl<'a, 'b> List<'a, 'b> {
-    fn new(positions: Positions<'a, 'b>) -> Self {
-        let numbers = Numbers::default();
-        Self {
-            positions,
-            numbers,
-            previous: None,
-            rises: true,
-            rows: 0,
-            narrowest: u64::MAX,
-            widest: 0,
-        }
-    }
-}
-
 impl Values for List<'_, '_> {
     const KIND: Kind = Kind::Positions;
 
@@ -130,12 +123,10 @@ impl Values for List<'_, '_> {
     fn end_row(&mut self, width: u64) -> Result<()> {
         self.rows += 1;
         (self.narrowest, self.widest) = (self.narrowest.min(width), self.widest.max(width));
-        ensure!(
-            self.rises || self.rows == 1 || self.widest == 1,
-            "these numbers are in several rows and columns and do not rise throughout, so they \
-             look like a table; choose one column with --column N, or for pairs of start and end, \
-             use --format intervals"
-        );
+        require!(self.rises || self.rows == 1 || self.widest == 1, "these numbers are in several "
+            "rows and columns and do not rise throughout, so they look like a table; choose one "
+            "column with " {column "N"} ", or for pairs of start and end, use "
+            {format = "intervals"});
         Ok(())
     }
 }

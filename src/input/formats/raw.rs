@@ -2,8 +2,9 @@
 
 use std::io::BufRead;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
+use crate::input::failure::require;
 use crate::input::gather::sink::Bits;
 use crate::input::options::{BitOrder, Options};
 use crate::input::show::count;
@@ -71,10 +72,6 @@ pub fn read_words(source: &mut Source, len: u64, bits: &mut Bits) -> Result<u64>
 }
 
 fn check_offset(offset: u64, len: u64) -> Result<()> {
-    ensure!(
-        offset <= len,
-        "--offset {offset} is past the end: the input has {}",
-        count(len, "bit")
-    );
+    require!(offset <= len, {offset offset} " is past the end: the input has " (count(len, "bit")));
     Ok(())
 }

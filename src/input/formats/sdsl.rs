@@ -2,29 +2,21 @@
 
 use std::io::{self, Read, Seek};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
 use super::raw;
+use crate::input::failure::refuse;
 use crate::input::gather::sink::Bits;
 use crate::input::options::Options;
-use crate::input::source::{Source, word_at};
+use crate::input::source::Source;
 
 /// The first word: the length, and above it the width that version 3 adds.
-fn split(word: u64) -> (u64, u8) {
+pub fn split(word: u64) -> (u64, u8) {
     (word & (u64::MAX >> 8), (word >> 56) as u8)
 }
 
-fn data_bytes(len: u64) -> u64 {
+pub fn data_bytes(len: u64) -> u64 {
     len.div_ceil(64) * 8
-}
-
-/// Whether a file that starts with `head` has just the size that it would as sdsl.
-pub fn fits(head: &[u8], size: u64) -> bool {
-    word_at(head, 0).map(split).is_some_and(|(len, width)| {
-        let plain = 8 + data_bytes(len);
-        (width <= 1 && size == plain)
-            || (width == 0 && head.get(8) == Some(&1) && size == plain + 1)
-    })
 }
 
 pub fn read(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<()> {
@@ -58,8 +50,6 @@ fn read_body(source: &mut Source, len: u64, may_have_width: bool, bits: &mut Bit
 }
 
 fn wrong_width(width: u8) -> Result<()> {
-    bail!(
-        "this is not an sdsl bit vector: its elements would be {width} bits wide; store a \
-         bit_vector, or choose another --format"
-    )
+    refuse!("this is not an sdsl bit vector: its elements would be {width} bits wide; store a "
+        "bit_vector, or choose another " {format})
 }

@@ -1,42 +1,24 @@
 //! The `RawVector` and `BitVector` of simple-sds.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::raw;
+use crate::input::failure::refuse;
 use crate::input::gather::sink::Bits;
 use crate::input::show::grouped;
 use crate::input::source::{Source, word_at};
 
 /// A `BitVector` ends with its rank, select and select-zero structures.
-const OPTIONAL_PARTS: u64 = 3;
+pub const OPTIONAL_PARTS: u64 = 3;
 
 /// A `RawVector`'s word count, if a consistent one starts `at` words into `head`.
-fn raw_vector_at(head: &[u8], at: u64) -> Option<u64> {
+pub fn raw_vector_at(head: &[u8], at: u64) -> Option<u64> {
     let (len, words) = (word_at(head, at)?, word_at(head, at + 1)?);
     (len.div_ceil(64) == words).then_some(words)
 }
 
-fn bit_vector_words(head: &[u8]) -> Option<u64> {
+pub fn bit_vector_words(head: &[u8]) -> Option<u64> {
     raw_vector_at(head, 1).filter(|_| word_at(head, 0) <= word_at(head, 1))
-}
-
-/// Whether a file that starts with `head` has just the size that it would as simple-sds.
-pub fn fits(head: &[u8], size: u64) -> bool {
-    let total = size / 8;
-    let as_bit_vector = |words: u64| {
-        let mut at = 3 + words;
-        for left in (1..=OPTIONAL_PARTS).rev() {
-            match word_at(head, at) {
-                Some(part) => at = at.saturating_add(part).saturating_add(1),
-                // The rest is out of sight, but by now chance is ruled out.
-                None => return words > 0 && at.saturating_add(left) <= total,
-            }
-        }
-        at == total
-    };
-    size.is_multiple_of(8)
-        && (raw_vector_at(head, 0).is_some_and(|words| 2 + words == total)
-            || bit_vector_words(head).is_some_and(as_bit_vector))
 }
 
 pub fn read(source: &mut Source, bits: &mut Bits) -> Result<()> {
@@ -45,10 +27,8 @@ pub fn read(source: &mut Source, bits: &mut Bits) -> Result<()> {
     let head = source.peek(32)?;
     let has_count = head.len() == 32 && bit_vector_words(head).is_some();
     if !has_count && raw_vector_at(head, 0).is_none() {
-        bail!(
-            "this starts as neither a RawVector nor a BitVector of simple-sds; save one of \
-             those, or choose another --format"
-        );
+        refuse!("this starts as neither a RawVector nor a BitVector of simple-sds; save one of "
+            "those, or choose another " {format});
     }
     let stated = if has_count { Some(source.word("count of ones")?) } else { None };
     let len = source.word("length")?;

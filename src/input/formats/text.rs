@@ -1,7 +1,9 @@
 //! Bits written out: `0` and `1`, or `true` and `false`.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
+use crate::error::message;
+use crate::input::failure::{refuse, require};
 use crate::input::gather::pack::pack;
 use crate::input::gather::sink::Bits;
 use crate::input::guess::words::{Kind, is_letter, is_null, take_truth};
@@ -72,10 +74,8 @@ impl Text<'_, '_> {
     fn spelled_bit(&self, word: &[u8]) -> Result<u8> {
         match parse_number(word) {
             Ok(bit @ 0..=1) if !self.mid_word => Ok(bit as u8),
-            Ok(_) if !self.mid_word => bail!(
-                "{} is not a bit; if these are the positions of the ones, add --format positions",
-                quote(word)
-            ),
+            Ok(_) if !self.mid_word => refuse!((quote(word)) " is not a bit; if these are the "
+                "positions of the ones, add " {format = "positions"}),
             _ if is_null(word) => Err(missing(word)),
             _ => Err(not_bits(word)),
         }
@@ -83,10 +83,9 @@ impl Text<'_, '_> {
 }
 
 fn missing(word: &[u8]) -> anyhow::Error {
-    anyhow::anyhow!(
-        "{} is a missing value; say which bit that is with --nulls 0 or --nulls 1",
-        quote(word)
-    )
+    message!((quote(word)) " is a missing value; say which bit that is with " {nulls 0} " or "
+        {nulls 1})
+    .into()
 }
 
 /// Shows a long run from just before its first stray character.
@@ -105,11 +104,8 @@ impl Values for Text<'_, '_> {
     fn value(&mut self, word: &[u8]) -> Result<()> {
         let before = self.pending.len();
         if *self.letters.get_or_insert_with(|| is_letter(word)) {
-            ensure!(
-                is_letter(word) || is_null(word),
-                "{} stands among t and f; write all bits alike, or add --header",
-                quote(word)
-            );
+            require!(is_letter(word) || is_null(word), (quote(word)) " stands among t and f; "
+                "write all bits alike, or add " {header = true});
             ensure!(is_letter(word), missing(word));
             self.pending.push(word.eq_ignore_ascii_case(b"t").into());
         } else if let [bit @ (b'0' | b'1')] = word {
@@ -120,11 +116,8 @@ impl Values for Text<'_, '_> {
         }
         let single = self.pending.len() == before + 1 && !self.mid_word;
         let one_a_cell = *self.one_a_cell.get_or_insert(self.is_sheet && single);
-        ensure!(
-            single || !one_a_cell,
-            "{} is not one bit; if these are the positions of the ones, add --format positions",
-            quote(word)
-        );
+        require!(single || !one_a_cell, (quote(word)) " is not one bit; if these are the "
+            "positions of the ones, add " {format = "positions"});
         self.mid_word = false;
         self.flush_if_due()
     }

@@ -10,6 +10,7 @@ use anyhow::{Result, ensure};
 
 use super::scratch::{Scratch, hold};
 use super::sink::Bits;
+use crate::error::{Message, message};
 use crate::format::MAX_LEN;
 use crate::input::options::Options;
 use crate::input::show::count;
@@ -91,14 +92,14 @@ impl Runs {
     }
 
     /// Ends the adding, and returns a note on intervals that are empty.
-    pub fn sort(&mut self) -> Result<Option<String>> {
+    pub fn sort(&mut self) -> Result<Option<Message>> {
         self.close()?;
         self.late.sort_unstable();
         Ok(self.empty.map(|(line, all)| {
             let all = count(all, "interval");
             let first =
                 if line > 0 { format!(", the first on line {line}") } else { String::new() };
-            format!("no bits come from {all} of length zero{first}")
+            message!("no bits come from {all} of length zero{first}")
         }))
     }
 

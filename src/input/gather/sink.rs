@@ -4,45 +4,65 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
+use super::target::{Target, Tell};
+use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter};
+use crate::error::{Message, message};
 use crate::format::MAX_LEN;
+use crate::input::failure::require;
 use crate::input::show::{count, grouped};
 
-/// Takes the bits of an input, in order. An error ends the reading.
-pub trait Sink {
-    /// Gives the final length ahead of the bits, where it is known, and a number of ones that will
-    /// be reached. It is always known before a call of `run` or `ones_at`.
-    fn expect(&mut self, len: u64, ones: u64) -> Result<()>;
-    /// Reports progress that the bytes read do not show.
-    fn report(&mut self) -> Result<()>;
-    /// Appends a range of the bits of `bytes`, lowest bit first.
-    fn bits(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()>;
-    /// Appends copies of a bit.
-    fn run(&mut self, bit: bool, count: u64) -> Result<()>;
-    /// Appends ones at strictly ascending positions, none of them before the
-    /// present length, with zeros between.
-    fn ones_at(&mut self, positions: &[u64]) -> Result<()>;
+/// The sums over the indexes that have been built.
+#[derive(Default)]
+pub struct Totals {
+    pub indexes: u64,
+    pub len: u64,
+    pub ones: u64,
+    pub file_bytes: u64,
+}
+
+impl Totals {
+    pub fn add(&mut self, built: &Built) {
+        let info = built.info();
+        self.indexes += 1;
+        self.len = self.len.saturating_add(info.len);
+        self.ones = self.ones.saturating_add(info.ones);
+        self.file_bytes += info.file_bytes;
+    }
 }
 
 /// Takes named indexes, one after another.
-pub trait Indexes {
-    fn add(&mut self, name: &str, fill: &mut dyn FnMut(&mut Bits) -> Result<()>) -> Result<()>;
+pub struct Indexes<'a> {
+    pub writer: IndexWriter,
+    pub variant: BuildOptions,
+    pub tell: Tell<'a>,
+    pub totals: &'a mut Totals,
 }
 
-/// A sink as the formats see it: `--len` is applied here, once for all of them.
+impl Indexes<'_> {
+    pub fn add(&mut self, name: &str, fill: impl FnOnce(&mut Bits) -> Result<()>) -> Result<()> {
+        let mut builder = Builder::new(self.writer.scratch().name(name)?, self.variant)?;
+        fill(&mut Bits::new(Target::new(&mut builder, self.variant, self.tell), None)?)?;
+        let built = builder.finish()?;
+        self.totals.add(&built);
+        Ok(self.writer.push(built)?)
+    }
+}
+
+/// An index as the formats see it: `--len` is applied here, once for all of them.
 pub struct Bits<'a> {
-    sink: &'a mut dyn Sink,
+    target: Target<'a>,
     wanted: Option<u64>,
     len: u64,
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
 }
 
 impl<'a> Bits<'a> {
-    pub fn new(sink: &'a mut dyn Sink, wanted: Option<u64>) -> Result<Self> {
+    pub fn new(mut target: Target<'a>, wanted: Option<u64>) -> Result<Self> {
         if let Some(len) = wanted {
             check_len(len)?;
-            sink.expect(len, 0)?;
+            target.expect(len, 0)?;
         }
-        Ok(Self { sink, wanted, len: 0, notes: Vec::new() })
+        Ok(Self { target, wanted, len: 0, notes: Vec::new() })
     }
 
     /// Announces how many bits the input holds.
@@ -54,12 +74,12 @@ impl<'a> Bits<'a> {
     pub fn expect_ones(&mut self, len: u64, ones: u64) -> Result<()> {
         let len = self.wanted.unwrap_or(len);
         check_len(len)?;
-        self.sink.expect(len, ones)
+        self.target.expect(len, ones)
     }
 
     #[cfg(feature = "parquet")]
     pub fn report(&mut self) -> Result<()> {
-        self.sink.report()
+        self.target.report()
     }
 
     /// How many more bits `--len` lets in.
@@ -70,19 +90,15 @@ impl<'a> Bits<'a> {
     pub fn push(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()> {
         let kept = (range.end - range.start).min(self.room());
         self.len += kept;
-        self.sink.bits(bytes, range.start..range.start + kept)
+        Ok(self.target.builder.push_bits(bytes, range.start..range.start + kept)?)
     }
 
     /// Refuses a listed position that the index could not hold.
     #[inline]
     pub fn check_position(&self, position: u64) -> Result<()> {
         if let Some(len) = self.wanted {
-            ensure!(
-                position < len,
-                "position {position} is past the end of --len {len}; leave that out, or give at \
-                 least --len {}",
-                position.saturating_add(1)
-            );
+            require!(position < len, "position {position} is past the end of " {len len}
+                "; leave that out, or give at least " {len position.saturating_add(1)});
         }
         ensure!(position < MAX_LEN, "position {position} is past the limit of 2^48 bits");
         Ok(())
@@ -99,31 +115,28 @@ impl<'a> Bits<'a> {
             self.len = position + 1;
             batch.push(position);
             if batch.len() == BATCH {
-                self.sink.ones_at(&batch)?;
+                self.target.ones_at(&batch)?;
                 batch.clear();
             }
         }
-        if batch.is_empty() { Ok(()) } else { self.sink.ones_at(&batch) }
+        if batch.is_empty() { Ok(()) } else { self.target.ones_at(&batch) }
     }
 
     /// Appends zeros up to `run`, and then what is new of it. Runs must come in order of start.
     #[inline]
     pub fn push_ones(&mut self, run: Range<u64>) -> Result<()> {
         let (start, end) = (run.start.max(self.len), run.end.max(self.len));
-        self.sink.run(false, start - self.len)?;
+        self.target.run(false, start - self.len)?;
         self.len = end;
-        self.sink.run(true, end - start)
+        self.target.run(true, end - start)
     }
 
     /// Pads to `--len`, and returns the notes.
-    pub fn finish(mut self) -> Result<Vec<String>> {
+    pub fn finish(mut self) -> Result<Vec<Message>> {
         if self.wanted.is_some() && self.room() > 0 {
-            self.sink.run(false, self.room())?;
-            self.notes.push(format!(
-                "the input ends after {}; padded with {} to reach --len",
-                count(self.len, "bit"),
-                count(self.room(), "zero")
-            ));
+            self.target.run(false, self.room())?;
+            self.notes.push(message!("the input ends after " (count(self.len, "bit"))
+                "; padded with " (count(self.room(), "zero")) " to reach " {len}));
         }
         Ok(self.notes)
     }

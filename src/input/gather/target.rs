@@ -1,38 +1,38 @@
-//! The builder and the writer of many indexes, as the formats see them.
-
-use std::ops::Range;
+//! The builder, with reports of its progress.
 
 use anyhow::Result;
 
-use super::sink::{Bits, Indexes, Sink};
-use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter};
+use crate::bits::builder::{BuildOptions, Builder};
 use crate::format::Layout;
-use crate::input::watch::{Event, Watch};
+use crate::input::watch::Event;
 
 /// The bits between two reports of progress.
 const STEP: u64 = 1 << 28;
 
-pub struct BuilderSink<'a, 'w> {
-    builder: &'a mut Builder,
+pub type Tell<'a> = &'a dyn Fn(Event) -> std::io::Result<()>;
+
+/// Takes the bits of an input, in order. An error ends the reading.
+pub struct Target<'a> {
+    pub builder: &'a mut Builder,
     /// The bits that it had before.
     start: u64,
     variant: BuildOptions,
-    watch: &'a Watch<'w>,
+    tell: Tell<'a>,
 }
 
-impl<'a, 'w> BuilderSink<'a, 'w> {
-    pub fn new(builder: &'a mut Builder, variant: BuildOptions, watch: &'a Watch<'w>) -> Self {
-        Self { start: builder.len(), builder, variant, watch }
+impl<'a> Target<'a> {
+    pub fn new(builder: &'a mut Builder, variant: BuildOptions, tell: Tell<'a>) -> Self {
+        Self { start: builder.len(), builder, variant, tell }
     }
 
     /// Whether a run costs the builder the same at any length.
     fn follows_runs(&self) -> bool {
         self.variant.auto || matches!(self.variant.layout, Some(Layout::Sparse | Layout::Runs))
     }
-}
 
-impl Sink for BuilderSink<'_, '_> {
-    fn expect(&mut self, len: u64, ones: u64) -> Result<()> {
+    /// Gives the final length ahead of the bits, where it is known, and a number of ones that will
+    /// be reached. It is always known before a call of `run` or `ones_at`.
+    pub fn expect(&mut self, len: u64, ones: u64) -> Result<()> {
         let bytes = match self.variant.layout {
             // Elias-Fano.
             Some(Layout::Sparse) => ones * u64::from(2 + (len / ones.max(1)).max(1).ilog2()) / 8,
@@ -40,18 +40,16 @@ impl Sink for BuilderSink<'_, '_> {
             _ if self.follows_runs() => 0,
             _ => self.variant.max_file_bytes(len),
         };
-        Ok(self.watch.tell(Event::Expect { len, bytes })?)
+        Ok((self.tell)(Event::Expect { len, bytes })?)
     }
 
-    fn report(&mut self) -> Result<()> {
-        Ok(self.watch.tell(Event::Written { len: self.builder.len() })?)
+    /// Reports progress that the bytes read do not show.
+    pub fn report(&mut self) -> Result<()> {
+        Ok((self.tell)(Event::Written { len: self.builder.len() })?)
     }
 
-    fn bits(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()> {
-        Ok(self.builder.push_bits(bytes, range)?)
-    }
-
-    fn run(&mut self, bit: bool, mut count: u64) -> Result<()> {
+    /// Appends copies of a bit.
+    pub fn run(&mut self, bit: bool, mut count: u64) -> Result<()> {
         if self.follows_runs() {
             return Ok(self.builder.push_run(bit, count)?);
         }
@@ -66,7 +64,8 @@ impl Sink for BuilderSink<'_, '_> {
         Ok(())
     }
 
-    fn ones_at(&mut self, positions: &[u64]) -> Result<()> {
+    /// Appends ones at strictly ascending positions past the present length, with zeros between.
+    pub fn ones_at(&mut self, positions: &[u64]) -> Result<()> {
         self.report()?;
         Ok(match self.start {
             0 => self.builder.push_positions(positions),
@@ -75,41 +74,5 @@ impl Sink for BuilderSink<'_, '_> {
                 self.builder.push_positions(&moved)
             }
         }?)
-    }
-}
-
-/// The sums over the indexes that have been built.
-#[derive(Default)]
-pub struct Totals {
-    pub indexes: u64,
-    pub len: u64,
-    pub ones: u64,
-    pub file_bytes: u64,
-}
-
-impl Totals {
-    pub fn add(&mut self, built: &Built) {
-        let info = built.info();
-        self.indexes += 1;
-        self.len = self.len.saturating_add(info.len);
-        self.ones = self.ones.saturating_add(info.ones);
-        self.file_bytes += info.file_bytes;
-    }
-}
-
-pub struct Named<'a, 'w> {
-    pub writer: IndexWriter,
-    pub variant: BuildOptions,
-    pub watch: &'a Watch<'w>,
-    pub totals: &'a mut Totals,
-}
-
-impl Indexes for Named<'_, '_> {
-    fn add(&mut self, name: &str, fill: &mut dyn FnMut(&mut Bits) -> Result<()>) -> Result<()> {
-        let mut builder = Builder::new(self.writer.scratch().name(name)?, self.variant)?;
-        fill(&mut Bits::new(&mut BuilderSink::new(&mut builder, self.variant, self.watch), None)?)?;
-        let built = builder.finish()?;
-        self.totals.add(&built);
-        Ok(self.writer.push(built)?)
     }
 }

@@ -1,6 +1,7 @@
 //! Formats that we do not read, known by their magic numbers so that they are not taken for bits.
 
-use anyhow::{Result, bail};
+use crate::input::failure::refuse;
+use anyhow::Result;
 
 const AS_TABLE: &str = "save the column as Parquet or CSV";
 const AS_ARRAY: &str = "save the array with numpy.save";
@@ -64,5 +65,5 @@ pub fn refuse(head: &[u8], ending: &str) -> Result<()> {
     else {
         return Ok(());
     };
-    bail!("this is {what}; {way_out}. To read its bytes as packed bits, add --format raw")
+    refuse!("this is {what}; {way_out}. To read its bytes as packed bits, add " {format = "raw"})
 }

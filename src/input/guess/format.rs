@@ -1,101 +1,147 @@
 //! Finds the format when none is given, or asks where a guess could be wrong.
 
 use std::io::Read;
-use std::ops::Range;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result};
 
 use super::census::census;
 use super::ending::Ending;
-use crate::input::formats::{bed, fasta, positions, roaring, sdsl, simple_sds, text};
-use crate::input::gather::sink::{Bits, Sink};
+use super::{foreign, magic};
+use crate::bits::builder::{BuildOptions, Builder, Output};
+use crate::error::{Message, Part, message};
+use crate::format::Layout;
+use crate::input::failure::{describe, refuse, require};
+use crate::input::formats::{bed, npy_header, positions, text};
+use crate::input::gather::sink::Bits;
+use crate::input::gather::target::Target;
 use crate::input::options::{Format, Options};
 use crate::input::source::{HEAD, Source};
-use crate::input::tables::{Decoder, Fault};
+use crate::input::tables::Decoder;
+use crate::input::tables::rows::Rows;
+use crate::input::tables::values::Fault;
 
-const OR_RAW: &str = "to read its bytes as packed bits, add --format raw";
+fn or_raw() -> Message {
+    message!("to read its bytes as packed bits, add " {format = "raw"})
+}
 
 /// Whether `head` has none of the control characters that text lacks. UTF-16 has them.
-pub fn is_text(head: &[u8]) -> bool {
+fn is_text(head: &[u8]) -> bool {
     !head.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
 }
 
-pub fn format(
+/// The format, and that of the file which wraps it if the input is NumPy or Parquet.
+pub fn settle(
     source: &mut Source,
     ending: &Ending,
     options: &Options,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Message>,
+) -> Result<(Format, Option<Format>)> {
+    use Format::{Bytes, Intervals, Npy, Parquet, Positions, Raw, Roaring, Sdsl, SimpleSds};
+    let mut given = options.implied_format()?;
+    // Bits that are taken as they come may be few and slow, so look no further than we must.
+    let head = source.peek(if given == Some(Raw) { npy_header::MAGIC.len() } else { 512 })?;
+    let container = match head {
+        _ if head.starts_with(npy_header::MAGIC) => Some(Npy),
+        [b'P', b'A', b'R', b'1', ..] if !is_text(head) => Some(Parquet),
+        _ => None,
+    };
+    if !is_text(head) && !matches!(given, Some(Raw | Bytes | Sdsl | SimpleSds | Roaring)) {
+        foreign::refuse(head, ending.as_str())?;
+    }
+    // `one_based` implies positions, but not in a file that is plainly BED.
+    if (ending.as_str(), given, options.format, &options.column)
+        == ("bed", Some(Positions), None, &None)
+        && Sample::new(source.peek(HEAD)?, ending, options)?.is_bed(|_| true)
+    {
+        given = Some(Format::Bed);
+    }
+    let format = match given.or(container) {
+        Some(format) => format,
+        None if options.column.is_some() => Format::Text,
+        None => detect(source, ending, options, notes)?,
+    };
+    if matches!(format, Format::Bed | Parquet)
+        || options.nulls.is_some()
+        || options.column.is_some()
+    {
+        options.check_against(format, message!("this file, which is "(format.name())))?;
+    }
+    if format == Bytes && container == Some(Npy) {
+        notes.push(message!("this is a NumPy file, and " {ones} " reads its header too"));
+    } else if format == Bytes && options.format.is_none() && magic::is_fasta(source.peek(HEAD)?) {
+        notes
+            .push(message!("this looks like FASTA, whose headers and line ends were counted too; "
+            "for just the bases, add " {format = "fasta"}));
+    }
+    match (container, format) {
+        (Some(Npy), Raw | Intervals) | (_, Positions) => Ok((format, container)),
+        (Some(found), _) if found != format && !matches!(format, Raw | Bytes) => {
+            let what = if found == Npy { "a NumPy array" } else { "Parquet" };
+            refuse!("this is {what}, not " (format.name()) "; use " {format = found.name()})
+        }
+        _ => Ok((format, None)),
+    }
+}
+
+/// The format of an input of which no option tells anything.
+fn detect(
+    source: &mut Source,
+    ending: &Ending,
+    options: &Options,
+    notes: &mut Vec<Message>,
 ) -> Result<Format> {
     let size = source.left();
     let head = source.peek(HEAD)?;
+    let sample = Sample::new(head, ending, options)?;
     match ending.as_str() {
-        "npy" => bail!(
-            "this is named .npy, but does not start as a NumPy file does; save it again with \
-             numpy.save, or, {OR_RAW}"
-        ),
-        "parquet" => bail!(
-            "this is named .parquet, but does not start as Parquet does; save it again, or, {OR_RAW}"
-        ),
+        "npy" => refuse!("this is named .npy, but does not start as a NumPy file does; save it "
+            "again with numpy.save, or, " (or_raw())),
+        "parquet" => refuse!("this is named .parquet, but does not start as Parquet does; save it "
+            "again, or, " (or_raw())),
         "sdsl" => return Ok(Format::Sdsl),
         "roaring" => return Ok(Format::Roaring),
-        "bed" if is_text(&Sample::new(head, ending, options)?.text) => return Ok(Format::Bed),
+        "bed" if is_text(&sample.text) => return Ok(Format::Bed),
         _ if options.nulls.is_some() && head.is_empty() => return Ok(Format::Text),
         _ if head.is_empty() => return Ok(Format::Raw),
         _ => {}
     }
-    let lookalikes: Vec<_> = [
-        (roaring::fits(head), "--format roaring"),
-        (size.is_some_and(|size| sdsl::fits(head, size)), "--format sdsl"),
-        (size.is_some_and(|size| simple_sds::fits(head, size)), "--format simple-sds"),
-    ]
-    .into_iter()
-    .filter_map(|(fits, flag)| fits.then_some(flag))
-    .collect();
-    if !lookalikes.is_empty() {
-        bail!(
-            "this starts with what looks like another library's header; add {}, or, {OR_RAW}",
-            lookalikes.join(" or ")
-        );
+    let lookalikes = [
+        magic::is_roaring(head).then_some("roaring"),
+        size.is_some_and(|size| magic::is_sdsl(head, size)).then_some("sdsl"),
+        size.is_some_and(|size| magic::is_simple_sds(head, size)).then_some("simple-sds"),
+    ];
+    let lookalikes =
+        lookalikes.into_iter().flatten().map(|name| Message::from(Part::Choice("format", name)));
+    if let Some(flags) = lookalikes.reduce(|all, flag| message!((all) " or " (flag))) {
+        refuse!("this starts with what looks like another library's header; add " (flags) ", or, "
+            (or_raw()));
     }
-    let sample = Sample::new(head, ending, options)?;
     let is_bits = sample.is_bits();
-    if !matches!(is_bits, Ok(true)) && !ending.is_sheet() && bed::fits(&sample.text) {
-        bail!("this looks like BED; add --format bed, or for one column, --column, or, {OR_RAW}");
-    }
+    let is_word = |name: &[u8]| name.iter().any(u8::is_ascii_alphabetic);
+    require!(matches!(is_bits, Ok(true)) || ending.is_sheet() || !sample.is_bed(is_word),
+        "this looks like BED; add " {format = "bed"} ", or for one column, " {column} ", or, "
+        (or_raw()));
     if is_bits? || (options.nulls.is_some() && is_text(&sample.text)) {
         return Ok(Format::Text);
     }
-    if head.len() > 1 && head.contains(&1) && head.iter().all(|&byte| byte <= 1) {
-        notes.push(
-            "every byte at the start is 0 or 1, and was read as eight packed bits; for one bit a \
-             byte, add --ones '\\001'"
-                .into(),
-        );
+    notes.push(if head.len() > 1 && head.contains(&1) && head.iter().all(|&byte| byte <= 1) {
+        message!("every byte at the start is 0 or 1, and was read as eight packed bits; for one "
+            "bit a byte, add " {ones r"'\001'"})
     } else if sample.is_answers() {
-        notes.push(
-            "t and f, y and n, and yes and no are not read as bits, so this was read as packed \
-             bits, eight a byte; write them as 1 and 0, or for t and f, add --column 1"
-                .into(),
-        );
-    } else if fasta::fits(head) {
-        notes.push(
-            "this looks like FASTA, and was read as packed bits; for a bit a base, add --format \
-             fasta --ones SET"
-                .into(),
-        );
+        message!("t and f, y and n, and yes and no are not read as bits, so this was read as "
+            "packed bits, eight a byte; write them as 1 and 0, or for t and f, add " {column 1})
+    } else if magic::is_fasta(head) {
+        message!("this looks like FASTA, and was read as packed bits; for a bit a base, add "
+            {format = "fasta"} " " {ones "SET"})
     } else if sample.is_readable() {
-        notes.push(
-            "this is readable text, and was read as packed bits, eight a byte; for one bit a \
-             byte, add --ones SET"
-                .into(),
-        );
+        message!("this is readable text, and was read as packed bits, eight a byte; for one bit a "
+            "byte, add " {ones "SET"})
     } else if size.is_none() {
-        notes.push(
-            "guessed raw bits; a stream has no size by which to know sdsl or simple-sds, so name \
-             those with --format (--format raw silences this)"
-                .into(),
-        );
-    }
+        message!("guessed raw bits; a stream has no size by which to know sdsl or simple-sds, so "
+            "name those with " {format} " (" {format = "raw"} " silences this)")
+    } else {
+        return Ok(Format::Raw);
+    });
     Ok(Format::Raw)
 }
 
@@ -141,35 +187,47 @@ impl<'a> Sample<'a> {
         }
         let error = match self.attempt(text::read) {
             Ok(false) => return Ok(named || (self.ending.as_str() == "txt" && census.others == 0)),
-            Ok(_) if !self.is_cut && census.rising >= 2 => bail!(
-                "this could be bits, or a rising list of the positions of the ones; add --format \
-                 text or --format positions"
-            ),
+            Ok(_) if !self.is_cut && census.rising >= 2 => refuse!("this could be bits, or a "
+                "rising list of the positions of the ones; add " {format = "text"} " or "
+                {format = "positions"}),
             Ok(_) => return Ok(true),
             Err(error) => error,
         };
         // In a short column, the header and one bad row may outweigh the values.
-        let is_column = matches!(error.downcast_ref(), Some(Fault::BadRow(..)))
+        let is_column = matches!(error.downcast_ref(), Some(Fault::BadRow(_)))
             && census.others <= census.values + 2;
         if !(is_data || is_column || named) {
             return Ok(false);
         }
         if self.attempt(positions::read).is_ok() && census.bits * 2 <= census.values {
-            bail!(
-                "this is a list of numbers; if they are the positions of the ones, add --format \
-                 positions, or for pairs of start and end, --format intervals, or, {OR_RAW}"
-            );
+            refuse!("this is a list of numbers; if they are the positions of the ones, add "
+                {format = "positions"} ", or for pairs of start and end, " {format = "intervals"}
+                ", or, " (or_raw()));
         }
-        let mut message = format!("{error:#}");
-        if census.bits < census.values && !message.contains("--format positions") {
-            message += ". For the positions of the ones, add --format positions";
+        let mut message = describe(&error);
+        let has_numbers = census.bits < census.values;
+        if has_numbers && !message.parts().contains(&Part::Choice("format", "positions")) {
+            message =
+                message!((message) ". For the positions of the ones, add " {format = "positions"});
         }
         let has_columns =
             self.ending.as_str() != "json" && self.text.iter().any(|byte| b",;\t ".contains(byte));
-        if has_columns && (named || census.bits < census.values) && !message.contains("--column") {
-            message += ". For one column of a table, add --column";
+        let is_advised =
+            message.parts().iter().any(|part| matches!(part, Part::Value("column", _)));
+        if has_columns && (named || has_numbers) && !is_advised {
+            message = message!((message) ". For one column of a table, add " {column});
         }
-        bail!("{message}. Or, {OR_RAW}")
+        refuse!((message) ". Or, " (or_raw()))
+    }
+
+    /// Whether the text is all BED, and some name `is_likely` to be that of a chromosome.
+    fn is_bed(&self, is_likely: impl Fn(&[u8]) -> bool) -> bool {
+        let (mut found, mut source) = (false, Source::new(&self.text[..], None));
+        let read = bed::records(None).read(&mut Rows::new(&mut source), |name, [start, end], _| {
+            found |= end > 1 && name.is_some_and(&is_likely);
+            (start <= end).then_some(()).context("backwards")
+        });
+        read.is_ok() && found
     }
 
     /// Runs a reader on the sample, and says whether it found bits.
@@ -177,15 +235,17 @@ impl<'a> Sample<'a> {
         &self,
         read: fn(&mut Source, bool, &Options, &mut Bits) -> Result<()>,
     ) -> Result<bool> {
-        let mut tally = Tally(0);
+        // This layout takes no room for the zeros between positions.
+        let variant = BuildOptions::new().layout(Layout::Sparse);
+        let mut builder = Builder::new(Output::memory(), variant)?;
+        let mut bits = Bits::new(Target::new(&mut builder, variant, &|_| Ok(())), None)?;
         let options = Options { len: None, ..self.options.clone() };
         let mut source = Source::new(&self.text[..], None);
-        match read(&mut source, self.ending.is_sheet(), &options, &mut Bits::new(&mut tally, None)?)
-        {
+        match read(&mut source, self.ending.is_sheet(), &options, &mut bits) {
             Err(error) if self.is_cut && matches!(error.downcast_ref(), Some(Fault::Unclosed)) => {
                 Ok(self.text.iter().any(u8::is_ascii_alphanumeric))
             }
-            result => result.map(|()| tally.0 > 0),
+            result => result.map(|()| builder.len() > 0),
         }
     }
 
@@ -206,31 +266,5 @@ impl<'a> Sample<'a> {
         // Allows for accents in a one-byte encoding, and for a cut character.
         let invalid: usize = self.text.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
         is_text(&self.text) && invalid * 10 < self.text.len()
-    }
-}
-
-/// Counts packed bits and keeps nothing.
-struct Tally(u64);
-
-impl Sink for Tally {
-    fn expect(&mut self, _len: u64, _ones: u64) -> Result<()> {
-        Ok(())
-    }
-
-    fn report(&mut self) -> Result<()> {
-        Ok(())
-    }
-
-    fn bits(&mut self, _bytes: &[u8], range: Range<u64>) -> Result<()> {
-        self.0 += range.end - range.start;
-        Ok(())
-    }
-
-    fn run(&mut self, _bit: bool, _count: u64) -> Result<()> {
-        Ok(())
-    }
-
-    fn ones_at(&mut self, _positions: &[u64]) -> Result<()> {
-        Ok(())
     }
 }

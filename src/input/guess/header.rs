@@ -2,15 +2,16 @@
 
 use std::collections::HashSet;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
-use super::titles::{MOST_TITLES, Preamble};
+use super::titles::{MOST_TITLES, Preamble, bad_row};
 use super::words::{self, Kind, has_data, has_names, is_letter};
+use crate::error::message;
+use crate::input::failure::{refuse, require};
 use crate::input::show::quote;
 use crate::input::tables::column;
 use crate::input::tables::rows::{self, DELIMITERS, Shape, cells, filled};
 use crate::input::tables::table::Table;
-use crate::input::tables::values::Fault;
 
 /// The delimiter of a line, unless that is a space.
 fn hard_delimiter(line: &[u8]) -> Option<u8> {
@@ -30,16 +31,10 @@ impl Preamble<'_, '_> {
         let Some(first) = self.first_row(Self::is_title_of_list)? else { return Ok((true, 1)) };
         let row = words::before_comment(&first);
         if let Some(title) = self.last_title().filter(|title| self.heads_table(title, row)) {
-            let way_out = "choose one with --column NAME or --column N";
-            bail!(
-                "this is a table of several columns under the header {}; {way_out}",
-                quote(title)
-            );
+            refuse!("this is a table of several columns under the header " (quote(title))
+                "; choose one with " {column "NAME"} " or " {column "N"});
         }
-        ensure!(
-            !words::is_comment(row.trim_ascii(), false),
-            Fault::BadRow(self.rows.line, quote(row))
-        );
+        ensure!(!words::is_comment(row.trim_ascii(), false), bad_row(self.rows.line, row));
         // A word is no slip for a whole row or run of bits.
         let is_run = |word: &[u8]| word.len() > 1 && word.iter().all(u8::is_ascii_digit);
         let width = words::split(row).count() as u64;
@@ -137,7 +132,7 @@ impl Preamble<'_, '_> {
         ensure!(column < width, "line {line}: there is no column {number}; give 1 to {width}");
         self.check_titles(row, delimiter)?;
         let is_guess = self.titles.is_empty() && self.options.header.is_none() && !has_data(row);
-        let note = format!("read line {line} as data; if it is the header, add --header");
+        let note = message!("read line {line} as data; if it is the header, add " {header = true});
         self.doubt = is_guess.then_some(note);
         let header = if self.titles.is_empty() { &self.comment } else { self.header() };
         Ok(Some(Table::new(Shape { delimiter, width, label: 0, column }, self.kind, header, row)))
@@ -193,14 +188,13 @@ impl Preamble<'_, '_> {
                 self.rows.line >= from && titles.all(|text| find_name(text, name).is_none());
             drop(titles);
             // `0` may be a name, but not in a row of values under as many names.
-            let (row, above) = (cells(&line, mark), self.title_above_data().unwrap_or_default());
-            let is_headed = filled(&cells(above, mark)) == row.len().max(2);
-            if from == 0
-                && !places.is_empty()
-                && is_headed
-                && row.iter().all(|cell| words::is_value(cell))
-            {
-                break;
+            if from == 0 && !places.is_empty() {
+                let (row, above) =
+                    (cells(&line, mark), self.title_above_data().unwrap_or_default());
+                let is_headed = filled(&cells(above, mark)) == row.len().max(2);
+                if is_headed && row.iter().all(|cell| words::is_value(cell)) {
+                    break;
+                }
             }
             // NumPy and many tools of biology put the header in a comment.
             let is_commented = has_data(&line) && find_name(&self.comment, name).is_some();
@@ -214,13 +208,14 @@ impl Preamble<'_, '_> {
         }
         let seen = self.title_above_data().map(|text| format!("the header is {}", quote(text)));
         let (name, seen) = (quote(name), seen.unwrap_or("there is no header".into()));
-        let way_out = "give a name from it, or --column N, counted from 1";
-        ensure!(self.titles.is_empty(), "no column is named {name}: {seen}; {way_out}");
+        require!(self.titles.is_empty(), "no column is named {name}: {seen}; give a name from it, "
+            "or " {column "N"} ", counted from 1");
         Ok(None)
     }
 
     fn named_column(&mut self, name: &str, from: u64) -> Result<Option<Table>> {
-        ensure!(self.options.header != Some(false), "--no-header leaves no names; use --column N");
+        require!(self.options.header != Some(false), {header = false} " leaves no names; use "
+            {column "N"});
         let Some(header) = self.find_header(name, from)? else { return Ok(None) };
         let (delimiter, places) = find_name(&header, name).unwrap_or_default();
         let (column, width) = (column::only(&places, name)?, cells(&header, delimiter).len());

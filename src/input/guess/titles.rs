@@ -1,8 +1,10 @@
 //! The rules that tell titles and comments from the first row of data.
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 use super::words::{self, Kind, has_data, has_names, has_pause, is_one_word};
+use crate::error::{Message, message};
+use crate::input::failure::refuse;
 use crate::input::options::Options;
 use crate::input::show::quote;
 use crate::input::tables::column;
@@ -12,6 +14,12 @@ use crate::input::tables::values::{Cells, Fault, Values};
 
 /// With more titles than this, the text is prose and not data.
 pub const MOST_TITLES: usize = 100;
+
+pub fn bad_row(line: u64, text: &[u8]) -> anyhow::Error {
+    let message = message!((quote(text)) " stands where the data starts, but lacks a value; "
+        "mend or remove it. If it is the header, choose a name from it with " {column "NAME"});
+    anyhow!(message).context(Fault::BadRow(line))
+}
 
 pub struct Preamble<'a, 'b> {
     pub rows: &'a mut Rows<'b>,
@@ -28,7 +36,7 @@ pub struct Preamble<'a, 'b> {
     /// The last and the number of the lines below the titles: blank, of empty cells, and `""`.
     pub blanks: [(u64, u64); 3],
     /// A note on a guess.
-    pub doubt: Option<String>,
+    pub doubt: Option<Message>,
 }
 
 impl<'a, 'b> Preamble<'a, 'b> {
@@ -116,10 +124,9 @@ impl<'a, 'b> Preamble<'a, 'b> {
     fn no_data(&self) -> anyhow::Error {
         let (line, text) = (self.titles[0].0, quote(&self.titles[0].1));
         let what = if self.kind == Kind::Bits { "0 and 1, or true and false" } else { "digits" };
-        anyhow!(
-            "line {line}: {text} is not data, and none follows it; write the values as {what}, or \
-             if it is a header with no rows, add --header"
-        )
+        message!("line {line}: {text} is not data, and none follows it; write the values as "
+            "{what}, or if it is a header with no rows, add " {header = true})
+        .into()
     }
 
     /// Skips titles, as `skip` knows them, and shows the first row of data.
@@ -159,9 +166,10 @@ impl<'a, 'b> Preamble<'a, 'b> {
         let doubt = format!("{text} may be the header that pandas gives to columns with no names");
         // Every fourth table of two bits a row starts so, too many to refuse.
         if self.is_sheet && (width == 1 || self.column.is_some()) {
-            bail!("line {at}: {doubt}, or data; add --header or --no-header");
+            refuse!("line {at}: {doubt}, or data; add " {header = true} " or " {header = false});
         }
-        let note = format!("read line {at} as data, but {doubt}; if so, add --header and --column");
+        let note = message!("read line {at} as data, but {doubt}; if so, add " {header = true}
+            " and " {column});
         self.doubt = self.is_sheet.then_some(note);
         Ok(false)
     }
@@ -176,7 +184,7 @@ impl<'a, 'b> Preamble<'a, 'b> {
             1 if self.column.unwrap_or(0) == 0 => self.stray_in_column(&block),
             _ => self.stray_in_table(&block, first, delimiter),
         };
-        stray.map_or(Ok(()), |at| Err(Fault::BadRow(lines[at], quote(block[at])).into()))
+        stray.map_or(Ok(()), |at| Err(bad_row(lines[at], block[at])))
     }
 
     fn stray_in_column(&self, block: &[&[u8]]) -> Option<usize> {
@@ -229,7 +237,7 @@ impl<'a, 'b> Preamble<'a, 'b> {
         if let [.., (last, text)] = &self.titles[usize::from(by_name).min(self.titles.len())..] {
             let first = self.titles[0].0;
             let more = if first < *last { format!(" to line {last}") } else { String::new() };
-            let note = format!("skipped line {first}{more} as titles or a header: {}", quote(text));
+            let note = message!("skipped line {first}{more} as titles or a header: "(quote(text)));
             feed.notes.insert("above", note);
         }
         feed.notes.extend(self.doubt.map(|note| ("doubt", note)));

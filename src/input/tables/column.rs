@@ -1,7 +1,8 @@
 //! What `--column` means, in the header of a text and in the schema of Parquet.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
+use crate::input::failure::refuse;
 use crate::input::show::quote;
 
 /// Columns count from 1, which leaves `0` free to be the name that pandas gives to an unnamed one.
@@ -29,7 +30,8 @@ pub fn places(names: &[&[u8]], name: &str) -> Vec<usize> {
 /// The one of `places`, of which there is at least one.
 pub fn only(places: &[usize], name: &str) -> Result<usize> {
     let [place] = *places else {
-        bail!("several columns are named {}; count the one you want with --column N", quote(name));
+        refuse!("several columns are named " (quote(name)) "; count the one you want with "
+            {column "N"});
     };
     Ok(place)
 }

@@ -5,6 +5,8 @@ use anyhow::{Context, Result, bail, ensure};
 use super::number::{has_decimal_comma, is_grouped};
 use super::rows::{LONGEST_CELL, Rows, Shape, Split, State};
 use super::values::{Cells, Fault, Values};
+use crate::error::{Part, message};
+use crate::input::failure::{refuse, require};
 use crate::input::guess::words::{self, Kind};
 use crate::input::show::quote;
 
@@ -48,7 +50,7 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
             if self.depth == 0 && self.first.is_some() && !self.feed.values.is_full() {
                 rows.plain_rows(&ONE_WORD, |[_, word], line| {
                     self.feed.value(word, line)?;
-                    self.feed.values.end_row(1).with_context(|| format!("line {line}"))?;
+                    self.feed.values.end_row(1).with_context(|| Part::Line(line))?;
                     Ok(!self.feed.values.is_full())
                 })?;
             }
@@ -74,11 +76,11 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
                 rows.skip_line()?;
             }
         }
-        if self.depth > 0 { Err(Fault::Unclosed.into()) } else { Ok(()) }
+        if self.depth > 0 { bail!(Fault::Unclosed) } else { Ok(()) }
     }
 
-    fn place(&self) -> String {
-        format!("line {}", self.row.line)
+    fn place(&self) -> Part {
+        Part::Line(self.row.line)
     }
 
     /// Settles what a line's punctuation means. Returns the length of its label.
@@ -124,12 +126,10 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
             doubtful = Some(line);
         }
         let Some(word) = doubtful else { return Ok(()) };
-        bail!(
-            "is {} one number or several? Write one without separators, or several on lines of \
-             their own or in [brackets]{}",
-            quote(word),
-            if V::KIND == Kind::Positions { "; for a table, add --column N" } else { "" }
-        )
+        let or = message!("; for a table, add " {column "N"});
+        refuse!("is " (quote(word)) " one number or several? Write one without separators, or "
+            "several on lines of their own or in [brackets]"
+            (if V::KIND == Kind::Positions { or } else { "".into() }))
     }
 
     /// Reads up to the end of the line, or to its comment.
@@ -157,7 +157,7 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
         match byte {
             b'[' | b'(' | b'{' => self.depth += 1,
             b']' | b')' | b'}' => {
-                ensure!(self.depth > 0, "{}: {} closes nothing", self.place(), quote([byte]));
+                require!(self.depth > 0, (self.place()) (quote([byte])) " closes nothing");
                 self.depth -= 1;
                 self.end_row()?;
                 self.row.filled = true;
@@ -180,13 +180,9 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
     #[inline]
     fn word(&mut self, text: &[u8], len: usize) -> Result<usize> {
         if let Some(word) = quoted_with_comma(text) {
-            ensure!(
-                self.semicolons || (self.feed.is_sheet && !is_grouped(word, b',')),
-                "{}: is {} one number or several? Write one without separators, or several \
-                 without the quotes",
-                self.place(),
-                quote(word)
-            );
+            require!(self.semicolons || (self.feed.is_sheet && !is_grouped(word, b',')),
+                (self.place()) "is " (quote(word)) " one number or several? Write one without "
+                "separators, or several without the quotes");
             return self.value(word).map(|()| word.len() + 2);
         }
         let (word, after) = text.split_at(len);

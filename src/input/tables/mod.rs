@@ -16,12 +16,13 @@ pub mod values;
 use anyhow::Result;
 
 pub use self::decode::Decoder;
-pub use self::values::{Fault, Values};
+pub use self::values::Values;
 
 use self::rows::Rows;
 use super::guess::titles::Preamble;
 use super::guess::words;
 use super::options::Options;
+use crate::error::Message;
 
 /// Reads the values below any titles, and returns the notes. A sheet is a `.csv` or `.tsv`.
 pub fn read<V: Values>(
@@ -29,7 +30,7 @@ pub fn read<V: Values>(
     is_sheet: bool,
     options: &Options,
     values: &mut V,
-) -> Result<Vec<String>> {
+) -> Result<Vec<Message>> {
     let mut feed = values::Cells::new(values, is_sheet, options.nulls);
     let mut top = Preamble::new(&mut rows, V::KIND, is_sheet, options);
     if let Some(column) = &options.column {

@@ -1,7 +1,8 @@
 //! Whole numbers in the ways that programs and people spell them, read exactly.
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 
+use crate::error::{Error, Message, message};
 use crate::input::show::quote;
 
 /// Marks between thousands that cannot be taken for anything else.
@@ -28,17 +29,24 @@ impl Problem {
     }
 }
 
-/// A number on the command line: `8000`, `8_000`, `8,000` or `8e3`.
-pub fn parse_argument(argument: &str) -> Result<u64> {
+/// Reads a whole number as the command's arguments may spell it.
+///
+/// ```
+/// for spelled in ["8000", "8_000", "8,000", "8e3"] {
+///     assert_eq!(spider_index::input::parse_argument(spelled)?, 8000);
+/// }
+/// # Ok::<(), spider_index::Error>(())
+/// ```
+pub fn parse_argument(argument: &str) -> Result<u64, Error> {
     let word = argument.trim();
     if word.contains(',') && !is_grouped(word.as_bytes(), b',') {
-        bail!("commas go between thousands; put spaces between numbers");
-    }
-    if is_grouped(word.as_bytes(), b'.') {
-        bail!("the point may mark decimals or thousands; write a whole number without it");
+        return Err(Error::invalid("commas go between thousands; put spaces between numbers"));
+    } else if is_grouped(word.as_bytes(), b'.') {
+        let problem = "the point may mark decimals or thousands; write a whole number without it";
+        return Err(Error::invalid(problem));
     }
     let number = parse_number(word.replace([',', '_'], "").as_bytes());
-    number.map_err(|problem| anyhow!("it {}", problem.words().0))
+    number.map_err(|problem| Error::invalid(format!("it {}", problem.words().0)))
 }
 
 /// Reads the numbers of one file.
@@ -73,9 +81,9 @@ impl Numbers {
     }
 
     /// A note on numbers that may have lost their last digits.
-    pub fn note(&self) -> Option<String> {
+    pub fn note(&self) -> Option<Message> {
         let (word, way_out) = (quote(self.rounded.as_ref()?), "save them with all their digits");
-        Some(format!("numbers such as {word} may have been rounded when saved; if so, {way_out}"))
+        Some(message!("numbers such as {word} may have been rounded when saved; if so, {way_out}"))
     }
 }
 

@@ -5,6 +5,8 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::number::{Numbers, digits, is_grouped, plain};
 use super::rows::{self, Rows, Split};
+use crate::error::{Message, Part, message};
+use crate::input::failure::require;
 use crate::input::guess::titles::MOST_TITLES;
 use crate::input::guess::words;
 use crate::input::show::{count, quote};
@@ -51,7 +53,7 @@ impl Records {
         mut self,
         rows: &mut Rows,
         mut take: impl FnMut(Option<&[u8]>, [u64; 2], u64) -> Result<()>,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Vec<Message>> {
         loop {
             let mut rest = rows.text.buffered();
             let is_in_order =
@@ -60,7 +62,7 @@ impl Records {
                 && is_in_order
                 && let Some((name, numbers)) = self.take_plain(&mut rest)
             {
-                take(name, numbers, rows.line).with_context(|| format!("line {}", rows.line))?;
+                take(name, numbers, rows.line).with_context(|| Part::Line(rows.line))?;
                 rows.line += 1;
             }
             rows.text.advance(rows.text.buffered().len() - rest.len());
@@ -71,7 +73,7 @@ impl Records {
                 .and_then(|record| {
                     record.map_or(Ok(()), |(name, numbers)| take(name, numbers, line))
                 })
-                .with_context(|| format!("line {line}"))?;
+                .with_context(|| Part::Line(line))?;
             skip_line(rows)?;
         }
         if let (false, [(line, text), _, ..]) = (self.has_begun, &self.titles[..]) {
@@ -79,7 +81,7 @@ impl Records {
         }
         let skipped = self.titles.last().map(|(line, text)| {
             let titles = count(self.titles.len() as u64, "line");
-            format!("skipped {titles} above the data, up to line {line}: {}", quote(text))
+            message!("skipped {titles} above the data, up to line {line}: "(quote(text)))
         });
         Ok(skipped.into_iter().chain(self.numbers.note()).collect())
     }
@@ -240,12 +242,9 @@ impl Records {
             );
             *number = self.numbers.parse(cell)?;
         }
-        ensure!(
-            self.naming != Naming::Never || !cells.get(2).is_some_and(|cell| words::is_value(cell)),
-            "{} has more than two numbers; if the first is a chromosome, use --format bed, or \
-             else head the two columns with start and end",
-            quote(text)
-        );
+        require!(self.naming != Naming::Never || !cells.get(2).is_some_and(|cell| words::is_value(cell)),
+            (quote(text)) " has more than two numbers; if the first is a chromosome, use "
+            {format = "bed"} ", or else head the two columns with start and end");
         Ok((cells.first().copied().filter(|_| names == 1), numbers))
     }
 
@@ -282,10 +281,11 @@ impl Records {
         let names = rows::cells(self.header_line(), delimiter);
         let has = |list| names.iter().any(|name| words::is_one_of(name, list));
         let header = quote(names.join(&delimiter));
-        ensure!(
+        require!(
             self.naming != Naming::Never
                 || !names.iter().any(|name| words::names_chromosomes(name)),
-            "the header {header} has chromosomes, which would all go into one index; use --format bed"
+            "the header {header} has chromosomes, which would all go into one index; use "
+                {format = "bed"}
         );
         ensure!(
             self.wanted == 1 || self.columns.is_some() || !(has(STARTS) && has(OTHERS)),

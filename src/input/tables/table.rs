@@ -5,6 +5,8 @@ use anyhow::{Context, Result, bail, ensure};
 use super::number::is_grouped;
 use super::rows::{Rows, Shape, Split, State, cells};
 use super::values::{Cells, Values};
+use crate::error::{Part, message};
+use crate::input::failure::require;
 use crate::input::guess::words::{self, Kind};
 use crate::input::show::{count, quote};
 
@@ -44,7 +46,7 @@ impl Table {
                 let Some(line) = total else { break };
                 bail!("line {line}: the last row holds totals, not data; remove it");
             };
-            let (place, is_gap) = (|| format!("line {line}"), text.trim_ascii() == b"\"\"");
+            let (place, is_gap) = (|| Part::Line(line), text.trim_ascii() == b"\"\"");
             if !self.is_row(text, line, feed)? {
                 rows.skip_line()?;
                 continue;
@@ -80,11 +82,7 @@ impl Table {
         } else if width > 1 && cells(text, delimiter).len() == width {
             let is_row = fits(text, &self.shape, Split::Quoted, feed.nulls.is_some());
             let what = if is_row && !self.is_numbered { "a row" } else { "a comment" };
-            feed.note(
-                what,
-                line,
-                &format!("starts with '#' and has every cell; read it as {what}"),
-            );
+            feed.note(what, line, format!("starts with '#' and has every cell; read it as {what}"));
             return Ok(is_row && !self.is_numbered);
         }
         Ok(false)
@@ -110,7 +108,7 @@ impl Table {
         feed.note(
             "quote",
             line,
-            &format!("has a quote that may join rows or cells; read it as {what}"),
+            format!("has a quote that may join rows or cells; read it as {what}"),
         );
         Ok(if is_csv { quoted } else { Split::Plain(delimiter) })
     }
@@ -122,12 +120,9 @@ impl Table {
             b' ' => filled != width && (column > 0 || width == 1),
             _ => filled > width,
         };
-        ensure!(
-            !moved,
-            "this row has {} where the table has {width}, so its columns do not line up; mend it, \
-             or if the header lacks a name, count the column with --column N",
-            count(filled as u64, "cell")
-        );
+        require!(!moved, "this row has " (count(filled as u64, "cell")) " where the table has "
+            "{width}, so its columns do not line up; mend it, or if the header lacks a name, "
+            "count the column with " {column "N"});
         let way_out = "has decimals or a thousands separator; write it with neither";
         ensure!(delimiter == b';' || !is_grouped(value, b','), "{} {way_out}", quote(value));
         Ok(())
@@ -138,11 +133,10 @@ impl Table {
     fn is_total(&mut self, label: &[u8], line: u64, feed: &mut Cells<impl Values>) -> bool {
         if let Some(first) = self.chromosome.take_if(|first| first != words::trim(label)) {
             let (first, other) = (quote(first), quote(words::trim(label)));
-            let note = format!(
-                "is on {other} and the first row on {first}, but all went into one index; for one \
-                 a chromosome, convert the table to BED and use --format bed"
-            );
-            feed.note("chromosome", line, &note);
+            let note = message!("is on {other} and the first row on {first}, but all went into "
+                "one index; for one a chromosome, convert the table to BED and use "
+                {format = "bed"});
+            feed.note("chromosome", line, note);
         }
         !label.first().is_none_or(u8::is_ascii_digit) && words::is_total(label)
     }

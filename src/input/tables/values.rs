@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 
+use crate::error::{Message, Part, message};
+use crate::input::failure::refuse;
 use crate::input::guess::words::{self, Kind};
 use crate::input::show::quote;
 
@@ -36,13 +38,13 @@ pub trait Values {
     }
 }
 
-/// The errors that detection tells from the others.
+/// Marks the errors that detection tells from the others.
 #[derive(Debug)]
 pub enum Fault {
     /// The text ends inside brackets, as a mere sample of one may.
     Unclosed,
-    /// The first row, with this line and text, has a word for its value.
-    BadRow(u64, String),
+    /// The first row, on this line, has a word for its value.
+    BadRow(u64),
 }
 
 impl fmt::Display for Fault {
@@ -51,23 +53,18 @@ impl fmt::Display for Fault {
             Self::Unclosed => {
                 write!(f, "the text ends inside brackets, so it seems to be cut short")
             }
-            Self::BadRow(line, text) => write!(
-                f,
-                "line {line}: {text} stands where the data starts, but lacks a value; mend or \
-                 remove it. If it is the header, choose a name from it with --column NAME"
-            ),
+            Self::BadRow(line) => write!(f, "line {line}"),
         }
     }
 }
 
-impl std::error::Error for Fault {}
-
+/// Hands cells to `values`, by the rules for those that are empty.
 pub struct Cells<'a, V> {
     pub values: &'a mut V,
     pub is_sheet: bool,
     pub nulls: Option<bool>,
     /// The first note of each kind.
-    pub notes: BTreeMap<&'static str, String>,
+    pub notes: BTreeMap<&'static str, Message>,
     /// An empty row, which is harmless at the end and an error before more bits.
     empty_row: Option<u64>,
     /// A line such as `(25 rows)`, which ends the data.
@@ -79,22 +76,23 @@ impl<'a, V: Values> Cells<'a, V> {
         Self { values, is_sheet, nulls, notes: BTreeMap::new(), empty_row: None, footer: None }
     }
 
-    pub fn note(&mut self, kind: &'static str, line: u64, note: &str) {
-        self.notes.entry(kind).or_insert_with(|| format!("line {line} {note}"));
+    pub fn note(&mut self, kind: &'static str, line: u64, note: impl Into<Message>) {
+        self.notes.entry(kind).or_insert_with(|| message!("line {line} "(note.into())));
     }
 
     /// Takes a word, or the nothing of an empty cell.
     #[inline]
     pub fn value(&mut self, word: &[u8], line: u64) -> Result<()> {
         if let Some(footer) = self.footer {
-            bail!("line {footer}: more follows the count of the rows; keep one table in a file");
+            refuse!((Part::Line(footer)) "more follows the count of the rows; keep one table in "
+                "a file");
         }
         match (self.empty_row, self.nulls) {
             (Some(line), _) => Err(self.empty_cell(line)),
             (_, Some(bit)) if words::is_null(word) => self.values.missing(bit),
             _ if word.is_empty() && V::KIND == Kind::Positions => Ok(()),
             _ if word.is_empty() => Err(self.empty_cell(line)),
-            _ => self.values.value(word).with_context(|| format!("line {line}")),
+            _ => self.values.value(word).with_context(|| Part::Line(line)),
         }
     }
 
@@ -107,15 +105,20 @@ impl<'a, V: Values> Cells<'a, V> {
             return (0..width).try_for_each(|_| self.value(b"", line));
         }
         self.empty_row = self.empty_row.or(is_cell.then_some(line));
-        let note = "is empty, and such lines were skipped; if they are missing values, add \
-                    --nulls 0 or --nulls 1";
-        self.note("nulls", line, note);
+        if !self.notes.contains_key("nulls") {
+            let note = message!("is empty, and such lines were skipped; if they are missing values, "
+                "add " {nulls 0} " or " {nulls 1});
+            self.note("nulls", line, note);
+        }
         Ok(())
     }
 
     pub fn empty_cell(&self, line: u64) -> anyhow::Error {
         let may_fill = V::KIND == Kind::Bits && self.nulls.is_none();
-        let or = if may_fill { "add --nulls 0 or --nulls 1" } else { "remove it" };
-        anyhow!("line {line}: an empty cell would shift the values after it; fill it in or {or}")
+        let or =
+            if may_fill { message!("add " {nulls 0} " or " {nulls 1}) } else { "remove it".into() };
+        message!((Part::Line(line)) "an empty cell would shift the values after it; fill it in "
+            "or " (or))
+        .into()
     }
 }

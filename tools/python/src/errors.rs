@@ -5,7 +5,9 @@ use std::io;
 
 use pyo3::exceptions::{PyIndexError, PyKeyError, PyOSError, PyValueError};
 use pyo3::prelude::*;
-use spider_index::{Error, ErrorKind};
+use spider_index::{Error, ErrorKind, Message, Part};
+
+use crate::signals::attach;
 
 pyo3::create_exception!(
     spider_index,
@@ -14,17 +16,31 @@ pyo3::create_exception!(
     "The bytes are not the index expected: foreign, damaged, too new, or since replaced."
 );
 
+/// A message with keywords for its options, and the system's errors in Python's words.
+pub fn spell(message: &Message) -> String {
+    let spell = |part: &Part| match part {
+        Part::Value(name, value) => format!("{name}={value}"),
+        Part::Choice(name, value) => format!("{name}=\"{value}\""),
+        Part::Switch(name, is_on) => format!("{name}={}", if *is_on { "True" } else { "False" }),
+        Part::System(number) if cfg!(unix) => {
+            let words =
+                attach(|py| py.import("os")?.call_method1("strerror", (number,))?.extract());
+            words.unwrap_or_else(|_| part.to_string())
+        }
+        _ => part.to_string(),
+    };
+    message.parts().iter().map(spell).collect()
+}
+
 pub fn raise(error: Error) -> PyErr {
-    let message = error.to_string();
+    let words = spell(&error.message());
+    let message = error.path().map_or(words.clone(), |path| format!("{}: {words}", path.display()));
     match error.kind() {
         ErrorKind::Io(cause) => match cause.raw_os_error() {
             // From a number, `OSError` picks its own subclass, such as `FileNotFoundError`.
             Some(number) if cfg!(unix) => {
-                let named = error.path().map(|path| format!("{}: ", path.display()));
-                let cause = message.strip_prefix(&named.unwrap_or_default()).unwrap_or(&message);
-                let cause = cause.replace(&format!(" (os error {number})"), "");
                 let path = error.path().map(|path| path.as_os_str().to_owned());
-                PyOSError::new_err((number, cause, path))
+                PyOSError::new_err((number, words, path))
             }
             _ => io::Error::new(cause.kind(), message).into(),
         },

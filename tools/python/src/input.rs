@@ -11,7 +11,7 @@ use spider_index::input::{self, Event, Input, Options};
 use spider_index::{Error, OpenOptions};
 
 use crate::buffers::{Bytes, Object};
-use crate::errors::{Raised, raise};
+use crate::errors::{Raised, raise, spell};
 use crate::open::File;
 use crate::signals::{Pulse, attach};
 use crate::target::Target;
@@ -70,7 +70,7 @@ impl Read for Stream<'_> {
 }
 
 /// Builds from the file `name`, or from `read` under that name. Returns the indexes if they are
-/// in memory, the notes, and the bytes that they take and that "auto" would.
+/// in memory, the notes, and any advice on the layout.
 ///
 /// `check_head` is shown the first bytes, and `check_room` each length with its bytes.
 #[pyfunction]
@@ -82,7 +82,7 @@ pub fn build_file(
     target: Target,
     check_head: Py<PyAny>,
     check_room: Py<PyAny>,
-) -> PyResult<(Option<File>, Vec<String>, [u64; 2])> {
+) -> PyResult<(Option<File>, Vec<String>, Option<String>)> {
     let options = flags.options()?;
     py.detach(|| {
         let (raised, mut pulse) = (Raised::default(), Pulse::default());
@@ -105,14 +105,23 @@ pub fn build_file(
         attach(|py| check_head.call1(py, (head,)))?;
         let (output, variant, delivery) = target.start()?;
         let (built, summary) = input.build(&options, output, variant).map_err(fail)?;
-        let sizes = [summary.file_bytes, built.auto_bytes()];
-        Ok((delivery.deliver(built, OpenOptions::new())?, summary.notes, sizes))
+        let notes = summary.messages.iter().map(spell).collect();
+        Ok((
+            delivery.deliver(built, OpenOptions::new())?,
+            notes,
+            summary.advice.as_ref().map(spell),
+        ))
     })
 }
 
-/// Refuses a file that is not packed bits as it stands, and returns the notes.
+/// The start and the end of the bits in a file that a sidecar can use as it stands, and the notes.
 #[pyfunction]
-pub fn check_in_place(name: &str, bytes: &Object<'_>, flags: Flags) -> PyResult<Vec<String>> {
-    input::check_in_place(&flags.options()?, name, Bytes::new(bytes)?.as_ref())
-        .map_err(|error| PyValueError::new_err(format!("{name}: {error:#}")))
+pub fn sidecar_range(
+    name: &str,
+    bytes: &Object<'_>,
+    flags: Flags,
+) -> PyResult<(u64, u64, Vec<String>)> {
+    let found = input::sidecar_range(Bytes::new(bytes)?.as_ref(), name, &flags.options()?);
+    let (range, notes) = found.map_err(raise)?;
+    Ok((range.start, range.end, notes.iter().map(spell).collect()))
 }

@@ -27,7 +27,7 @@ mod _native {
         build::{Builder, build_sidecar},
         errors::InvalidIndexError,
         index::SpiderIndex,
-        input::{build_file, check_in_place},
+        input::{build_file, sidecar_range},
         open::{File, open},
         target::{Writer, check_output},
         wavelet::{WaveletMatrix, build_matrix, matrix_in},

@@ -7,12 +7,11 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use fastrand::Rng;
 use serde_json::json;
-use spider_index::input::escape;
 use spider_index::{IndexView, Kernel, OpenOptions};
 
 use crate::opened::Choice;
 use crate::system;
-use crate::ui::{self, Progress};
+use crate::ui::{self, Progress, escape};
 
 const QUERIES: usize = 1 << 16;
 

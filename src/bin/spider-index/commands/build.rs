@@ -3,16 +3,16 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use spider_index::input::{
-    self, BitOrder, ByteSet, Compression, Event, Format, Input, Summary, count, parse_argument,
+    self, BitOrder, ByteSet, Compression, Event, Format, Input, Summary, parse_argument,
 };
-use spider_index::{BuildOptions, Builder, Built, Kernel, Layout, Output};
+use spider_index::{BuildOptions, Builder, Built, Error, ErrorKind, Kernel, Layout, Output};
 
 use crate::args::{self, one_of, usage};
 use crate::files::{self, InputFile};
 use crate::system;
-use crate::ui::{self, Progress, Total};
+use crate::ui::{self, Progress, Total, count};
 use crate::variant::{LayoutFlag, VariantFlags};
 use crate::writing::Writing;
 
@@ -140,15 +140,7 @@ impl Reading {
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let reading = args.reading.options()?;
     if args.index.sidecar {
-        check_sidecar_flags(args, &reading)?;
-    }
-    if let (Some(format @ (Format::Bed | Format::Fasta)), Some(_)) =
-        (reading.format, &args.index.name)
-    {
-        let format = format.name();
-        return Err(usage(format!(
-            "{format} names its own indexes, so it cannot go with --name; leave that out"
-        )));
+        check_sidecar_flags(args)?;
     }
     let variant = args.index.variant.options(kernel)?;
     let inputs = [&args.input].into_iter().chain(&reading.genome);
@@ -172,9 +164,9 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         let progress = Progress::bytes("building", input.size);
         let mut input = Input::from_file(input.file, &name)?.watch(watcher(&progress, &folder));
         refuse_slip(input.head()?)?;
-        let (built, summary) = input.build(&reading, output, variant)?;
-        let Summary { reading, mut notes, indexes, len, ones, file_bytes, .. } = summary;
-        notes.extend(advice(&args.index.variant, file_bytes, built.auto_bytes()));
+        let (built, summary) = input.build(&reading, output, variant).map_err(as_usage)?;
+        let Summary { reading, mut notes, advice, indexes, len, ones, file_bytes, .. } = summary;
+        notes.extend(advice.map(|advice| advice.to_string()));
         (built, reading, notes, Total { indexes, len: len.into(), ones: ones.into(), file_bytes })
     };
     let space =
@@ -186,17 +178,13 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     Ok(())
 }
 
-/// A note on a layout that takes `bytes` where `--layout auto` would take much less.
-fn advice(flags: &VariantFlags, bytes: u64, auto_bytes: u64) -> Option<String> {
-    let is_wasteful = bytes - bytes / 10 > auto_bytes;
-    let why = match flags.layout {
-        // A file of one page is as small as a file gets.
-        None if bytes / 4 >= auto_bytes && bytes > 4096 => "these bits compress well",
-        Some(LayoutFlag::Sparse) if is_wasteful => "the ones are too dense for --layout sparse",
-        Some(LayoutFlag::Runs) if is_wasteful => "the runs are too dense for --layout runs",
-        _ => return None,
-    };
-    Some(format!("{why}; --layout auto would take about {}", ui::size(auto_bytes)))
+/// Options that do not go together are wrong usage.
+fn as_usage(error: Error) -> anyhow::Error {
+    if matches!(error.kind(), ErrorKind::InvalidArgument { .. }) {
+        usage(error)
+    } else {
+        error.into()
+    }
 }
 
 fn require_space(folder: &Path, len: u64, bytes: u64) -> Result<()> {
@@ -230,26 +218,17 @@ fn watcher(progress: &Progress, folder: &Path) -> impl FnMut(Event) -> spider_in
     }
 }
 
-fn check_sidecar_flags(args: &Args, reading: &input::Options) -> Result<()> {
-    let is_packed = matches!(reading.compression, Compression::Gzip | Compression::Zstd);
-    let mut as_raw = reading.clone();
-    let may_be_raw =
-        *as_raw.format.get_or_insert(Format::Raw) == Format::Raw && as_raw.check().is_ok();
+fn check_sidecar_flags(args: &Args) -> Result<()> {
     if args.index.variant.layout.is_some_and(|layout| layout != LayoutFlag::Plain) {
         let name = args.index.variant.fixed_layout().map_or("auto", Layout::name);
         let why = "--sidecar leaves the bits untouched, so it cannot go with";
         return Err(usage(format!("{why} --layout {name}")));
-    }
-    let problem = if is_packed || !may_be_raw {
-        "--sidecar uses the input as it is, so that must be an uncompressed file of raw bits"
-    } else if reading.bit_order == Some(BitOrder::Msb) {
-        "--sidecar needs the lowest bit first, so it cannot go with --bit-order msb"
     } else if files::is_dash(&args.input) {
-        "--sidecar leaves the bits in their file, so name that file, not standard input"
-    } else {
-        return Ok(());
-    };
-    Err(usage(problem))
+        return Err(usage(
+            "--sidecar leaves the bits in their file, so name that file, not standard input",
+        ));
+    }
+    Ok(())
 }
 
 fn build_sidecar(
@@ -266,16 +245,10 @@ fn build_sidecar(
     let bytes = unsafe { input.bytes() }?;
     let bytes = bytes.as_ref();
     refuse_slip(bytes)?;
-    let notes = input::check_in_place(reading, &name, bytes).context(name.clone())?;
-    let (held, start) = (bytes.len() as u64 * 8, reading.offset.unwrap_or(0));
-    let len = reading.len.unwrap_or(held.saturating_sub(start));
-    ensure!(
-        start.checked_add(len).is_some_and(|end| end <= held),
-        "{name}: --offset and --len reach past the file's {}, and a sidecar cannot pad it",
-        count(held, "bit")
-    );
+    let (range, notes) = input::sidecar_range(bytes, &name, reading).map_err(as_usage)?;
+    let len = range.end - range.start;
     require_space(folder, len, variant.max_file_bytes(len) - len / 8)?;
     let _progress = Progress::spinner("building");
-    let built = Builder::sidecar(bytes, start..start + len, output, variant)?;
-    Ok((built, notes))
+    let built = Builder::sidecar(bytes, range, output, variant)?;
+    Ok((built, notes.iter().map(ToString::to_string).collect()))
 }

@@ -4,11 +4,10 @@ use std::fmt::Write;
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use spider_index::input::{count, escape, grouped};
 use spider_index::{Info, Kernel, OpenOptions, SpiderIndex};
 
 use crate::opened::{Choice, Opened};
-use crate::ui::{self, Total};
+use crate::ui::{self, Total, count, escape, grouped};
 
 /// A longer cell of the table pushes the rest of its own line aside, and widens no other.
 const WIDEST_COLUMN: usize = 40;

@@ -6,12 +6,10 @@ use std::{mem, ptr};
 
 use anyhow::{Result, anyhow, bail};
 use serde_json::json;
-use spider_index::input::{escape, grouped};
 use spider_index::{Kernel, OpenOptions, WaveletMatrix};
 
-use crate::files;
 use crate::opened::{BitsFlag, Opened};
-use crate::ui::{self, Progress};
+use crate::ui::{self, Progress, escape, grouped};
 
 /// How long lines may wait, so that those of many small indexes are printed together.
 const LINGER: Duration = Duration::from_millis(100);
@@ -85,7 +83,7 @@ fn verify(path: &Path, file: &Opened, report: &mut Report) {
         }
     }
     if let Some(Err(error)) = matrix.filter(|_| report.failures.len() == failed_before) {
-        report.add(path, None, Err(anyhow!("{}: {}", file.name, files::without_path(&error))));
+        report.add(path, None, Err(anyhow!("{}: {}", file.name, error.message())));
     }
 }
 

@@ -3,15 +3,19 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use ::parquet::basic::{ConvertedType as Converted, LogicalType, Type};
+use ::parquet::basic::ConvertedType::{INT_8, INT_16, INT_32, INT_64, NONE};
+use ::parquet::basic::ConvertedType::{UINT_8, UINT_16, UINT_32, UINT_64};
+use ::parquet::basic::{LogicalType, Type};
 use ::parquet::column::reader::ColumnReaderImpl;
 use ::parquet::data_type::{BoolType, DataType, DoubleType, FloatType, Int32Type, Int64Type};
 use ::parquet::errors::ParquetError;
 use ::parquet::file::metadata::ParquetMetaData;
 use ::parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use super::pages::{CheckedPages, File};
+use crate::error::message;
+use crate::input::failure::{refuse, require};
 use crate::input::formats::positions::Positions;
 use crate::input::gather::names::some_of;
 use crate::input::gather::pack::pack;
@@ -42,10 +46,8 @@ fn attempt<T>(step: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
 
 pub fn read(file: Seekable, as_positions: bool, options: &Options, bits: &mut Bits) -> Result<()> {
     let file = File::new(file);
-    ensure!(
-        file.has_magic(),
-        "this does not start as a Parquet file does; choose another --format"
-    );
+    require!(file.has_magic(),
+        "this does not start as a Parquet file does; choose another " {format});
     let footer = attempt(|| file.footer())?;
     let schema = footer.file_metadata().schema_descr();
     let at = choose(schema, options.column.as_deref())?;
@@ -56,25 +58,16 @@ pub fn read(file: Seekable, as_positions: bool, options: &Options, bits: &mut Bi
         kind.max_rep_level() == 0,
         "the column {name} holds lists; save it with a value in each row"
     );
-    let is_unsigned = matches!(
-        kind.converted_type(),
-        Converted::UINT_8 | Converted::UINT_16 | Converted::UINT_32 | Converted::UINT_64
-    );
-    let is_signed = matches!(
-        kind.converted_type(),
-        Converted::NONE
-            | Converted::INT_8
-            | Converted::INT_16
-            | Converted::INT_32
-            | Converted::INT_64
-    );
+    let is_unsigned = matches!(kind.converted_type(), UINT_8 | UINT_16 | UINT_32 | UINT_64);
+    let is_signed = matches!(kind.converted_type(), NONE | INT_8 | INT_16 | INT_32 | INT_64);
     let is_plain = matches!(
         kind.logical_type_ref(),
         None | Some(LogicalType::Integer { .. } | LogicalType::Unknown)
     );
     let whole = |float: f64| if float as u64 as f64 == float { float as u64 } else { BAD };
     match kind.physical_type() {
-        Type::BOOLEAN if as_positions => bail!("the column {name} holds bits, not positions; leave out --format positions"),
+        Type::BOOLEAN if as_positions => refuse!("the column {name} holds bits, not positions; "
+            "leave out " {format = "positions"}),
         _ if !(is_plain && (is_signed || is_unsigned)) => None,
         Type::BOOLEAN => Some(column.read::<BoolType>(|&bit| bit.into(), bits)),
         Type::INT32 => {
@@ -83,11 +76,16 @@ pub fn read(file: Seekable, as_positions: bool, options: &Options, bits: &mut Bi
             Some(column.read::<Int32Type>(|&number| i64::from(number).cast_unsigned() & mask, bits))
         }
         Type::INT64 => Some(column.read::<Int64Type>(|number| number.cast_unsigned(), bits)),
-        Type::FLOAT if !as_positions => Some(column.read::<FloatType>(|&float| whole(float.into()), bits)),
+        Type::FLOAT if !as_positions => {
+            Some(column.read::<FloatType>(|&float| whole(float.into()), bits))
+        }
         Type::DOUBLE => Some(column.read::<DoubleType>(|&float| whole(float), bits)),
         _ => None,
     }
-    .with_context(|| format!("the column {name} holds neither booleans nor integers; cast it, or choose another --column"))?
+    .ok_or_else(|| {
+        message!("the column {name} holds neither booleans nor integers; cast it, "
+        "or choose another " {column})
+    })?
 }
 
 /// The column that `flag` names or counts, or the only one.
@@ -95,18 +93,16 @@ fn choose(schema: &SchemaDescriptor, flag: Option<&str>) -> Result<usize> {
     let names: Vec<_> = schema.columns().iter().map(|column| column.path().string()).collect();
     let known = some_of(names.iter().map(String::as_str));
     let Some(flag) = flag else {
-        ensure!(
-            names.len() == 1,
-            "this has {}; choose one with --column: {known}",
-            count(names.len() as u64, "column")
-        );
+        require!(names.len() == 1, "this has " (count(names.len() as u64, "column"))
+            "; choose one with " {column} ": {known}");
         return Ok(0);
     };
     if let Some(number) = column::number(flag).filter(|&number| number <= names.len()) {
         return Ok(number - 1);
     }
     let places = column::places(&names.iter().map(String::as_bytes).collect::<Vec<_>>(), flag);
-    ensure!(!places.is_empty(), "no column is named {}; give --column one of {known}", quote(flag));
+    require!(!places.is_empty(), "no column is named " (quote(flag)) "; give " {column}
+        " one of {known}");
     column::only(&places, flag)
 }
 
@@ -152,22 +148,23 @@ impl Column<'_> {
             let Batch { values, levels, present, .. } = batch;
             let len = (batch.len as u64).min(bits.room());
             let nulls = |levels: &[i16]| levels.iter().filter(|&&level| level != present).count();
-            let kept = if len < batch.len as u64 { len as usize - nulls(&levels[..levels.len().min(len as usize)]) } else { values.len() };
+            let cut = levels.get(len as usize..).unwrap_or_default();
+            let kept = values.len() + nulls(cut) - (batch.len - len as usize);
             let values = &values[..kept];
             if values.iter().fold(0, |all, value| all | number(value)) > 1 {
                 let at = values.iter().position(|value| number(value) > 1).unwrap_or(0);
-                bail!(
-                    "{}: {} is not a bit; if these are the positions of the ones, add --format positions",
-                    batch.row(at),
-                    shorten(values[at].to_string().as_bytes())
-                );
+                refuse!((batch.row(at)) ": " (shorten(values[at].to_string().as_bytes()))
+                    " is not a bit; if these are the positions of the ones, add "
+                    {format = "positions"});
             }
             if kept == len as usize {
                 pack(values, &mut packed, |value| number(value) & 1 == 1);
             } else {
-                let null = self.options.nulls.with_context(|| {
-                    let row = batch.first + levels.iter().position(|&level| level != present).unwrap_or(0) as u64;
-                    format!("row {} is null; say which bit that is with --nulls 0 or --nulls 1", grouped(row))
+                let null = self.options.nulls.ok_or_else(|| {
+                    let row = batch.first
+                        + levels.iter().position(|&level| level != present).unwrap_or(0) as u64;
+                    message!("row " (grouped(row)) " is null; say which bit that is with "
+                        {nulls 0} " or " {nulls 1})
                 })?;
                 let mut next = 0;
                 flags.clear();
@@ -206,7 +203,7 @@ impl Column<'_> {
         })?;
         positions.finish()?;
         bits.notes.extend(
-            (nulls > 0).then(|| format!("skipped {} among the positions", count(nulls, "null"))),
+            (nulls > 0).then(|| message!("skipped " (count(nulls, "null")) " among the positions")),
         );
         Ok(())
     }

@@ -296,19 +296,16 @@ class _Job(NamedTuple):
     ) -> _native.File | None:
         if self.kind == "file" and not is_path:
             raise TypeError("a sidecar leaves the bits in their file, so give that file's path")
-        if flags.format not in (None, "raw") or flags.ones or flags.one_based or flags.column:
-            raise ValueError("a sidecar uses the input as it is, so that must be raw bits")
         packed = _files.in_place(raw, flags, self.notes) if is_path else self._buffer(raw)
-        if packed.msb or (is_path and flags.bit_order == "msb"):
+        if packed.msb:
             raise ValueError(
                 'a sidecar needs bit_order="lsb", or a little-endian bitarray; '
                 "build a whole index instead"
             )
-        start = flags.offset or 0
-        stop = packed.stop if flags.len is None else start + flags.len
-        if not start <= stop <= packed.stop:
+        stop = packed.stop if flags.len is None else packed.start + flags.len
+        if stop > packed.stop:
             raise ValueError(f"`offset` and `len` pass the end of the {packed.stop} bits given")
-        return _native.build_sidecar(packed.data, start, stop, target)
+        return _native.build_sidecar(packed.data, packed.start, stop, target)
 
 
 def _like(index: SpiderIndex, target: Target) -> Target:

@@ -18,12 +18,12 @@ __all__ = [
     "File",
     "Writer",
     "build_file",
-    "check_in_place",
     "check_output",
     "read_arrow",
     "WaveletMatrix",
     "build_matrix",
     "matrix_in",
+    "sidecar_range",
 ]
 
 _One: TypeAlias = int | np.integer[Any]
@@ -237,12 +237,14 @@ def build_file(
     target: Target,
     check_head: Callable[[bytes], None],
     check_room: Callable[[int, int], None],
-) -> tuple[File | None, list[str], list[int]]: ...
+) -> tuple[File | None, list[str], str | None]: ...
 def build_matrix(values: memoryview, size: int, path: str | None) -> File | None: ...
 def build_sidecar(
     bits: NDArray[np.uint8], start: int, stop: int, target: Target
 ) -> File | None: ...
-def check_in_place(name: str, bytes: NDArray[np.uint8], flags: Flags) -> list[str]: ...
+def sidecar_range(
+    name: str, bytes: NDArray[np.uint8], flags: Flags
+) -> tuple[int, int, list[str]]: ...
 def check_output(output: str, input: str | None, head: bytes) -> None: ...
 def matrix_in(file: File) -> WaveletMatrix: ...
 def open(request: Request) -> SpiderIndex: ...

@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use spider_index::input::{BitOrder, escape, grouped};
+use spider_index::input::BitOrder;
 use spider_index::{ErrorKind, Info, Kernel, OpenOptions, Replacement};
 
 use self::formats::{Export, Format};
@@ -15,7 +15,7 @@ use crate::args::{self, usage};
 use crate::files;
 use crate::opened::{Choice, Opened};
 use crate::system::{self, Cleanup};
-use crate::ui::{self, Progress, Total};
+use crate::ui::{self, Progress, Total, escape, grouped};
 
 /// Give the bits back
 #[derive(clap::Args)]

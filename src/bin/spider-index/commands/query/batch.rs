@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use spider_index::SpiderIndex;
-use spider_index::input::{Queries, QueryLines, shorten};
+use spider_index::input::Query;
 
 use super::paging::Paging;
 use super::question::{NONE, Question};
 use crate::opened::Opened;
-use crate::ui;
+use crate::ui::{self, shorten};
 
 /// Long enough to fill the pipeline of a batch call for each of a genome's chromosomes.
 const BATCH: usize = 4096;
@@ -171,9 +171,20 @@ impl Batch {
         }
         Ok(())
     }
-}
 
-impl Queries for Batch {
+    #[inline(always)]
+    pub fn take(&mut self, query: Query) -> Result<()> {
+        match query {
+            Query::Number(number) => self.query(number),
+            // Numbers may stand one to a line. But three on a line are more likely a name and a pair.
+            Query::EndOfRow if mem::take(&mut self.has_pair) => self.end_pairs(),
+            Query::Line { name, start, end, .. } => self.line(name, start, end),
+            // This comes before each read, which also bounds the text that waits.
+            Query::Wait => self.flush(),
+            _ => Ok(()),
+        }
+    }
+
     #[inline]
     fn query(&mut self, number: u64) -> Result<()> {
         if self.question.arity() == 1 && self.valid.contains(&number) {
@@ -194,30 +205,13 @@ impl Queries for Batch {
         }
     }
 
-    /// Numbers may stand one to a line. But three on a line are more likely a name and a pair.
     #[inline]
-    fn end_row(&mut self) -> Result<()> {
-        if mem::take(&mut self.has_pair) { self.end_pairs() } else { Ok(()) }
-    }
-
-    /// This comes before each read, which also bounds the text that waits.
-    fn before_wait(&mut self) -> Result<()> {
-        self.flush()
-    }
-}
-
-impl QueryLines for Batch {
-    #[inline]
-    fn line(&mut self, name: Option<&[u8]>, [first, end]: [u64; 2]) -> Result<()> {
+    fn line(&mut self, name: Option<&[u8]>, first: u64, end: Option<u64>) -> Result<()> {
         let index = match (name, self.picked) {
             (Some(name), _) => self.find(name)?,
             (None, Some(picked)) => picked,
             (None, None) => bail!("{}, or start each line with a name", self.file.unchosen()),
         };
-        self.push(index, first, (self.question.arity() == 2).then_some(end))
-    }
-
-    fn before_wait(&mut self) -> Result<()> {
-        self.flush()
+        self.push(index, first, end.filter(|_| self.question.arity() == 2))
     }
 }

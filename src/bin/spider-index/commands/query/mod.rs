@@ -8,8 +8,8 @@ use std::fs::File;
 use std::io::{self, IsTerminal};
 
 use anyhow::{Context, Result, anyhow};
-use spider_index::input::{self, Queries, parse_argument};
-use spider_index::{Kernel, OpenOptions};
+use spider_index::input::{self, Query, parse_argument};
+use spider_index::{Error, ErrorKind, Kernel, OpenOptions, Part};
 
 use self::batch::Batch;
 use self::paging::Paging;
@@ -71,9 +71,12 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let picked = if by_lines { args.index.pick(&file)? } else { Some(args.index.pick_one(&file)?) };
     let mut batch = Batch::new(file, picked, question, paging)?;
 
-    let read = |stdin: &mut File, batch: &mut Batch| match by_lines {
-        true => input::read_query_lines(stdin, question.arity(), batch),
-        false => input::read_queries(stdin, batch).and(batch.end_pairs()),
+    let read = |stdin: &mut File, batch: &mut Batch| {
+        let per_line = by_lines.then_some(question.arity());
+        let notes =
+            input::read_queries(stdin, &Default::default(), per_line, |query| batch.take(query));
+        let ended = batch.end_pairs();
+        notes.map(drop).map_err(Into::into).and(ended)
     };
     let asked = if from_stdin {
         let mut stdin = files::unbuffered(io::stdin())?;
@@ -83,7 +86,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         }
         .context("standard input")
     } else {
-        args.numbers.iter().try_for_each(|&number| batch.query(number))
+        args.numbers.iter().try_for_each(|&number| batch.take(Query::Number(number)))
     };
     // The queries before a bad one still get their answers.
     batch.flush().and(asked)
@@ -93,14 +96,15 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
 fn converse(batch: &mut Batch, mut read: impl FnMut(&mut Batch) -> Result<()>) -> Result<()> {
     ui::note("type numbers, and Ctrl-D to end");
     while let Err(error) = read(batch) {
-        if error.chain().any(|cause| cause.is::<io::Error>() || cause.is::<spider_index::Error>()) {
-            return Err(error);
-        }
+        let parts = match error.downcast_ref::<Error>() {
+            Some(cause) if matches!(cause.kind(), ErrorKind::Io(_)) => return Err(error),
+            Some(cause) => cause.message().parts().to_vec(),
+            None => vec![Part::Words(error.to_string())],
+        };
         batch.flush()?;
         // Lines are counted anew after each slip, and the one meant is the last typed.
-        let message = format!("{error:#}");
-        let cause = message.strip_prefix("line ").and_then(|rest| rest.split_once(": "));
-        ui::error(&anyhow!("{}", cause.map_or(&message[..], |(_, cause)| cause)));
+        let parts = parts.iter().filter(|part| !matches!(part, Part::Line(_)));
+        ui::error(&anyhow!(parts.map(Part::to_string).collect::<String>()));
     }
     Ok(())
 }

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use anyhow::{Result, anyhow};
 use clap::ValueEnum;
 use spider_index::IndexView;
-use spider_index::input::count;
 
 use crate::args;
+use crate::ui::count;
 
 /// The answer that is printed as `none`. No position or count is so large.
 pub const NONE: u64 = u64::MAX;

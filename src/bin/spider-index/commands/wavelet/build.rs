@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use spider_index::input::{Compression, Event, Format, Input, Sequence, count};
+use spider_index::input::{Compression, Event, Format, Input, Options, Sequence, Summary};
 use spider_index::{IndexWriter, WaveletMatrix};
 
 use crate::args::one_of;
 use crate::files::{self, InputFile};
-use crate::ui::{self, Progress};
+use crate::ui::{self, Progress, count};
 use crate::writing::Writing;
 
 /// Build a wavelet matrix from bytes or whole numbers
@@ -55,7 +55,9 @@ pub fn run(args: &Args) -> Result<()> {
         Ok(())
     });
     writing.refuse_slip(&args.input, input.head()?)?;
-    let (sequence, how, notes) = input.read_sequence(args.format, args.compression)?;
+    let mut options = Options::default();
+    (options.format, options.compression) = (args.format, args.compression);
+    let (sequence, Summary { reading: how, notes, .. }) = input.read_sequence(&options)?;
     match sequence {
         Sequence::U8(values) => write(&values, &mut writer, &progress),
         Sequence::U16(values) => write(&values, &mut writer, &progress),

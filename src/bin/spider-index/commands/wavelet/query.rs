@@ -6,12 +6,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::ValueEnum;
-use spider_index::input::{self, Queries, count, parse_argument};
+use spider_index::input::{self, Query, parse_argument};
 use spider_index::{Kernel, OpenOptions, WaveletMatrix};
 
 use crate::args::usage;
+use crate::files;
 use crate::opened::Opened;
-use crate::{files, ui};
+use crate::ui::{self, count};
 
 /// Queries that are answered together.
 const BATCH: usize = 8192;
@@ -84,18 +85,19 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let options = OpenOptions::new().kernel(kernel).huge_pages(args.huge_pages);
     let options = options.random_access(!from_stdin && !args.huge_pages);
     let Opened { name, indexes, .. } =
-        Opened::open(&args.path, None, options).map_err(|error| {
-            anyhow!(
-                ui::describe(&error)
-                    .replace("`spider-index build`", "`spider-index wavelet build`")
-            )
-        })?;
+        Opened::open_made_by("wavelet build", &args.path, None, options)?;
     let matrix = WaveletMatrix::from_file(&indexes)
-        .map_err(|error| anyhow!("{name}: {}", files::without_path(&error)))?;
+        .map_err(|error| anyhow!("{name}: {}", error.message()))?;
     let mut batch = Batch::new(matrix, name, args.op);
     let asked = if from_stdin {
         let mut stdin = files::unbuffered(io::stdin())?;
-        input::read_queries(&mut stdin, &mut batch).context("standard input")
+        let read =
+            input::read_queries(&mut stdin, &Default::default(), None, |query| match query {
+                Query::Number(number) => batch.query(number),
+                Query::EndOfRow => batch.end_row(),
+                _ => batch.before_wait(),
+            });
+        read.map(drop).context("standard input")
     } else {
         args.numbers.chunks(arity).try_for_each(|query| {
             query.iter().try_for_each(|&number| batch.query(number))?;
@@ -162,7 +164,7 @@ fn in_order(start: u64, end: u64) -> Result<()> {
     Ok(())
 }
 
-impl Queries for Batch {
+impl Batch {
     #[inline]
     fn query(&mut self, number: u64) -> Result<()> {
         let ((numbers, len), (form, arity)) = (&mut self.row, self.op.form());
