@@ -37,9 +37,7 @@
 //! The default features, `cli` and `parquet`, build the command line. A program that needs only the
 //! library turns them off with `default-features = false`. The feature `input` then adds the module
 //! of that name, which reads every format that the command line does; `parquet` adds that one.
-//!
-//! Items that are hidden from this documentation serve the command and the bindings, and may
-//! change in any release.
+//! The feature `export` adds the module that writes them.
 
 #![deny(unsafe_code)]
 
@@ -47,6 +45,8 @@
 mod arch;
 mod bits;
 mod error;
+#[cfg(feature = "export")]
+pub mod export;
 mod file;
 mod format;
 #[cfg(feature = "input")]
@@ -62,7 +62,6 @@ pub use bits::view::{Bits, IndexView, Positions, Runs};
 pub use error::{Error, ErrorKind, Message, Part, Result};
 pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
-#[doc(hidden)]
 pub use storage::Replacement;
 pub use symbols::wavelet::WaveletMatrix;
 

@@ -122,6 +122,9 @@ impl SpiderIndex {
         fn next0(position: u64) -> Option<u64>;
         fn prev1(position: u64) -> Option<u64>;
         fn prev0(position: u64) -> Option<u64>;
+        fn nearest1(position: u64) -> Option<u64>;
+        fn read_bits(start: u64, bytes: &mut [u8]);
+        fn read_bools(start: u64, bits: &mut [bool]);
         fn iter_bits(range: impl RangeBounds<u64>) -> Bits<'_>;
         fn iter_ones(range: impl RangeBounds<u64>) -> Positions<'_>;
         fn iter_zeros(range: impl RangeBounds<u64>) -> Positions<'_>;
@@ -135,11 +138,22 @@ impl SpiderIndex {
         #[track_caller] fn get_rank1_batch(positions: &[u64], bits: &mut [bool], ranks: &mut [u64]) -> Result<()>;
         #[track_caller] fn next1_batch(positions: &[u64], answers: &mut [Option<u64>]);
         #[track_caller] fn prev1_batch(positions: &[u64], answers: &mut [Option<u64>]);
+        #[track_caller] fn nearest1_batch(positions: &[u64], answers: &mut [Option<u64>]);
+        #[track_caller] fn count_ones_in_batch(starts: &[u64], ends: &[u64], answers: &mut [u64]);
         #[track_caller] fn rank0_batch(positions: &[u64], answers: &mut [u64]);
         #[track_caller] fn select1_batch(ranks: &[u64], answers: &mut [u64]) -> Result<()>;
         #[track_caller] fn select0_batch(ranks: &[u64], answers: &mut [u64]) -> Result<()>;
     }
 }
+
+/// Whether they hold the same bits, as for [`IndexView`].
+impl PartialEq for SpiderIndex {
+    fn eq(&self, other: &Self) -> bool {
+        self.borrow() == other.borrow()
+    }
+}
+
+impl Eq for SpiderIndex {}
 
 impl fmt::Debug for SpiderIndex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -8,6 +8,7 @@ use super::index::SpiderIndex;
 use super::index_file::IndexFile;
 use super::source::{Source, read_indexes};
 use crate::arch::{Kernel, cpu_for};
+use crate::bits::builder::Built;
 use crate::bits::view::IndexView;
 use crate::error::Result;
 use crate::storage::Advice;
@@ -116,6 +117,32 @@ impl OpenOptions {
         // SAFETY: the caller's promise.
         let map = |path: &Path| unsafe { Source::map(path, self.advice) };
         self.many(map(path.as_ref())?, offset, map)
+    }
+
+    /// Opens what has just been built, where it lies: in memory, or in its file. Unlike opening
+    /// the path, this cannot find another build that has taken that path since.
+    ///
+    /// ```
+    /// # use spider_index::{BuildOptions, Builder, OpenOptions, Output};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("out.spdr");
+    /// let mut builder = Builder::new(Output::file(&path)?, BuildOptions::new())?;
+    /// builder.push_positions(&[7])?;
+    /// // SAFETY: nothing changes the file in place.
+    /// let file = unsafe { OpenOptions::new().open_built(builder.finish()?)? };
+    /// assert_eq!(file.index(0)?.select1(0), Some(7));
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    ///
+    /// # Safety
+    /// As for [`open`](Self::open).
+    pub unsafe fn open_built(&self, built: Built) -> Result<IndexFile> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.many(Source::of_built(built, self.advice)?, 0, |path| {
+                Source::map(path, self.advice)
+            })
+        }
     }
 
     /// As [`IndexFile::load`], from any reader. It stops at the first bytes that are no index.

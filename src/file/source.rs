@@ -5,9 +5,12 @@ use std::io::{self, BufReader, Read};
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::bits::builder::Built;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::{Directory, MAGIC};
 use crate::storage::{self, Advice, Memory};
+
+const CAN_MAP: bool = !cfg!(any(target_family = "wasm", miri));
 
 /// Bytes, and the file that they came from.
 #[derive(Clone)]
@@ -31,12 +34,22 @@ impl Source {
     /// # Safety
     /// The file must not be changed or cut short in place while the source or a clone lives.
     pub(super) unsafe fn map(path: &Path, advice: Advice) -> Result<Self> {
-        if cfg!(any(target_family = "wasm", miri)) {
-            // These cannot map a file.
+        if !CAN_MAP {
             return Self::load_bits(path);
         }
         // SAFETY: the caller's promise.
         let source = Self::of_file(path, unsafe { storage::map(path, advice) })?;
+        Ok(Self { is_random: advice.random_access, ..source })
+    }
+
+    /// # Safety
+    /// As for [`map`](Self::map).
+    pub(super) unsafe fn of_built(built: Built, advice: Advice) -> Result<Self> {
+        let Some((file, path)) = built.file().filter(|_| CAN_MAP) else {
+            return Ok(Self::new(built.into_bytes()?));
+        };
+        // SAFETY: the caller's promise.
+        let source = Self::of_file(path, unsafe { storage::map_file(file, advice) })?;
         Ok(Self { is_random: advice.random_access, ..source })
     }
 

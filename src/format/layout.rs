@@ -17,6 +17,7 @@ pub(crate) const BLOCKS_PER_SUPERBLOCK: u64 = 128;
 /// use spider_index::Layout;
 ///
 /// assert_eq!(Layout::default().name(), "interleaved");
+/// assert!(Layout::Plain.is_dense() && !Layout::Runs.is_dense());
 /// assert_eq!("plain".parse().ok(), Some(Layout::Plain));
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,7 +35,7 @@ pub enum Layout {
 }
 
 impl Layout {
-    pub(super) const ALL: [Self; 4] = [Self::Interleaved, Self::Plain, Self::Sparse, Self::Runs];
+    pub(crate) const ALL: [Self; 4] = [Self::Interleaved, Self::Plain, Self::Sparse, Self::Runs];
 
     /// The number in the header. A layout that is left out here does not compile.
     pub(super) const fn number(self) -> u16 {
@@ -56,8 +57,9 @@ impl Layout {
         }
     }
 
-    /// Whether it has a bit for each position, in basic blocks.
-    pub(crate) const fn is_dense(self) -> bool {
+    /// Whether it has a bit for each position, so that its size follows its length. The size of
+    /// any other follows its ones or their runs.
+    pub const fn is_dense(self) -> bool {
         match self {
             Self::Interleaved | Self::Plain => true,
             Self::Sparse | Self::Runs => false,

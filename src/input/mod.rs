@@ -55,5 +55,3 @@ pub use self::sequence::Sequence;
 pub use self::sidecar::sidecar_range;
 pub use self::tables::number::parse_argument;
 pub use self::watch::Event;
-#[doc(hidden)]
-pub use crate::storage::metadata_of;

@@ -24,7 +24,7 @@ pub(crate) fn open(path: &Path) -> io::Result<File> {
 }
 
 /// Windows has no metadata of a pipe or a console, or else takes it for a file. Those give `None`.
-pub fn metadata_of(file: &File) -> io::Result<Option<Metadata>> {
+pub(crate) fn metadata_of(file: &File) -> io::Result<Option<Metadata>> {
     #[cfg(windows)]
     {
         use std::os::windows::io::{AsRawHandle, RawHandle};
@@ -55,7 +55,14 @@ pub(crate) unsafe fn map(path: &Path, advice: Advice) -> io::Result<Mmap> {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
     }
     // SAFETY: the caller's promise.
-    let map = unsafe { Mmap::map(&File::open(path)?)? };
+    unsafe { map_file(&File::open(path)?, advice) }
+}
+
+/// # Safety
+/// As for [`map`].
+pub(crate) unsafe fn map_file(file: &File, advice: Advice) -> io::Result<Mmap> {
+    // SAFETY: the caller's promise.
+    let map = unsafe { Mmap::map(file)? };
     #[cfg(target_os = "linux")]
     if advice.huge_pages {
         let _ = map.advise(memmap2::Advice::HugePage);

@@ -13,8 +13,7 @@ mod replace;
 
 #[cfg(feature = "input")]
 pub(crate) use mapping::is_a_directory;
-pub use mapping::metadata_of;
-pub(crate) use mapping::{Advice, map, open};
+pub(crate) use mapping::{Advice, map, map_file, metadata_of, open};
 pub(crate) use memory::{HUGE_PAGE, Memory};
 pub(crate) use overwrite::spare_bits;
 pub(crate) use pages::{PageRequests, while_clearing};

@@ -3,6 +3,7 @@
 mod building;
 mod combining;
 mod compressed;
+mod copying_out;
 mod expressions;
 mod known_hard_inputs;
 mod opening;

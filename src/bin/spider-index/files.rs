@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use memmap2::Mmap;
-use spider_index::input::metadata_of;
 
 use crate::args::usage;
 use crate::ui::shorten;
@@ -52,6 +51,15 @@ pub fn unbuffered(stream: impl std::os::fd::AsFd) -> io::Result<File> {
 #[cfg(windows)]
 pub fn unbuffered(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
     stream.as_handle().try_clone_to_owned().map(File::from)
+}
+
+/// Windows has no metadata of a pipe or a console, or else takes it for a file. Those give `None`.
+fn metadata_of(file: &File) -> io::Result<Option<Metadata>> {
+    #[cfg(windows)]
+    if !winapi_util::file::typ(file)?.is_disk() {
+        return Ok(None);
+    }
+    file.metadata().map(Some)
 }
 
 /// A file or a pipe, open for reading.

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use spider_index::{Info, Layout};
+use spider_index::Info;
 
 pub use self::show::{count, escape, grouped, shorten};
 
@@ -85,14 +85,9 @@ pub fn overhead_percent(info: &Info) -> Option<f64> {
     (info.len > 0).then(|| (info.file_bytes as f64 - held) / bits * 100.0)
 }
 
-/// Whether the size of an index follows its ones, and not its length.
-pub fn is_compressed(layout: Layout) -> bool {
-    matches!(layout, Layout::Sparse | Layout::Runs)
-}
-
 /// The size of an index, and what that comes to in the measure of its layout.
 pub fn space(info: &Info) -> String {
-    let cost = if is_compressed(info.layout) {
+    let cost = if !info.layout.is_dense() {
         let each = info.file_bytes as f64 * 8.0 / info.ones as f64;
         (info.ones > 0).then(|| format!(", {each:.2} bits a one"))
     } else {

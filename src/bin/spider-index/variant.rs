@@ -3,8 +3,7 @@
 use anyhow::Result;
 use spider_index::{BuildOptions, Kernel, Layout};
 
-use crate::args::{one_of, usage};
-use crate::ui;
+use crate::args::{name_of, one_of, usage};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum LayoutFlag {
@@ -37,33 +36,20 @@ pub struct VariantFlags {
 }
 
 impl VariantFlags {
-    /// The layout, if the flags fix it.
-    pub fn fixed_layout(&self) -> Option<Layout> {
-        match self.layout? {
-            LayoutFlag::Interleaved => Some(Layout::Interleaved),
-            LayoutFlag::Plain => Some(Layout::Plain),
-            LayoutFlag::Sparse => Some(Layout::Sparse),
-            LayoutFlag::Runs => Some(Layout::Runs),
-            LayoutFlag::Auto => None,
-        }
-    }
-
     /// Without `--layout`, the options leave the layout open.
     pub fn options(&self, kernel: Kernel) -> Result<BuildOptions> {
         let mut options = BuildOptions::new().select0(self.select0).kernel(kernel);
         if let Some(levels) = self.select_levels {
             options = options.select_levels(levels);
         }
-        let Some(layout) = self.fixed_layout() else {
-            return Ok(if self.layout.is_some() { options.auto_layout() } else { options });
-        };
+        let Some(name) = self.layout.map(name_of) else { return Ok(options) };
         let stray = self.select_levels.map(|_| "--select-levels");
-        match stray.or(self.select0.then_some("--select0")).filter(|_| ui::is_compressed(layout)) {
-            Some(flag) => Err(usage(format!(
-                "{flag} means nothing in --layout {}; leave it out",
-                layout.name()
-            ))),
-            None => Ok(options.layout(layout)),
+        let is_compressed = name.parse().is_ok_and(|layout: Layout| !layout.is_dense());
+        match stray.or(self.select0.then_some("--select0")).filter(|_| is_compressed) {
+            Some(flag) => {
+                Err(usage(format!("{flag} means nothing in --layout {name}; leave it out")))
+            }
+            None => Ok(options.layout_named(&name)?),
         }
     }
 }

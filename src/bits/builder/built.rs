@@ -1,8 +1,9 @@
 //! A finished index, and the ways to take it.
 
 use std::fmt;
+use std::fs::File;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::output::Output;
 use super::pipeline::Syncer;
@@ -48,7 +49,15 @@ impl Built {
 
     /// About the size that [`auto_layout`](crate::BuildOptions::auto_layout) would have given.
     /// From an [`IndexWriter`](crate::IndexWriter), that is for all its indexes.
-    #[doc(hidden)]
+    ///
+    /// ```
+    /// # use spider_index::{BuildOptions, Builder, Output};
+    /// let mut builder = Builder::new(Output::memory(), BuildOptions::new())?;
+    /// builder.push_run(true, 1_000_000)?;
+    /// let built = builder.finish()?;
+    /// assert!(built.auto_bytes() < built.info().file_bytes / 100);
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
     pub fn auto_bytes(&self) -> u64 {
         self.auto_bytes
     }
@@ -61,6 +70,12 @@ impl Built {
     /// The bytes of the index, in memory that starts on a cache line.
     pub fn into_bytes(self) -> Result<impl AsRef<[u8]> + Send + Sync + 'static> {
         self.store.into_memory().map_err(|error| Error::from(error).in_file(self.path.as_deref()))
+    }
+
+    /// The file that holds it, and what errors call that.
+    pub(crate) fn file(&self) -> Option<(&File, &Path)> {
+        let Store::File(file) = &self.store else { return None };
+        Some((file, self.path.as_deref()?))
     }
 
     /// Writes the index to any writer, and flushes it. Indexes written one after another open

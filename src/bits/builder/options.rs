@@ -3,7 +3,7 @@
 use super::output::Output;
 use super::tally::Tally;
 use crate::arch::{Cpu, Kernel, cpu_for};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, by_name};
 use crate::format::{LabelLengths, Layout, MAX_LEN, Sampling, Shape};
 
 /// Bits between high samples, on average, when there are no low ones.
@@ -72,6 +72,20 @@ impl BuildOptions {
         self
     }
 
+    /// The [`layout`](Self::layout) of this name, or for `auto` the
+    /// [`auto_layout`](Self::auto_layout).
+    ///
+    /// ```
+    /// # use spider_index::BuildOptions;
+    /// assert!(BuildOptions::new().layout_named("auto").is_ok());
+    /// assert!(BuildOptions::new().layout_named("woven").is_err());
+    /// ```
+    pub fn layout_named(self, name: &str) -> Result<Self> {
+        let all: Vec<_> = Layout::ALL.into_iter().map(Some).chain([None]).collect();
+        let layout = by_name("layout", name, &all, |layout| layout.map_or("auto", Layout::name))?;
+        Ok(Self { layout, auto: layout.is_none(), ..self })
+    }
+
     /// The number of sample arrays for select: 1 or 2. Two predict better, but each layout's
     /// default is the faster.
     pub fn select_levels(mut self, levels: u8) -> Self {
@@ -102,6 +116,28 @@ impl BuildOptions {
         };
         let bytes = u128::from(len.div_ceil(8));
         (bytes + bytes * per_10_000 / 10_000) as u64 + 1024
+    }
+
+    /// A lower bound on the size of an index of `len` bits that holds them itself, and has at
+    /// least so many `ones`: enough to refuse a build that cannot fit.
+    ///
+    /// ```
+    /// # use spider_index::BuildOptions;
+    /// assert!(BuildOptions::new().min_file_bytes(8 << 40, 1) > 1 << 40);
+    /// assert_eq!(BuildOptions::new().auto_layout().min_file_bytes(8 << 40, 1), 0);
+    /// ```
+    pub fn min_file_bytes(&self, len: u64, ones: u64) -> u64 {
+        match self.layout.unwrap_or_default() {
+            // Any number of ones may be a single run.
+            _ if self.auto => 0,
+            Layout::Runs => 0,
+            // Elias-Fano.
+            Layout::Sparse => {
+                ones.saturating_mul(u64::from(2 + (len / ones.max(1)).max(1).ilog2())) / 8
+            }
+            // The bits, and their local ranks.
+            Layout::Interleaved | Layout::Plain => len / 8 + len / 256,
+        }
     }
 
     /// Checks the options and fills in the defaults.

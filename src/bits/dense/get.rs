@@ -70,22 +70,22 @@ pub(crate) fn get_in<P: Packing>(dense: &Dense<'_>, position: u64) -> Option<boo
     Some(byte >> bit & 1 == 1)
 }
 
-/// Sets `target` to the bits from `start` on, and then zeros. Both are whole interleaved blocks.
+/// Sets `target` to the bits from `start` on, and then zeros.
 pub(crate) fn copy_bits(dense: &Dense<'_>, start: u64, target: &mut [u8]) {
-    if dense.packing == PackingId::Interleaved {
-        for (data, index) in
-            target.as_chunks_mut::<62>().0.iter_mut().zip(Interleaved::block_of(start)..)
-        {
-            match dense.block::<Interleaved>(index) {
-                Some(block) => data.copy_from_slice(&block.line()[2..]),
-                None => data.fill(0),
-            }
-        }
-        return;
-    }
     target.fill(0);
-    let ((bits, shift), end) = (dense.plain_bits(), dense.len.min(start + 8 * target.len() as u64));
-    if start < end {
-        splice::copy(bits, start + u64::from(shift)..end + u64::from(shift), target, 0);
+    let (mut at, end) = (start, dense.len.min(start.saturating_add(8 * target.len() as u64)));
+    if dense.packing != PackingId::Interleaved && start < end {
+        let (bits, shift) = dense.plain_bits();
+        return splice::copy(bits, start + u64::from(shift)..end + u64::from(shift), target, 0);
+    }
+    while let Some((block, offset)) = dense.locate::<Interleaved>(at).filter(|_| at < end) {
+        let (count, done) = ((Interleaved::BLOCK_BITS - offset).min(end - at), at - start);
+        let (data, target) = (&block.line()[2..], &mut target[(done / 8) as usize..]);
+        if count == Interleaved::BLOCK_BITS && done.is_multiple_of(8) {
+            target[..data.len()].copy_from_slice(data);
+        } else {
+            splice::copy(data, offset..offset + count, target, done as usize % 8);
+        }
+        at += count;
     }
 }

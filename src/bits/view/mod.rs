@@ -13,6 +13,8 @@ mod paging;
 mod pipelines;
 mod queries;
 mod sections;
+mod two_sided;
+mod unpack;
 
 pub(crate) use batches::{check_range, out_of_range};
 pub use iter_bits::Bits;

@@ -33,13 +33,7 @@ impl<'a> Target<'a> {
     /// Gives the final length ahead of the bits, where it is known, and a number of ones that will
     /// be reached. It is always known before a call of `run` or `ones_at`.
     pub fn expect(&mut self, len: u64, ones: u64) -> Result<()> {
-        let bytes = match self.variant.layout {
-            // Elias-Fano.
-            Some(Layout::Sparse) => ones * u64::from(2 + (len / ones.max(1)).max(1).ilog2()) / 8,
-            // The runs take about as much as the input that lists them, at most.
-            _ if self.follows_runs() => 0,
-            _ => self.variant.max_file_bytes(len),
-        };
+        let bytes = self.variant.min_file_bytes(len, ones);
         Ok((self.tell)(Event::Expect { len, bytes })?)
     }
 

@@ -201,6 +201,12 @@ enum SpiderStatus spider_prev1_batch(const struct SpiderIndex *index,
                                      uint64_t *answers,
                                      size_t count);
 
+// `spider_nearest1` for each position.
+enum SpiderStatus spider_nearest1_batch(const struct SpiderIndex *index,
+                                        const uint64_t *positions,
+                                        uint64_t *answers,
+                                        size_t count);
+
 // `spider_get_rank1` for each position.
 enum SpiderStatus spider_get_rank1_batch(const struct SpiderIndex *index,
                                          const uint64_t *positions,
@@ -423,6 +429,11 @@ enum SpiderStatus spider_prev1(const struct SpiderIndex *index,
 enum SpiderStatus spider_prev0(const struct SpiderIndex *index,
                                uint64_t position,
                                uint64_t *answer);
+
+// The one that is nearest to `position`, the lower of two as near, or `SPIDER_NONE`.
+enum SpiderStatus spider_nearest1(const struct SpiderIndex *index,
+                                  uint64_t position,
+                                  uint64_t *answer);
 
 // The message of this thread's latest failure, or "". It is valid until the thread's next one.
 const char *spider_last_error(void);

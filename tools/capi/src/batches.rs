@@ -178,6 +178,18 @@ pub unsafe extern "C" fn spider_prev1_batch(
     unsafe { batch(index, (positions, answers, count), or_none(Index::prev1_batch)) }
 }
 
+/// `spider_nearest1` for each position.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spider_nearest1_batch(
+    index: *const SpiderIndex,
+    positions: *const u64,
+    answers: *mut u64,
+    count: usize,
+) -> SpiderStatus {
+    // SAFETY: the header's contract.
+    unsafe { batch(index, (positions, answers, count), or_none(Index::nearest1_batch)) }
+}
+
 /// `spider_get_rank1` for each position.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spider_get_rank1_batch(

@@ -67,13 +67,9 @@ impl Choices<'_> {
             let given = borrow("options", options)?;
             require_zero(&given.reserved)?;
             let mut variant = defaults.select0(given.select0);
-            variant = match pointers::text("layout", given.layout)? {
-                None => variant,
-                Some("auto") => variant.auto_layout(),
-                Some(layout) => {
-                    variant.layout(layout.parse().map_err(|no| invalid(format!("{no}, auto")))?)
-                }
-            };
+            if let Some(layout) = pointers::text("layout", given.layout)? {
+                variant = variant.layout_named(layout)?;
+            }
             if given.select_levels != 0 {
                 variant = variant.select_levels(given.select_levels);
             }
@@ -117,16 +113,16 @@ unsafe fn span<'a>(bits: *const c_void, offset: u64, len: u64) -> Result<(&'a [u
 unsafe fn deliver(
     index: *mut *mut SpiderIndex,
     has_path: bool,
-    build: impl FnOnce() -> Result<(Built, Destination, OpenOptions)>,
+    build: impl FnOnce() -> Result<(Built, OpenOptions)>,
 ) -> Result {
     if index.is_null() && has_path {
         return build().map(drop);
     }
     // SAFETY: the header's contract.
     let index = unsafe { handle("index", index) }?;
-    let (built, destination, options) = build()?;
+    let (built, options) = build()?;
     // SAFETY: the header forbids changing the file in place.
-    *index = new_handle(unsafe { destination.open(built, &options) }?.index(0)?);
+    *index = new_handle(unsafe { options.open_built(built) }?.index(0)?);
     Ok(())
 }
 
@@ -155,11 +151,11 @@ pub unsafe extern "C" fn spider_build(
             let output = choices.label(output)?;
             if choices.sidecar {
                 let built = Builder::sidecar(bits, range, output, choices.variant)?;
-                return Ok((built, destination, OpenOptions::new().bits(bits)));
+                return Ok((built, OpenOptions::new().bits(bits)));
             }
             let mut builder = Builder::new(output, choices.variant)?;
             builder.push_bits(bits, range)?;
-            Ok((builder.finish()?, destination, OpenOptions::new()))
+            Ok((builder.finish()?, OpenOptions::new()))
         })
     })
 }
@@ -206,7 +202,7 @@ pub unsafe extern "C" fn spider_combine(
                     Builder::combine(operation, a, b, output, choices.variant)
                 }
             };
-            Ok((built?, destination, OpenOptions::new()))
+            Ok((built?, OpenOptions::new()))
         })
     })
 }
@@ -283,11 +279,8 @@ pub unsafe extern "C" fn spider_builder_finish(
     // SAFETY: the header's contract. A builder comes from `spider_builder_new`, and ends once.
     guard(|| unsafe {
         let builder = unboxed("builder", builder);
-        let has_path = builder.as_ref().is_ok_and(|builder| builder.destination.has_path());
-        deliver(index, has_path, || {
-            let SpiderBuilder { builder, destination } = builder?;
-            Ok((builder.finish()?, destination, OpenOptions::new()))
-        })
+        let has_path = builder.as_ref().is_ok_and(|builder| builder.destination.path.is_some());
+        deliver(index, has_path, || Ok((builder?.builder.finish()?, OpenOptions::new())))
     })
 }
 

@@ -3,55 +3,30 @@
 use std::ffi::c_char;
 use std::path::{Path, PathBuf};
 
-use spider_index::{Built, IndexFile, OpenOptions, Output, Replacement};
+use spider_index::{Output, Replacement};
 
 use crate::pointers;
 use crate::status::{Result, SpiderStatus, guard};
 
+/// The path of a build, unless it goes to memory.
 #[derive(Default)]
-pub enum Destination {
-    #[default]
-    Memory,
-    /// A pipe, a device or an open descriptor, which cannot be opened again.
-    Stream,
-    File {
-        path: PathBuf,
-        force: bool,
-    },
+pub struct Destination {
+    pub path: Option<PathBuf>,
+    force: bool,
 }
 
 impl Destination {
     pub fn new(path: Option<&Path>, force: bool) -> Result<(Output, Self)> {
-        let Some(path) = path else { return Ok((Output::memory(), Self::Memory)) };
-        let output = Output::file(path)?;
-        if output.temp_path().is_none() {
-            return Ok((output, Self::Stream));
-        }
-        // The working directory may change before the end.
-        let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
-        Ok((output, Self::File { path, force }))
-    }
-
-    pub fn has_path(&self) -> bool {
-        !matches!(self, Self::Memory)
+        let output = path.map_or_else(|| Ok(Output::memory()), Output::file)?;
+        // The working directory may change before the first bits come.
+        let path = path.map(|path| std::path::absolute(path).unwrap_or_else(|_| path.into()));
+        Ok((output, Self { path, force }))
     }
 
     /// Refuses to replace data with an index of `input`, if that is itself an index.
     pub fn check(&self, input: &[u8]) -> Result {
-        match self {
-            Self::File { path, force: false } => Ok(Replacement::check(path, None, input)?),
-            _ => Ok(()),
-        }
-    }
-
-    /// # Safety
-    /// Nothing may change the file in place.
-    pub unsafe fn open(self, built: Built, options: &OpenOptions) -> Result<IndexFile> {
-        Ok(match self {
-            // SAFETY: the caller's promise.
-            Self::File { path, .. } => unsafe { options.open_file(path, 0) }?,
-            _ => options.file_from_bytes(built.into_bytes()?, 0)?,
-        })
+        let path = self.path.as_ref().filter(|_| !self.force);
+        Ok(path.map_or(Ok(()), |path| Replacement::check(path, None, input))?)
     }
 }
 

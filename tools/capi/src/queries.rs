@@ -218,3 +218,14 @@ pub unsafe extern "C" fn spider_prev0(
     // SAFETY: the header's contract.
     unsafe { ask(index, answer, |index| Ok(index.prev0(position).unwrap_or(SPIDER_NONE))) }
 }
+
+/// The one that is nearest to `position`, the lower of two as near, or `SPIDER_NONE`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spider_nearest1(
+    index: *const SpiderIndex,
+    position: u64,
+    answer: *mut u64,
+) -> SpiderStatus {
+    // SAFETY: the header's contract.
+    unsafe { ask(index, answer, |index| Ok(index.nearest1(position).unwrap_or(SPIDER_NONE))) }
+}

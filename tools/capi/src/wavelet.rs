@@ -73,7 +73,7 @@ pub unsafe extern "C" fn spider_wavelet_build(
             _ => Err(invalid(format!("`width` must be 1, 2, 4 or 8, not {width}"))),
         }?;
         if let Some(matrix) = matrix {
-            let file = destination.open(built, &OpenOptions::new())?;
+            let file = OpenOptions::new().open_built(built)?;
             *matrix = boxed(SpiderWavelet(WaveletMatrix::from_file(&file)?));
         }
         Ok(())

@@ -41,7 +41,7 @@ pub unsafe extern "C" fn spider_writer_builder(
         let (builder, writer) = (handle("builder", builder)?, borrow("writer", writer)?);
         *builder = boxed(
             Choices::new(options, BuildOptions::new())?
-                .start(writer.0.scratch(), Destination::Memory)?,
+                .start(writer.0.scratch(), Destination::default())?,
         );
         Ok(())
     })
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn spider_writer_push(
     // SAFETY: the header's contract.
     guard(|| unsafe {
         let SpiderBuilder { builder, destination } = unboxed("builder", builder)?;
-        if destination.has_path() {
+        if destination.path.is_some() {
             return Err(invalid("the builder has a path of its own; use `spider_writer_builder`"));
         }
         Ok(borrow_mut("writer", writer)?.0.push(builder.finish()?)?)

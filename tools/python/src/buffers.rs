@@ -201,9 +201,13 @@ impl<'a, T: Copy + Default> Blanks<'a, T> {
 
     /// As `take`, set to zero. A few thousand are then still in the cache when the answers come.
     pub fn take_zeroed(&mut self, count: usize) -> &'a mut [T] {
-        let items = self.take(count);
-        items.fill(MaybeUninit::new(T::default()));
-        // SAFETY: each has just been initialised.
-        unsafe { slice::from_raw_parts_mut(items.as_mut_ptr().cast(), items.len()) }
+        zeroed(self.take(count))
     }
+}
+
+/// Makes values of places, for the library to write over.
+pub fn zeroed<T: Copy + Default>(places: &mut [MaybeUninit<T>]) -> &mut [T] {
+    places.fill(MaybeUninit::new(T::default()));
+    // SAFETY: each has just been initialised.
+    unsafe { slice::from_raw_parts_mut(places.as_mut_ptr().cast(), places.len()) }
 }

@@ -5,7 +5,6 @@ use spider_index::OpenOptions;
 
 use crate::buffers::{Bytes, Integers, Object};
 use crate::errors::raise;
-use crate::extract::is_dense;
 use crate::index::SpiderIndex;
 use crate::open::File;
 use crate::query::CHUNK;
@@ -52,7 +51,7 @@ impl Stepper {
     }
 
     fn push_index(&mut self, index: &spider_index::SpiderIndex, len: u64) -> PyResult<()> {
-        if !is_dense(index) {
+        if !index.layout().is_dense() {
             let first = self.builder.len();
             for (at, run) in index.iter_runs(..len).enumerate() {
                 self.push_run(first + run.start, first + run.end)?;
@@ -62,13 +61,10 @@ impl Stepper {
             }
             return self.extend_to(false, first + len);
         }
-        let mut words = Vec::new();
-        for start in (0..len).step_by(64 * CHUNK) {
-            let end = len.min(start + 64 * CHUNK as u64);
-            let word = |at: u64| index.get_bits(at, (end - at).min(64) as u32).unwrap_or(0);
-            words.clear();
-            words.extend((start..end).step_by(64).map(|at| word(at).to_le_bytes()));
-            self.builder.push_bits(words.as_flattened(), 0..end - start).map_err(raise)?;
+        let mut bytes = vec![0; len.min(1 << 20).div_ceil(8) as usize];
+        for start in (0..len).step_by(1 << 20) {
+            index.read_bits(start, &mut bytes);
+            self.builder.push_bits(&bytes, 0..(len - start).min(1 << 20)).map_err(raise)?;
             self.pulse.check()?;
         }
         Ok(())
@@ -129,7 +125,7 @@ impl Builder {
         self.step(py, |stepper| stepper.push_index(&index.index, len))
     }
 
-    /// Returns the index if it is in memory.
+    /// Returns the index, unless it goes to a writer.
     fn finish(&self, py: Python<'_>) -> PyResult<Option<File>> {
         py.detach(|| {
             let (stepper, delivery) = self.0.take()?;
@@ -170,7 +166,7 @@ impl Builder {
     }
 }
 
-/// Builds a sidecar over the bits from `start` to `stop`, and returns it if it is in memory.
+/// Builds a sidecar over the bits from `start` to `stop`, and returns it.
 #[pyfunction]
 pub fn build_sidecar(
     bits: &Object<'_>,

@@ -7,16 +7,11 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use spider_index::{Layout, SpiderIndex};
 
-use crate::buffers::{Answers, Dtype, Object};
+use crate::buffers::{Answers, Dtype, Object, zeroed};
 use crate::signals::Pulse;
 
 /// Items that are written between two looks at the clock.
 const STRETCH: usize = 1 << 16;
-
-/// Whether reading the index takes time for each bit, and not for each one or run.
-pub fn is_dense(index: &SpiderIndex) -> bool {
-    matches!(index.info().layout, Layout::Interleaved | Layout::Plain)
-}
 
 /// A new array, of which `fill` writes a stretch at a time with the GIL released.
 fn array<'py, T: Copy + Default + Send>(
@@ -60,7 +55,7 @@ static PLACES: ([[u64; 8]; 256], [u8; 256]) = {
 pub fn ones<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyResult<Object<'py>> {
     let count = index.count_ones_in(range.clone());
     let shape = [count.try_into()?];
-    if index.info().layout == Layout::Sparse {
+    if index.layout() == Layout::Sparse {
         // Short runs make the walk branch, and a batch of selects does not.
         let (mut next, mut ranks, mut found) = (index.rank1(range.start).., Vec::new(), Vec::new());
         return array(py, &shape, Dtype::Int64, |places| {
@@ -74,7 +69,7 @@ pub fn ones<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyR
             }
         });
     }
-    if !is_dense(index) {
+    if !index.layout().is_dense() {
         let (mut runs, mut run) = (index.iter_runs(range), 0..0);
         return array(py, &shape, Dtype::Int64, |mut places| {
             while !places.is_empty() {
@@ -128,40 +123,11 @@ pub fn runs<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyR
     array(py, &shape, Dtype::Int64, |places| _ = pour(&mut edges, places))
 }
 
-/// The bits of each byte, lowest first.
-static SPREAD: [[MaybeUninit<bool>; 8]; 256] = {
-    let (mut table, mut at) = ([[MaybeUninit::uninit(); 8]; 256], 0);
-    while at < 256 * 8 {
-        table[at / 8][at % 8] = MaybeUninit::new((at / 8) >> (at % 8) & 1 == 1);
-        at += 1;
-    }
-    table
-};
-
 pub fn bits<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyResult<Object<'py>> {
     let (mut position, shape) = (range.start, [(range.end - range.start).try_into()?]);
-    if !is_dense(index) {
-        return array(py, &shape, Dtype::Bool, |places| {
-            let start = position;
-            position += places.len() as u64;
-            places.fill(MaybeUninit::new(false));
-            for run in index.iter_runs(start..position) {
-                let run = (run.start - start) as usize..(run.end - start) as usize;
-                places[run].fill(MaybeUninit::new(true));
-            }
-        });
-    }
     array(py, &shape, Dtype::Bool, |places| {
-        let mut spread = |places: &mut [MaybeUninit<bool>]| {
-            let word = index.get_bits(position, places.len() as u32).unwrap_or_default();
-            position += places.len() as u64;
-            for (eight, byte) in places.chunks_mut(8).zip(word.to_le_bytes()) {
-                eight.copy_from_slice(&SPREAD[usize::from(byte)][..eight.len()]);
-            }
-        };
-        let (words, rest) = places.as_chunks_mut::<64>();
-        words.iter_mut().for_each(|word| spread(word));
-        spread(rest);
+        index.read_bools(position, zeroed(places));
+        position += places.len() as u64;
     })
 }
 

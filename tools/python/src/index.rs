@@ -78,12 +78,7 @@ impl SpiderIndex {
             |[start, end]| Ok(self.index.count_ones_in(start..end)),
             Dtype::Int64,
             |[starts, ends], answers| {
-                let mut before = vec![0; answers.len()];
-                self.index.rank1_batch(starts, &mut before);
-                self.index.rank1_batch(ends, answers);
-                for (answer, before) in answers.iter_mut().zip(before) {
-                    *answer = answer.saturating_sub(before);
-                }
+                self.index.count_ones_in_batch(starts, ends, answers);
                 Ok(())
             },
         )
@@ -183,21 +178,7 @@ impl SpiderIndex {
 
     /// The one nearest to `position`, the lower on a tie. With none it is `None`, or -1 in an array.
     fn nearest1<'py>(&self, position: &Object<'py>) -> PyResult<Object<'py>> {
-        let nearer = |position: u64, before: Option<u64>, after: Option<u64>| {
-            before.into_iter().chain(after).min_by_key(|one| one.abs_diff(position))
-        };
-        self.find_batch(
-            position,
-            |index, position| nearer(position, index.prev1(position), index.next1(position)),
-            |index, positions, found| {
-                let mut before = vec![None; positions.len()];
-                index.prev1_batch(positions, &mut before);
-                index.next1_batch(positions, found);
-                for ((found, before), &position) in found.iter_mut().zip(before).zip(positions) {
-                    *found = nearer(position, before, *found);
-                }
-            },
-        )
+        self.find_batch(position, Index::nearest1, Index::nearest1_batch)
     }
 
     /// The positions of the ones from `start` up to, and not including, `end`.

@@ -69,8 +69,8 @@ impl Read for Stream<'_> {
     }
 }
 
-/// Builds from the file `name`, or from `read` under that name. Returns the indexes if they are
-/// in memory, the notes, and any advice on the layout.
+/// Builds from the file `name`, or from `read` under that name. Returns the indexes unless they
+/// go to a writer, the notes, and any advice on the layout.
 ///
 /// `check_head` is shown the first bytes, and `check_room` each length with its bytes.
 #[pyfunction]

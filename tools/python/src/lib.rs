@@ -29,7 +29,7 @@ mod _native {
         index::SpiderIndex,
         input::{build_file, sidecar_range},
         open::{File, open},
-        target::{Writer, check_output},
+        target::{Writer, check_output, min_file_bytes},
         wavelet::{WaveletMatrix, build_matrix, matrix_in},
     };
 }

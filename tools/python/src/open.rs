@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-use spider_index::{IndexFile, OpenOptions};
+use spider_index::{Built, IndexFile, OpenOptions};
 
 use crate::buffers::{Bytes, Object};
 use crate::errors::raise;
@@ -76,8 +76,14 @@ pub struct File {
 }
 
 impl File {
-    pub fn in_memory(file: IndexFile) -> Self {
-        Self { file, origin: None, checksum: OnceLock::new() }
+    pub fn of_built(
+        built: Built,
+        options: &OpenOptions,
+        origin: Option<Py<PyAny>>,
+    ) -> PyResult<Self> {
+        // SAFETY: as in `open`.
+        let file = unsafe { options.open_built(built) }.map_err(raise)?;
+        Ok(Self { file, origin, checksum: OnceLock::new() })
     }
 }
 
@@ -91,7 +97,7 @@ impl File {
             Source::File(path) => unsafe { options.open_file(path, offset) },
             Source::Buffer(bytes) => options.file_from_bytes(bytes, offset),
         });
-        Ok(Self { origin: request.origin, ..Self::in_memory(file.map_err(raise)?) })
+        Ok(Self { file: file.map_err(raise)?, origin: request.origin, checksum: OnceLock::new() })
     }
 
     fn __len__(&self) -> usize {

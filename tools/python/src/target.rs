@@ -20,6 +20,7 @@ enum Place {
 #[derive(FromPyObject)]
 pub struct Target {
     place: Place,
+    origin: Option<Py<PyAny>>,
     name: Option<String>,
     attachment: Option<Vec<u8>>,
     pub layout: Option<String>,
@@ -28,20 +29,24 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn start(self) -> PyResult<(Output, BuildOptions, Delivery)> {
+    fn options(&self) -> PyResult<BuildOptions> {
         let mut options = BuildOptions::new().select0(self.select0);
-        options = match self.layout.as_deref() {
-            None => options,
-            Some("auto") => options.auto_layout(),
-            Some(layout) => options.layout(
-                layout.parse().map_err(|error| PyValueError::new_err(format!("{error}, auto")))?,
-            ),
-        };
         if let Some(levels) = self.select_levels {
             options = options.select_levels(levels);
         }
+        self.layout.as_ref().map_or(Ok(options), |name| options.layout_named(name)).map_err(raise)
+    }
+
+    pub fn start(self) -> PyResult<(Output, BuildOptions, Delivery)> {
+        let options = self.options()?;
         let (mut output, delivery) = match self.place {
-            Place::Path(path) => output_at(path)?,
+            Place::Path(path) => {
+                let output =
+                    path.map_or_else(|| Ok(Output::memory()), Output::file).map_err(raise)?;
+                // A stream cannot be opened again.
+                let origin = self.origin.filter(|_| output.temp_path().is_some());
+                (output, Delivery::Open(origin))
+            }
             Place::Writer(writer) => {
                 let scratch = writer.get().0.with(|(writer, _)| Ok(writer.scratch()))?;
                 (scratch, Delivery::Writer(writer))
@@ -57,29 +62,23 @@ impl Target {
     }
 }
 
-pub fn output_at(path: Option<PathBuf>) -> PyResult<(Output, Delivery)> {
-    let output = path.map_or_else(|| Ok(Output::memory()), Output::file).map_err(raise)?;
-    let delivery = if output.temp_path().is_some() { Delivery::File } else { Delivery::Memory };
-    Ok((output, delivery))
+/// The least that an index of `len` bits and at least so many `ones` can take.
+#[pyfunction]
+pub fn min_file_bytes(target: Target, len: u64, ones: u64) -> PyResult<u64> {
+    Ok(target.options()?.min_file_bytes(len, ones))
 }
 
 /// What is done with a finished index.
 pub enum Delivery {
-    /// The Python half opens it by its path.
-    File,
-    /// It is returned. That goes for a stream too, which cannot be opened again.
-    Memory,
+    /// It is returned, with what its pickles will say.
+    Open(Option<Py<PyAny>>),
     Writer(Py<Writer>),
 }
 
 impl Delivery {
     pub fn deliver(self, built: Built, options: OpenOptions) -> PyResult<Option<File>> {
         match self {
-            Self::File => Ok(None),
-            Self::Memory => {
-                let file = built.into_bytes().and_then(|bytes| options.file_from_bytes(bytes, 0));
-                Ok(Some(File::in_memory(file.map_err(raise)?)))
-            }
+            Self::Open(origin) => File::of_built(built, &options, origin).map(Some),
             Self::Writer(writer) => {
                 writer.get().0.with(|(writer, _)| writer.push(built).map_err(raise))?;
                 Ok(None)
@@ -95,8 +94,8 @@ pub struct Writer(Slot<(IndexWriter, Delivery)>);
 #[pymethods]
 impl Writer {
     #[new]
-    fn new(path: Option<PathBuf>) -> PyResult<Self> {
-        let (output, delivery) = output_at(path)?;
+    fn new(target: Target) -> PyResult<Self> {
+        let (output, _, delivery) = target.start()?;
         Ok(Self(Slot::new((IndexWriter::new(output), delivery))))
     }
 

@@ -14,7 +14,7 @@ use crate::extract::for_numpy;
 use crate::open::File;
 use crate::query::{Domain, Query, from_the_end};
 use crate::signals::Pulse;
-use crate::target::output_at;
+use crate::target::Target;
 
 const VALUES: Domain = Domain::any("value");
 
@@ -203,16 +203,12 @@ pub fn matrix_in(file: Py<File>) -> PyResult<WaveletMatrix> {
     Ok(WaveletMatrix { matrix, file })
 }
 
-/// Builds a matrix of unsigned values of `size` bytes, and returns its file if that is in memory.
+/// Builds a matrix of unsigned values of `size` bytes, and returns its file.
 #[pyfunction]
-pub fn build_matrix(
-    values: &Object<'_>,
-    size: usize,
-    path: Option<PathBuf>,
-) -> PyResult<Option<File>> {
+pub fn build_matrix(values: &Object<'_>, size: usize, target: Target) -> PyResult<Option<File>> {
     let (py, values) = (values.py(), Bytes::new(values)?);
     py.detach(|| {
-        let (output, delivery) = output_at(path)?;
+        let (output, _, delivery) = target.start()?;
         let (mut writer, raised) = (IndexWriter::new(output), Raised::default());
         let mut pulse = Pulse::default();
         let progress = |_, _| Ok(pulse.check().map_err(|exception| raised.keep(exception))?);

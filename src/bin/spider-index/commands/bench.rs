@@ -40,52 +40,25 @@ pub struct Args {
     huge_pages: bool,
 }
 
-type Run = fn(IndexView, &[u64], &mut [u64]) -> spider_index::Result<()>;
+const OPS: [&str; 3] = ["rank1", "select1", "select0"];
 
-/// A query, the numbers that it takes, and its form in a loop and in a batch.
-struct Op {
-    name: &'static str,
-    limit: fn(&IndexView) -> u64,
-    runs: [Run; 2],
-}
-
-const OPS: [Op; 3] = [
-    Op {
-        name: "rank1",
-        limit: |view| view.len(),
-        runs: [
-            |view, queries, answers| each(queries, answers, |at| view.rank1(at)),
-            |view, queries, answers| {
-                view.rank1_batch(queries, answers);
-                Ok(())
-            },
-        ],
-    },
-    Op {
-        name: "select1",
-        limit: |view| view.count_ones(),
-        runs: [
-            |view, queries, answers| each(queries, answers, |k| view.select1(k).unwrap_or(0)),
-            |view, queries, answers| view.select1_batch(queries, answers),
-        ],
-    },
-    Op {
-        name: "select0",
-        limit: |view| view.count_zeros(),
-        runs: [
-            |view, queries, answers| each(queries, answers, |k| view.select0(k).unwrap_or(0)),
-            |view, queries, answers| view.select0_batch(queries, answers),
-        ],
-    },
-];
-
-#[inline(always)]
-fn each(
+/// Answers the queries of one of [`OPS`], in a loop or in a batch.
+fn answer(
+    view: IndexView,
+    op: &str,
+    is_batch: bool,
     queries: &[u64],
     answers: &mut [u64],
-    query: impl Fn(u64) -> u64,
-) -> spider_index::Result<()> {
-    queries.iter().zip(answers).for_each(|(&number, answer)| *answer = query(number));
+) -> Result<()> {
+    let each = queries.iter().zip(&mut *answers);
+    match (op, is_batch) {
+        ("rank1", false) => each.for_each(|(&at, answer)| *answer = view.rank1(at)),
+        ("rank1", true) => view.rank1_batch(queries, answers),
+        ("select1", false) => each.for_each(|(&k, answer)| *answer = view.select1(k).unwrap_or(0)),
+        ("select1", true) => view.select1_batch(queries, answers)?,
+        (_, false) => each.for_each(|(&k, answer)| *answer = view.select0(k).unwrap_or(0)),
+        (_, true) => view.select0_batch(queries, answers)?,
+    }
     Ok(())
 }
 
@@ -98,9 +71,8 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let view = index.view();
     let mut rng = Rng::with_seed(1);
     let times = measure(view, &mut rng)?;
-    let layout = index.info().layout;
-    let wrong_blocks =
-        wrong_blocks_per_select(view, &mut rng).filter(|_| !ui::is_compressed(layout));
+    let layout = index.layout();
+    let wrong_blocks = wrong_blocks_per_select(view, &mut rng).filter(|_| layout.is_dense());
     let huge_share = system::huge_page_share(index.as_bits().unwrap_or(index.as_bytes()));
     let huge_pages = huge_share.is_some_and(|share| share > 0.5);
     drop(progress);
@@ -115,8 +87,8 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
             "wrong_blocks_per_select": wrong_blocks,
         });
         for (op, [in_loop, in_batch]) in OPS.iter().zip(times) {
-            report[format!("{}_ns", op.name)] = json!(in_loop);
-            report[format!("{}_batch_ns", op.name)] = json!(in_batch);
+            report[format!("{op}_ns")] = json!(in_loop);
+            report[format!("{op}_batch_ns")] = json!(in_batch);
         }
         return ui::print(format!("{report}\n"));
     }
@@ -131,7 +103,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     writeln!(text, "  wrong blocks per select  {}", shown(wrong_blocks, 4))?;
     writeln!(text, "\n  ns a random query    loop   batch")?;
     for (op, [in_loop, in_batch]) in OPS.iter().zip(times) {
-        writeln!(text, "  {:<17}{:>8}{:>8}", op.name, shown(in_loop, 1), shown(in_batch, 1))?;
+        writeln!(text, "  {op:<17}{:>8}{:>8}", shown(in_loop, 1), shown(in_batch, 1))?;
     }
     ui::print(text)
 }
@@ -142,13 +114,13 @@ fn measure(view: IndexView, rng: &mut Rng) -> Result<[[Option<f64>; 2]; 3]> {
     let (mut queries, mut answers) = (vec![0; QUERIES], vec![0; QUERIES]);
     let start = Instant::now();
     for _ in (0..ROUNDS).take_while(|_| start.elapsed() < PATIENCE) {
-        for (op, rounds) in OPS.iter().zip(&mut rounds).filter(|(op, _)| (op.limit)(&view) > 0) {
-            let limit = (op.limit)(&view);
-            for (run, rounds) in op.runs.iter().zip(rounds) {
+        let limits = [view.len(), view.count_ones(), view.count_zeros()];
+        for ((op, limit), rounds) in OPS.into_iter().zip(limits).zip(&mut rounds) {
+            for (is_batch, rounds) in [false, true].into_iter().zip(rounds).filter(|_| limit > 0) {
                 // New numbers each time, so that no run finds another's lines in the cache.
                 queries.fill_with(|| rng.u64(..limit));
                 let start = Instant::now();
-                run(view, &queries, black_box(&mut answers))?;
+                answer(view, op, is_batch, &queries, black_box(&mut answers))?;
                 rounds.push(start.elapsed());
             }
         }

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use spider_index::input::{
     self, BitOrder, ByteSet, Compression, Event, Format, Input, Summary, parse_argument,
 };
-use spider_index::{BuildOptions, Builder, Built, Error, ErrorKind, Kernel, Layout, Output};
+use spider_index::{BuildOptions, Builder, Built, Error, ErrorKind, Kernel, Output};
 
 use crate::args::{self, one_of, usage};
 use crate::files::{self, InputFile};
@@ -219,8 +219,8 @@ fn watcher(progress: &Progress, folder: &Path) -> impl FnMut(Event) -> spider_in
 }
 
 fn check_sidecar_flags(args: &Args) -> Result<()> {
-    if args.index.variant.layout.is_some_and(|layout| layout != LayoutFlag::Plain) {
-        let name = args.index.variant.fixed_layout().map_or("auto", Layout::name);
+    if let Some(layout) = args.index.variant.layout.filter(|&layout| layout != LayoutFlag::Plain) {
+        let name = args::name_of(layout);
         let why = "--sidecar leaves the bits untouched, so it cannot go with";
         return Err(usage(format!("{why} --layout {name}")));
     } else if files::is_dash(&args.input) {

@@ -7,8 +7,8 @@ use std::thread;
 use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 use spider_index::{
-    BuildOptions, Builder, Built, IndexWriter, Info, Kernel, Layout, OpenOptions, Operation,
-    Output, SpiderIndex,
+    BuildOptions, Builder, Built, IndexWriter, Info, Kernel, OpenOptions, Operation, Output,
+    SpiderIndex,
 };
 
 use crate::args::{self, usage};
@@ -130,7 +130,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let work = Work { op: args.op, inputs: &inputs, pairs, empty, options };
     writing.refuse_slip(&paths[0], work.empty.as_bytes())?;
     let place = writing.create()?;
-    work.require_space(args.variant.fixed_layout(), &place)?;
+    work.require_space(&place)?;
 
     let (progress, mut total) = (Progress::spinner("verifying"), Total::default());
     if !args.no_verify {
@@ -225,15 +225,12 @@ impl Work<'_> {
     }
 
     /// Refuses a result that is sure not to fit. Only a layout that was asked for can be so large.
-    fn require_space(&self, layout: Option<Layout>, place: &Output) -> Result<()> {
+    fn require_space(&self, place: &Output) -> Result<()> {
         let mut bytes = 0u64;
         for &pair in &self.pairs {
             let infos = self.operands(pair)?.map(|index| index.info());
-            bytes = bytes.saturating_add(match layout {
-                Some(Layout::Interleaved | Layout::Plain) => infos[0].len.max(infos[1].len) / 8,
-                Some(Layout::Sparse) => self.op.least_ones(&infos) / 4,
-                _ => 0,
-            });
+            let (len, ones) = (infos[0].len.max(infos[1].len), self.op.least_ones(&infos));
+            bytes = bytes.saturating_add(self.options.min_file_bytes(len, ones));
         }
         let folder = place.temp_path().map_or_else(std::env::temp_dir, files::folder_of);
         system::require_space(&folder, bytes, "the result, in this --layout,")

@@ -184,7 +184,9 @@ def build(
     job.guard.check_input(genome)
     if layout is None and kind == "intervals":
         layout = "auto"
-    target = Target(path, name, None, layout, select_levels, bool(select0))
+    target = Target.at(path)._replace(
+        name=name, layout=layout, select_levels=select_levels, select0=bool(select0)
+    )
 
     if isinstance(given, Mapping):
         built = job.many(given, target, len, attachment)
@@ -192,9 +194,7 @@ def build(
         built = job.one(given, target, len, attachment)
     for note in job.notes:
         warnings.warn(note, stacklevel=2)
-    if built is None:
-        assert path is not None
-        built = _native.File(_open.request(path, bits=given if sidecar else None), 0)
+    assert built is not None
     has_names = isinstance(given, Mapping) or (kind == "file" and name is None and built.names())
     return IndexFile._of(built) if has_names else built.index(0)
 
@@ -228,7 +228,7 @@ class _Job(NamedTuple):
     ) -> _native.File | None:
         if self.sidecar or target.name is not None:
             raise TypeError("`sidecar` and `name` are for one index, not for a dict")
-        writer = _native.Writer(self.guard.path)
+        writer = _native.Writer(target)
         try:
             for name, given in inputs.items():
                 if not isinstance(name, str):
@@ -305,6 +305,7 @@ class _Job(NamedTuple):
         stop = packed.stop if flags.len is None else packed.start + flags.len
         if stop > packed.stop:
             raise ValueError(f"`offset` and `len` pass the end of the {packed.stop} bits given")
+        target = target._replace(origin=Target.at(self.guard.path, raw).origin)
         return _native.build_sidecar(packed.data, packed.start, stop, target)
 
 

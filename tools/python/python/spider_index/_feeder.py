@@ -69,5 +69,4 @@ class Feeder:
 
     def _check_room(self, len: int, ones: int) -> None:
         """Goes by the least that an index of `len` bits and at least so many ones can take."""
-        least_bits = {"sparse": 2 * ones, "runs": 0, "auto": 0}.get(self.target.layout or "", len)
-        self.guard.check_room(len, least_bits // 8)
+        self.guard.check_room(len, _native.min_file_bytes(self.target, len, ones))

@@ -1,7 +1,7 @@
 """A file of named indexes, as a mapping."""
 
 from collections.abc import Iterator, Mapping
-from typing import Self
+from typing import Self, Unpack
 
 from . import _native, _open
 from ._native import SpiderIndex
@@ -19,12 +19,9 @@ class IndexFile(Mapping[str, SpiderIndex]):
         source: _open.Source,
         *,
         bits: "_open.Source | None" = None,
-        huge_pages: bool = False,
-        prefault: bool = False,
-        random_access: bool = False,
-        kernel: str | None = None,
+        **options: Unpack[_open.Options],
     ) -> None:
-        request = _open.request(source, 0, bits, (huge_pages, prefault, random_access), kernel)
+        request = _open.request(source, 0, bits, **options)
         self._adopt(_native.File(request, 0))
         if not self:
             place = f"{request.source}: " if isinstance(request.source, str) else ""

@@ -4,7 +4,7 @@ import os
 import weakref
 from collections import deque
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypedDict, Unpack
 
 from numpy.typing import NDArray
 
@@ -30,6 +30,15 @@ class Origin(NamedTuple):
     random_access: bool
 
 
+class Options(TypedDict, total=False):
+    """The keywords of every call that opens a file. `open` describes them."""
+
+    huge_pages: bool
+    prefault: bool
+    random_access: bool
+    kernel: str | None
+
+
 class Request(NamedTuple):
     """What the compiled half is to open, and how."""
 
@@ -47,24 +56,22 @@ def open(
     *,
     name: str | None = None,
     bits: "Source | None" = None,
-    huge_pages: bool = False,
-    prefault: bool = False,
-    random_access: bool = False,
-    kernel: str | None = None,
+    **options: Unpack[Options],
 ) -> SpiderIndex:
-    """Opens the index in a file or a read-only buffer, in constant time and where it lies.
+    """Opens the index in a file or a read-only buffer, where it lies.
 
     Nothing may change the file or the buffer in place while the index lives. A new build to
     the same path is safe, unless it is a descriptor's, such as /dev/fd/3.
 
-    name: picks one of several indexes, after a look at each one's header.
+    name: picks one of several indexes. That reads each one's header; without it, opening takes
+        constant time.
     bits: for a sidecar, the file or read-only buffer that it was built over.
     huge_pages: ask Linux for huge pages, which can make queries twice as fast.
     prefault: read the whole file in now.
     random_access: ask the system not to read ahead, for a file larger than memory.
     kernel: "portable", "avx2", "avx512" or "neon". The default is the best for this CPU.
     """
-    asked = request(source, 0, bits, (huge_pages, prefault, random_access), kernel)
+    asked = request(source, 0, bits, **options)
     if name is None:
         return _native.open(asked)
     file = _native.File(asked, 0)
@@ -76,14 +83,11 @@ def open_all(
     offset: int = 0,
     *,
     bits: "Source | None" = None,
-    huge_pages: bool = False,
-    prefault: bool = False,
-    random_access: bool = False,
-    kernel: str | None = None,
+    **options: Unpack[Options],
 ) -> list[SpiderIndex]:
     """As `open`, for the indexes that follow one another from byte `offset` to the end."""
-    offset, advice = count("offset", offset), (huge_pages, prefault, random_access)
-    file = _native.File(request(source, offset, bits, advice, kernel), offset)
+    offset = count("offset", offset)
+    file = _native.File(request(source, offset, bits, **options), offset)
     return [file.index(number) for number in range(len(file))]
 
 
@@ -113,10 +117,12 @@ def request(
     source: Source,
     offset: int = 0,
     bits: "Source | None" = None,
-    advice: tuple[bool, bool, bool] = (False, False, False),
+    huge_pages: bool = False,
+    prefault: bool = False,
+    random_access: bool = False,
     kernel: str | None = None,
 ) -> Request:
-    huge_pages, prefault, random_access = map(bool, advice)
+    huge_pages, prefault, random_access = map(bool, (huge_pages, prefault, random_access))
     place, bits_place = locate(source), None if bits is None else locate(bits)
     origin = None
     if isinstance(place, str) and not isinstance(bits_place, memoryview):
@@ -149,8 +155,8 @@ def _changed(origin: Origin) -> InvalidIndexError:
 def _walk(origin: Origin) -> _native.File:
     key = origin, _identity(origin.path), _identity(origin.bits)
     if (file := _walked.get(key)) is None:
-        advice = (origin.huge_pages, False, origin.random_access)
-        file = _native.File(request(origin.path, origin.offset, origin.bits, advice), origin.offset)
+        path, offset, bits, _, huge_pages, random_access = origin
+        file = _native.File(request(path, offset, bits, huge_pages, False, random_access), offset)
         _walked[key] = file
         if len(file) >= _MANY_INDEXES:
             _held.append(file)

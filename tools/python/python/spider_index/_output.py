@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _native
+from . import _native, _open
 
 MAX_LEN = 2**48
 
@@ -16,11 +16,17 @@ class Target(NamedTuple):
     """The place of one index, its labels and its variant, for the compiled half."""
 
     place: "str | _native.Writer | None"
-    name: str | None
-    attachment: bytes | None
-    layout: str | None
-    select_levels: int | None
-    select0: bool
+    origin: _open.Origin | None
+    name: str | None = None
+    attachment: bytes | None = None
+    layout: str | None = None
+    select_levels: int | None = None
+    select0: bool = False
+
+    @staticmethod
+    def at(path: str | None, bits: "_open.Source | None" = None) -> "Target":
+        """A file or memory. `bits` are those of a sidecar."""
+        return Target(path, None if path is None else _open.request(path, bits=bits).origin)
 
 
 class Guard(NamedTuple):

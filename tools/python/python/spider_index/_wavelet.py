@@ -1,12 +1,13 @@
 """What `WaveletMatrix` does in Python: its arguments and its pickles."""
 
 import mmap
+from typing import Unpack
 
 import numpy as np
 
 from . import _arrays, _native, _open
 from ._native import WaveletMatrix
-from ._output import Guard
+from ._output import Guard, Target
 
 
 def build(values: object, path: _open.FilePath | None, force: bool) -> WaveletMatrix:
@@ -29,23 +30,12 @@ def build(values: object, path: _open.FilePath | None, force: bool) -> WaveletMa
     guard = Guard(None if path is None else _open.absolute(path), force)
     guard.check_input(values)
     guard.check_head(data[:8].tobytes())
-    file = _native.build_matrix(data.data.toreadonly(), array.itemsize, guard.path)
-    if file is not None:
-        return _native.matrix_in(file)
-    assert guard.path is not None
-    return open(guard.path)
+    target = Target.at(guard.path)
+    return _native.matrix_in(_native.build_matrix(data.data.toreadonly(), array.itemsize, target))
 
 
-def open(
-    source: _open.Source,
-    *,
-    huge_pages: bool = False,
-    prefault: bool = False,
-    random_access: bool = False,
-    kernel: str | None = None,
-) -> WaveletMatrix:
-    request = _open.request(source, 0, None, (huge_pages, prefault, random_access), kernel)
-    return _native.matrix_in(_native.File(request, 0))
+def open(source: _open.Source, **options: Unpack[_open.Options]) -> WaveletMatrix:
+    return _native.matrix_in(_native.File(_open.request(source, 0, None, **options), 0))
 
 
 def reduce(file: _native.File) -> tuple[object, ...]:

@@ -9,7 +9,7 @@ use spider_index::IndexView;
 use crate::args;
 use crate::ui::count;
 
-/// The answer that is printed as `none`. No position or count is so large.
+/// Stands for no answer. No position or count is so large.
 pub const NONE: u64 = u64::MAX;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -119,20 +119,11 @@ impl Question {
             Op::Next0 => fill(answers, numbers.iter().map(|&at| view.next0(at))),
             Op::Prev0 => fill(answers, numbers.iter().map(|&at| view.prev0(at))),
             Op::Count => {
-                let mut ranks = vec![0; numbers.len()];
-                view.rank1_batch(numbers, &mut ranks);
-                // Ranks of a damaged index may fall.
-                let ones = |&[start, end]: &[u64; 2]| Some(end.saturating_sub(start));
-                fill(answers, ranks.as_chunks().0.iter().map(ones));
+                let pairs = numbers.as_chunks().0.iter().map(|&[start, end]| (start, end));
+                let (starts, ends): (Vec<_>, Vec<_>) = pairs.unzip();
+                view.count_ones_in_batch(&starts, &ends, answers);
             }
-            Op::Nearest => {
-                let sides =
-                    near(IndexView::prev1_batch).into_iter().zip(near(IndexView::next1_batch));
-                let nearest = |((below, above), &at): ((Option<u64>, Option<u64>), &u64)| {
-                    below.into_iter().chain(above).min_by_key(|one| one.abs_diff(at))
-                };
-                fill(answers, sides.zip(numbers).map(nearest));
-            }
+            Op::Nearest => fill(answers, near(IndexView::nearest1_batch)),
         }
         Ok(())
     }

@@ -1,16 +1,14 @@
 //! `spider-index export`
 
-mod formats;
-
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use spider_index::export::Format;
 use spider_index::input::BitOrder;
 use spider_index::{ErrorKind, Info, Kernel, OpenOptions, Replacement};
 
-use self::formats::{Export, Format};
 use crate::args::{self, usage};
 use crate::files;
 use crate::opened::{Choice, Opened};
@@ -20,6 +18,15 @@ use crate::ui::{self, Progress, Total, escape, grouped};
 /// Give the bits back
 #[derive(clap::Args)]
 #[command(after_help = "\
+Formats:
+  raw        packed bytes
+  text       one line of 0 and 1
+  positions  a line for each one
+  npy        a NumPy array of bool
+  intervals  a line for each run of ones: its start, and its end, which is excluded
+  bed        the same after the index's name, for every named index
+  roaring    a portable Roaring bitmap: the 32-bit form if the ones fit, and else the 64-bit one
+
 Examples:
   spider-index export bits.spdr bits.bin
   spider-index export bits.spdr mask.npy --format npy
@@ -33,7 +40,7 @@ pub struct Args {
     output: PathBuf,
 
     /// What to write [default: bed or roaring if the output's name ends so, and else raw]
-    #[arg(long)]
+    #[arg(long, value_parser = args::one_of(Format::ALL, Format::name))]
     format: Option<Format>,
 
     /// Which bit of a raw byte is first [default: lsb]
@@ -51,13 +58,15 @@ pub struct Args {
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let format = args.format.map_or_else(|| unnamed_format(&args.output), Ok)?;
-    let format_name = args::name_of(format);
-    if args.bit_order.is_some() && format != Format::Raw {
-        return Err(usage(format!(
+    let format_name = format.name();
+    let format = match (format, args.bit_order) {
+        (_, None) => format,
+        (Format::Raw(_), Some(order)) => Format::Raw(order),
+        _ => bail!(usage(format!(
             "--bit-order is for raw output; it cannot go with --format {format_name}"
-        )));
-    }
-    if format.is_binary() {
+        ))),
+    };
+    if !matches!(format, Format::Text | Format::Positions | Format::Intervals | Format::Bed) {
         files::refuse_terminal(&args.output)?;
     }
     let cleanup = Cleanup::start()?;
@@ -88,8 +97,8 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
             file.verify_first(number, &index)?;
         }
         total.add(&index.info());
-        least += format.least_bytes(index.view());
-        loses_len |= format.loses_len(index.view());
+        least += format.min_bytes(index.view());
+        loses_len |= !format.keeps_len(index.view());
     }
     folder.map_or(Ok(()), |folder| system::require_space(&folder, least, &name))?;
 
@@ -129,8 +138,8 @@ fn write(
     for &number in numbers {
         let index = file.index(number)?;
         let name = shown(index.name().unwrap_or_default());
-        let mut export = Export { view: index.view(), out: &mut out, bar: &progress.bar, done };
-        export.write(format, &name, args.bit_order.unwrap_or(BitOrder::Lsb))?;
+        let reach = |position| progress.bar.set_position(done.saturating_add(position / 8));
+        format.write(index.view(), &name, &mut out, reach)?;
         done = done.saturating_add(index.len() / 8);
     }
     Ok(out.flush()?)
@@ -150,7 +159,7 @@ fn unnamed_format(output: &Path) -> Result<Format> {
             "export writes no Parquet, so give --format npy or positions, and another name"
         }
         "gz" | "zst" => "export does not compress, so give --format, export to - and pipe it on",
-        _ => return Ok(Format::Raw),
+        _ => return Ok(Format::Raw(BitOrder::Lsb)),
     };
     let name = files::output_name(output);
     Err(usage(format!("{name}: the name says .{ending}, but this would be raw bytes; {way_out}")))
