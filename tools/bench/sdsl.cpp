@@ -1,86 +1,164 @@
-// sdsl behind the C interface that src/foreign.rs loads. The loops mirror src/loops.rs, and are
-// here so that sdsl's queries can inline into them.
+// sdsl behind the C interface that src/foreign.rs loads. The calls and the loops mirror
+// src/calls.rs, and are here so that sdsl's queries can inline into them.
 
 #include <cstdint>
 #include <cstring>
 #include <fstream>
 #include <sdsl/bit_vectors.hpp>
+#include <sdsl/suffix_arrays.hpp>
+#include <sdsl/wavelet_trees.hpp>
 
-namespace {
+using namespace sdsl;
 
-enum Op : uint8_t { Rank1, Select1 };
+enum Op : uint8_t { Rank, Select, Next, Get };
 enum Mode : uint8_t { Loop, Batch, Chain };
+struct Call { Op op; Mode mode; uint32_t size; };
+const size_t PATTERN_BYTES = 20, PATTERN_WORDS = 3;
 
-struct Subject {
-    sdsl::bit_vector bits;
-    sdsl::rank_support_v<1> rank_v;
-    sdsl::rank_support_v5<1> rank_v5;
-    sdsl::select_support_mcl<1> select_mcl;
-    // Which one of the three is built.
-    uint8_t kind = 0;
+struct Task {
+    Call call;
+    const uint64_t *queries;
+    uint64_t *answers;
+    size_t count;
 
-    template <class Visit> void visit(Visit visit) {
-        if (kind == 0) visit(rank_v);
-        if (kind == 1) visit(rank_v5);
-        if (kind == 2) visit(select_mcl);
+    template <class Query> void each(Query query) const {
+        const Task task = *this;  // A local copy, which no answer can overwrite.
+        if (call.mode != Chain) {
+            for (size_t at = 0; at < task.count; at++) task.answers[at] = query(task.queries[at], at);
+            return;
+        }
+        uint64_t zero = 0, last = 0;
+        asm volatile("" : "+r"(zero));
+        for (size_t at = 0; at < task.count; at++)
+            task.answers[at] = last = query(task.queries[at] | (last & zero), at);
     }
 };
 
-template <class Query>
-void run(Mode mode, const uint64_t *queries, uint64_t *answers, size_t count, Query query) {
-    if (mode != Chain) {
-        for (size_t at = 0; at < count; at++) answers[at] = query(queries[at]);
-        return;
-    }
-    uint64_t zero = 0, last = 0;
-    asm volatile("" : "+r"(zero));
-    for (size_t at = 0; at < count; at++) answers[at] = last = query(queries[at] | (last & zero));
-}
+struct Subject {
+    virtual ~Subject() {}
+    virtual void build(const uint8_t *input, size_t len) = 0;
+    virtual uint64_t save(std::ostream &file) const = 0;
+    virtual void load(std::istream &file) = 0;
+    virtual void run(Task task) const = 0;
+};
 
-}  // namespace
+template <class Support> struct Dense : Subject {
+    bit_vector bits;
+    Support support;
+
+    void build(const uint8_t *input, size_t len) override {
+        bits = bit_vector(8 * len);
+        std::memcpy(bits.data(), input, len);
+        util::init_support(support, &bits);
+    }
+    uint64_t save(std::ostream &file) const override {
+        uint64_t bytes = bits.serialize(file);
+        return bytes + support.serialize(file);
+    }
+    void load(std::istream &file) override { bits.load(file), support.load(file, &bits); }
+    // The qualified calls skip the virtual dispatch.
+    void run(Task task) const override {
+        if constexpr (std::is_base_of_v<rank_support, Support>)
+            task.each([this](uint64_t i, size_t) { return support.Support::rank(i); });
+        else
+            task.each([this](uint64_t k, size_t) { return support.Support::select(k + 1); });
+    }
+};
+
+template <class Structure> struct Whole : Subject {
+    Structure structure;
+
+    uint64_t save(std::ostream &file) const override { return structure.serialize(file); }
+    void load(std::istream &file) override { structure.load(file); }
+};
+
+struct Sparse : Whole<sd_vector<>> {
+    void build(const uint8_t *input, size_t len) override {
+        const auto *ones = reinterpret_cast<const uint64_t *>(input);
+        sd_vector_builder builder(ones[len / 8 - 1] + 1, len / 8);
+        for (size_t at = 0; at < len / 8; at++) builder.set(ones[at]);
+        structure = sd_vector<>(builder);
+    }
+    void run(Task task) const override {
+        const sd_vector<>::rank_1_type rank(&structure);
+        const sd_vector<>::select_1_type select(&structure);
+        if (task.call.op == Rank) task.each([&](uint64_t i, size_t) { return rank(i); });
+        if (task.call.op == Next) task.each([&](uint64_t i, size_t) { return select(rank(i) + 1); });
+        if (task.call.op == Select) task.each([&](uint64_t k, size_t) { return select(k + 1); });
+    }
+};
+
+template <class Code> struct Matrix : Whole<wm_int<>> {
+    void build(const uint8_t *input, size_t len) override {
+        const auto *codes = reinterpret_cast<const Code *>(input), *end = codes + len / sizeof(Code);
+        int_vector<> sequence(end - codes, 0, bits::hi(*std::max_element(codes, end)) + 1);
+        std::copy(codes, end, sequence.begin());
+        construct_im(structure, sequence);
+    }
+    void run(Task task) const override {
+        const uint64_t *numbers = task.queries + task.count;
+        if (task.call.op == Get) task.each([&](uint64_t, size_t at) { return structure[numbers[at]]; });
+        if (task.call.op == Rank)
+            task.each([&](uint64_t code, size_t at) { return structure.rank(numbers[at], code); });
+        if (task.call.op == Select)
+            task.each([&](uint64_t code, size_t at) { return structure.select(numbers[at] + 1, code); });
+    }
+};
+
+// The fastest to count with: plain bits, and no room spent on select or on samples.
+using Tree = wt_huff<bit_vector, rank_support_v<>, select_support_scan<1>, select_support_scan<0>>;
+
+struct FmIndex : Whole<csa_wt<Tree, 1 << 20, 1 << 20>> {
+    void build(const uint8_t *input, size_t len) override {
+        construct_im(structure, std::string(input, input + len), 1);
+    }
+    void run(Task task) const override {
+        task.each([&](uint64_t, size_t at) {
+            const auto *pattern = reinterpret_cast<const uint8_t *>(task.queries + PATTERN_WORDS * at);
+            return sdsl::count(structure, pattern, pattern + PATTERN_BYTES);
+        });
+    }
+};
+
+static Subject *create(const std::string &kind) {
+    if (kind == "rank_support_v") return new Dense<rank_support_v<1>>;
+    if (kind == "rank_support_v5") return new Dense<rank_support_v5<1>>;
+    if (kind == "select_support_mcl") return new Dense<select_support_mcl<1>>;
+    if (kind == "sd_vector") return new Sparse;
+    if (kind == "u8") return new Matrix<uint8_t>;
+    if (kind == "u32") return new Matrix<uint32_t>;
+    if (kind == "text") return new FmIndex;
+    throw std::invalid_argument(kind);
+}
 
 extern "C" {
 
-Subject *subject_build(uint8_t kind, const uint64_t *words, uint64_t len) {
-    auto *subject = new Subject;
-    subject->kind = kind;
-    subject->bits = sdsl::bit_vector(len);
-    std::memcpy(subject->bits.data(), words, len / 8);
-    subject->visit([&](auto &support) { sdsl::util::init_support(support, &subject->bits); });
+Subject *subject_build(const char *kind, const uint8_t *input, size_t len) {
+    Subject *subject = create(kind);
+    subject->build(input, len);
     return subject;
 }
 
-uint64_t subject_bytes(Subject *subject) {
-    uint64_t bytes = sdsl::size_in_bytes(subject->bits);
-    subject->visit([&](auto &support) { bytes += sdsl::size_in_bytes(support); });
-    return bytes;
+uint64_t subject_bytes(const Subject *subject) {
+    nullstream nowhere;
+    return subject->save(nowhere);
 }
 
-void subject_save(Subject *subject, const char *path) {
+void subject_save(const Subject *subject, const char *path) {
     std::ofstream file(path, std::ios::binary);
-    file.put(static_cast<char>(subject->kind));
-    subject->bits.serialize(file);
-    subject->visit([&](auto &support) { support.serialize(file); });
+    subject->save(file);
 }
 
-Subject *subject_open(const char *path) {
+Subject *subject_open(const char *kind, const char *path, bool) {
     std::ifstream file(path, std::ios::binary);
-    auto *subject = new Subject;
-    subject->kind = static_cast<uint8_t>(file.get());
-    subject->bits.load(file);
-    subject->visit([&](auto &support) { support.load(file, &subject->bits); });
+    Subject *subject = create(kind);
+    subject->load(file);
     return subject;
 }
 
-// The qualified calls skip the virtual dispatch.
-void subject_run(Subject *s, Op op, Mode mode, const uint64_t *queries, uint64_t *answers, size_t count) {
-    if (op == Select1) {
-        run(mode, queries, answers, count, [s](uint64_t k) { return s->select_mcl.select_support_mcl::select(k + 1); });
-    } else if (s->kind == 0) {
-        run(mode, queries, answers, count, [s](uint64_t i) { return s->rank_v.rank_support_v::rank(i); });
-    } else {
-        run(mode, queries, answers, count, [s](uint64_t i) { return s->rank_v5.rank_support_v5::rank(i); });
-    }
+void subject_run(const Subject *subject, Call call, const uint64_t *queries, size_t, uint64_t *answers,
+                 size_t count) {
+    subject->run({call, queries, answers, count});
 }
 
 void subject_close(Subject *subject) { delete subject; }

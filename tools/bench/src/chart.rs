@@ -1,7 +1,5 @@
 //! Time against space, as SVG.
 
-use crate::loops::{Mode, Op};
-use crate::measure::{Row, Table};
 use crate::ours;
 
 const PANEL: (f64, f64) = (400.0, 300.0);
@@ -18,30 +16,17 @@ fn line((x1, y1): (f64, f64), (x2, y2): (f64, f64), colour: &str) -> String {
     format!("<line x1='{x1:.1}' y1='{y1:.1}' x2='{x2:.1}' y2='{y2:.1}' stroke='{colour}'/>\n")
 }
 
-struct Point {
-    label: String,
-    colour: &'static str,
-    space: f64,
-    time: f64,
-}
-
-fn points(table: &Table, op: Op) -> Vec<Point> {
-    let point = |row: &Row, mode, label: String, colour| {
-        Some(Point { label, colour, space: row.extra_percent, time: row.time(op, mode)? })
-    };
-    let peers = table.rows.iter().filter(|row| row.is_peer());
-    let mut all: Vec<_> =
-        peers.filter_map(|row| point(row, Mode::Loop, row.name.into(), PEERS)).collect();
-    if let Some(row) = table.row(ours::DEFAULT) {
-        all.extend(point(row, Mode::Loop, row.name.into(), OURS));
-    }
-    all.sort_by(|a, b| a.time.total_cmp(&b.time));
-    all
+/// A structure's extra space in percent, and its nanoseconds a query.
+pub struct Point<'a> {
+    pub label: &'a str,
+    pub space: f64,
+    pub time: f64,
 }
 
 /// Labels stand in a column to the right, in the order of their times, so that none overlap.
-fn panel(table: &Table, op: Op, title: &str) -> String {
-    let (points, width) = (points(table, op), PANEL.0 - 170.0);
+fn panel(mut points: Vec<Point>, title: &str) -> String {
+    points.sort_by(|a, b| a.time.total_cmp(&b.time));
+    let width = PANEL.0 - 170.0;
     let slowest = points.last().map_or(1.0, |point| point.time);
     let steps = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0];
     let step = steps.into_iter().find(|step| slowest / step <= 7.0).unwrap_or(500.0);
@@ -60,10 +45,11 @@ fn panel(table: &Table, op: Op, title: &str) -> String {
     }
     svg += &text(width / 2.0, PANEL.1 + 32.0, "text-anchor='middle'", "extra space");
     let mut floor = PANEL.1;
-    for Point { label, colour, space, time } in points {
+    for Point { label, space, time } in points {
         let (at, label_y) = ((x(space), y(time)), y(time).min(floor));
         floor = label_y - LINE_HEIGHT;
-        let (radius, weight) = if colour == OURS { (5, "bold") } else { (3, "normal") };
+        let (colour, radius, weight) =
+            if label == ours::NAME { (OURS, 5, "bold") } else { (PEERS, 3, "normal") };
         svg += &format!(
             "<polyline points='{:.1},{:.1} {width},{1:.1} {},{label_y:.1}' fill='none' \
              stroke='{colour}' stroke-opacity='0.3' stroke-dasharray='2 2'/>\n",
@@ -77,23 +63,20 @@ fn panel(table: &Table, op: Op, title: &str) -> String {
             width + 15.0,
             label_y + 4.0,
             &format!("fill='{colour}' font-weight='{weight}'"),
-            &label,
+            label,
         );
     }
     svg
 }
 
-pub fn chart(table: &Table) -> String {
-    let caption = format!(
-        "Random queries in a plain loop, on {}, half of them ones. Lower and further left is better.",
-        crate::report::bits(table.len)
-    );
+pub fn chart(title: &str, [rank, select]: [Vec<Point>; 2]) -> String {
+    let caption = format!("Random queries in a loop: {title}. Lower and further left is better.");
     format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 930 410' font-family='sans-serif' \
          font-size='11' fill='#0f172a'>\n<rect width='930' height='410' fill='white'/>\n\
          <g transform='translate(45 40)'>\n{}</g>\n<g transform='translate(505 40)'>\n{}</g>\n{}</svg>\n",
-        panel(table, Op::Rank1, "rank, ns a query"),
-        panel(table, Op::Select1, "select, ns a query"),
+        panel(rank, "rank, ns a query"),
+        panel(select, "select, ns a query"),
         text(45.0, 398.0, "", &caption),
     )
 }

@@ -1,105 +1,113 @@
-//! Subjects in shared libraries: sdsl, and our own default build.
+//! Subjects in shared libraries: ours, and sdsl's. Both have the same functions.
 
-use std::ffi::{CString, c_char, c_void};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::{CStr, CString, OsStr, c_char, c_void};
 use std::path::Path;
 
-use libloading::{Library, Symbol};
+use bytemuck::NoUninit;
 
-use crate::loops::{Mode, Op};
-use crate::subject::{Contender, Side, Subject};
+use crate::calls::{Call, Op};
+use crate::subject::{Recipe, Subject};
 
 type Handle = *mut c_void;
 
+#[derive(Clone, Copy)]
+pub struct Library(&'static libloading::Library);
+
+/// Calls a function of a library, whose parameters are of the types of the arguments.
+macro_rules! call {
+    ($library:expr, $name:ident($($argument:expr => $type:ty),*) $(-> $answer:ty)?) => {{
+        type Function = unsafe extern "C" fn($($type),*) $(-> $answer)?;
+        $library.0.get::<Function>(stringify!($name).as_bytes()).map(|function| function($($argument),*))
+    }};
+}
+
+fn c_string(text: impl AsRef<OsStr>) -> CString {
+    CString::new(text.as_ref().as_encoded_bytes()).unwrap()
+}
+
+impl Library {
+    pub fn load(path: &Path) -> Self {
+        // SAFETY: the `run` script built the library from this folder's source.
+        Self(Box::leak(Box::new(unsafe { libloading::Library::new(path) }.unwrap())))
+    }
+
+    pub fn kernel(self) -> String {
+        // SAFETY: this is its type in ours, and the string is never freed.
+        let name = unsafe { CStr::from_ptr(call!(self, kernel_name() -> *const c_char).unwrap()) };
+        name.to_string_lossy().into()
+    }
+
+    pub fn build<T: NoUninit>(self, kind: &str, input: &[T]) -> Box<dyn Subject> {
+        let (kind, input) = (c_string(kind), bytemuck::cast_slice::<T, u8>(input));
+        // SAFETY: this is its type in both libraries, which keep no pointer to the input.
+        let handle = unsafe {
+            call!(self, subject_build(
+                kind.as_ptr() => *const c_char, input.as_ptr() => *const u8, input.len() => usize
+            ) -> Handle)
+        };
+        Box::new(Foreign::new(self, handle.unwrap()))
+    }
+
+    /// With `read_in`, ours reads the whole file at once, to huge pages if it can.
+    pub fn open(self, kind: &str, path: &Path, read_in: bool) -> Box<dyn Subject> {
+        let (kind, path) = (c_string(kind), c_string(path));
+        // SAFETY: this is its type in both libraries, and the file is never changed in place.
+        let handle = unsafe {
+            call!(self, subject_open(
+                kind.as_ptr() => *const c_char, path.as_ptr() => *const c_char, read_in => bool
+            ) -> Handle)
+        };
+        Box::new(Foreign::new(self, handle.unwrap()))
+    }
+
+    pub fn recipe<T: NoUninit>(self, name: &str, kind: &str, ops: &'static [Op]) -> Recipe<T> {
+        let [built, opened] = [kind; 2].map(String::from);
+        Recipe::new(name, ops, move |input| self.build(&built, input))
+            .opened_by(move |path| self.open(&opened, path, false))
+    }
+}
+
+type Run = unsafe extern "C" fn(Handle, Call, *const u64, usize, *mut u64, usize);
+
 struct Foreign {
-    library: &'static Library,
+    library: Library,
     handle: Handle,
+    /// Looked up once, since it is called while the clock runs.
+    run: Run,
 }
 
-fn load(path: &Path) -> &'static Library {
-    // SAFETY: the `run` script built the library from this folder's source.
-    Box::leak(Box::new(unsafe { Library::new(path) }.unwrap()))
-}
-
-/// # Safety
-/// `T` must be the type of the function.
-unsafe fn function<T>(library: &'static Library, name: &str) -> Symbol<'static, T> {
-    // SAFETY: the caller's promise.
-    unsafe { library.get(name.as_bytes()) }.unwrap()
-}
-
-fn c_path(path: &Path) -> CString {
-    CString::new(path.as_os_str().as_bytes()).unwrap()
-}
-
-pub fn open(library: &Path, path: &Path) -> Box<dyn Subject> {
-    type Open = unsafe extern "C" fn(*const c_char) -> Handle;
-    let library = load(library);
-    // SAFETY: both libraries have this function, and the file is one that they can open.
-    let handle = unsafe { function::<Open>(library, "subject_open")(c_path(path).as_ptr()) };
-    Box::new(Foreign { library, handle })
+impl Foreign {
+    fn new(library: Library, handle: Handle) -> Self {
+        // SAFETY: this is its type in both libraries, and they are never unloaded.
+        Self { library, handle, run: *unsafe { library.0.get(b"subject_run") }.unwrap() }
+    }
 }
 
 impl Subject for Foreign {
-    fn run(&self, op: Op, mode: Mode, queries: &[u64], answers: &mut [u64]) {
-        type Run = unsafe extern "C" fn(Handle, Op, Mode, *const u64, *mut u64, usize);
-        assert_eq!(queries.len(), answers.len());
-        // SAFETY: both libraries have this function, and the slices are of the length given.
-        unsafe {
-            let run = function::<Run>(self.library, "subject_run");
-            run(self.handle, op, mode, queries.as_ptr(), answers.as_mut_ptr(), queries.len());
-        }
+    fn run(&self, call: Call, queries: &[u64], answers: &mut [u64]) {
+        let (from, to) = (queries.as_ptr(), answers.as_mut_ptr());
+        // SAFETY: the handle is live, and the queries are drawn in range for this structure.
+        unsafe { (self.run)(self.handle, call, from, queries.len(), to, answers.len()) }
     }
 
     fn bytes(&self) -> Option<u64> {
-        type Bytes = unsafe extern "C" fn(Handle) -> u64;
-        // SAFETY: this is its type in sdsl's wrapper, and no other library has it.
-        Some(unsafe { function::<Bytes>(self.library, "subject_bytes")(self.handle) })
+        // SAFETY: this is its type in sdsl's wrapper. Ours has none: its size is its file's.
+        unsafe { call!(self.library, subject_bytes(self.handle => Handle) -> u64) }.ok()
     }
 
-    fn save(&self, path: &Path) -> bool {
-        type Save = unsafe extern "C" fn(Handle, *const c_char);
-        // SAFETY: this is its type in sdsl's wrapper, and no other library has it.
+    fn save(&self, path: &Path) {
+        let path = c_string(path);
+        // SAFETY: this is its type in both libraries.
         unsafe {
-            function::<Save>(self.library, "subject_save")(self.handle, c_path(path).as_ptr())
-        };
-        true
+            call!(self.library, subject_save(self.handle => Handle, path.as_ptr() => *const c_char))
+        }
+        .unwrap();
     }
 }
 
 impl Drop for Foreign {
     fn drop(&mut self) {
-        // SAFETY: both libraries have this function, and the handle is not used again.
-        unsafe {
-            function::<unsafe extern "C" fn(Handle)>(self.library, "subject_close")(self.handle)
-        }
+        // SAFETY: this is its type in both libraries, and the handle is not used again.
+        unsafe { call!(self.library, subject_close(self.handle => Handle)) }.unwrap();
     }
-}
-
-pub fn sdsl(wrapper: &Path) -> Vec<Contender> {
-    type Build = unsafe extern "C" fn(u8, *const u64, u64) -> Handle;
-    let kinds: [(&str, &[Op]); 3] = [
-        ("sdsl rank_support_v", &[Op::Rank1]),
-        ("sdsl rank_support_v5", &[Op::Rank1]),
-        ("sdsl select_support_mcl", &[Op::Select1]),
-    ];
-    let contender = |(kind, (name, ops))| {
-        let (library, wrapper) = (load(wrapper), wrapper.to_owned());
-        Contender {
-            name,
-            side: Side::Peer,
-            ops,
-            borrows: false,
-            build: Box::new(move |words| {
-                let len = words.len() as u64 * 64;
-                // SAFETY: this is its type in the wrapper, and the words hold `len` bits.
-                let handle = unsafe {
-                    function::<Build>(library, "subject_build")(kind, words.as_ptr(), len)
-                };
-                Box::new(Foreign { library, handle })
-            }),
-            open: Some(Box::new(move |path| open(&wrapper, path))),
-        }
-    };
-    (0..).zip(kinds).map(contender).collect()
 }

@@ -51,21 +51,32 @@ unsafe impl GlobalAlloc for Huge {
     }
 }
 
-/// The bytes of this process's memory that Linux lists under `name`.
-fn field(name: &str) -> f64 {
-    let text = std::fs::read_to_string("/proc/self/smaps_rollup").unwrap_or_default();
-    let value = text.lines().find_map(|line| line.strip_prefix(name));
-    1024.0 * value.and_then(|value| value.trim_end_matches("kB").trim().parse().ok()).unwrap_or(0.0)
+/// The bytes of this process's memory that Linux lists under `name`, in a file of `/proc/self`.
+fn field(file: &str, name: &str) -> f64 {
+    let text = std::fs::read_to_string(format!("/proc/self/{file}")).unwrap();
+    let value = text.lines().find_map(|line| line.strip_prefix(name)?.strip_suffix("kB"));
+    1024.0 * value.map_or(0.0, |kib| kib.trim().parse().unwrap())
 }
 
 pub fn huge_file_bytes() -> f64 {
-    field("FilePmdMapped:")
+    field("smaps_rollup", "FilePmdMapped:")
 }
 
-/// The shares of this process's anonymous memory, and of its mapped files, on huge pages.
-pub fn huge_shares() -> (f64, f64) {
-    let anonymous = field("Anonymous:");
-    (field("AnonHugePages:") / anonymous, field("FilePmdMapped:") / (field("Rss:") - anonymous))
+/// Says how much of the peers' memory and of our files is on huge pages.
+pub fn pages() -> String {
+    let [huge, anonymous, all] =
+        ["AnonHugePages:", "Anonymous:", "Rss:"].map(|name| field("smaps_rollup", name));
+    let (memory, files) = (100.0 * huge / anonymous, 100.0 * huge_file_bytes() / (all - anonymous));
+    format!("Huge pages held {memory:.0}% of the memory and {files:.0}% of the mapped files.")
+}
+
+/// The most resident bytes that `work` adds at any time.
+pub fn peak<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    // This makes Linux count the peak anew.
+    std::fs::write("/proc/self/clear_refs", "5").unwrap();
+    let before = field("status", "VmRSS:");
+    let result = work();
+    (field("status", "VmHWM:") - before, result)
 }
 
 /// Drops a file from the page cache.

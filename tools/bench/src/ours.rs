@@ -1,112 +1,80 @@
-//! Our variants, and the limit that no structure can pass.
+//! Our entries in a table: today's library, and the other builds of it that were asked for.
 
 use std::path::Path;
 
-use spider_index::{BuildOptions, Builder, Kernel, Layout, OpenOptions, Output, SpiderIndex};
+use bytemuck::NoUninit;
 
-use crate::foreign;
-use crate::loops::{self, Mode, Op};
-use crate::subject::{Contender, Libraries, Side, Subject, queries};
+use crate::calls::Op;
+use crate::foreign::Library;
+use crate::memory;
+use crate::options::Options;
+use crate::subject::{Entry, Side, Subject};
 
-pub const DEFAULT: &str = "spider-index";
-pub const NO_FLAGS: &str = "spider-index, no RUSTFLAGS";
-pub const PLAIN: &str = "spider-index, plain";
-pub const SELECT0: &str = "spider-index, select0";
-pub const LIMIT: &str = "one cache line (the limit)";
+pub const NAME: &str = "spider-index";
 
-const BOTH: &[Op] = &[Op::Rank1, Op::Select1];
-
-struct Ours(SpiderIndex);
-
-impl Subject for Ours {
-    fn run(&self, op: Op, mode: Mode, queries: &[u64], answers: &mut [u64]) {
-        loops::ours(&self.0, op, mode, queries, answers);
-    }
-
-    fn bytes(&self) -> Option<u64> {
-        Some(self.0.as_bytes().len() as u64)
-    }
-
-    fn sum_ones(&self, count: usize) -> Option<u64> {
-        Some(crate::measure::sum_first(self.0.iter_ones(..), count))
-    }
-
-    fn checksum(&self) -> Option<u32> {
-        Some(self.0.info().checksum)
-    }
-
-    fn save(&self, path: &Path) -> bool {
-        self.0.save(path).unwrap();
-        true
-    }
+/// Today's library as a user gets it, with no `RUSTFLAGS` and no link-time optimisation.
+pub fn today(options: &Options) -> Library {
+    Library::load(&options.target.join("release/libours.so"))
 }
 
-pub fn build(words: &[u64], options: BuildOptions) -> SpiderIndex {
-    let mut builder = Builder::new(Output::memory(), options).unwrap();
-    builder.push_words(words).unwrap();
-    builder.finish().unwrap().into_index().unwrap()
+/// What a variant adds to the name of a build.
+pub fn suffix(variant: &str) -> String {
+    if variant == "default" { String::new() } else { format!(", {variant}") }
 }
 
-pub fn map(path: &Path, kernel: Kernel) -> SpiderIndex {
-    // SAFETY: the file is the benchmark's own, and is never changed in place.
-    unsafe { OpenOptions::new().kernel(kernel).open(path) }.unwrap()
-}
+/// Builds the structure of this `kind` to a file, and maps it. Builds that read the same file
+/// share its pages, so their times differ only by their code.
+pub fn entries<T: NoUninit>(
+    options: &Options,
+    kind: &str,
+    suffix: &str,
+    ops: &[Op],
+    input: &[T],
+) -> Vec<Entry<'static>> {
+    let (today, folder) = (today(options), options.scratch());
+    let twin = options.baseline.as_ref().map(|revision| format!("{revision}{suffix}"));
+    let (name, ours) = (format!("{NAME}{suffix}"), Side::Ours { baseline: twin.clone() });
 
-fn variant(
-    name: &'static str,
-    ops: &'static [Op],
-    options: BuildOptions,
-    kernel: Kernel,
-) -> Contender {
-    Contender {
-        name,
-        side: Side::Ours,
-        ops,
-        borrows: false,
-        build: Box::new(move |words| Box::new(Ours(build(words, options.kernel(kernel))))),
-        open: Some(Box::new(move |path| Box::new(Ours(map(path, kernel))))),
+    // For each file, the builds that read it. The first of them writes it.
+    let mut files = vec![vec![(today, name.clone(), ours.clone())]];
+    if options.native {
+        let native = Library::load(&options.target.join("native.so"));
+        files[0].push((native, format!("{name}, native"), ours.clone()));
     }
+    if let (Some(revision), Some(twin)) = (&options.baseline, twin) {
+        let baseline = Library::load(&options.target.join("baseline.so"));
+        let on_its_file = format!("{name}, on {revision}'s file");
+        files.push(vec![(baseline, twin, Side::Baseline), (today, on_its_file, ours)]);
+    }
+
+    let mut entries = Vec::new();
+    for (nth, readers) in files.into_iter().enumerate() {
+        let path = folder.path().join(nth.to_string());
+        readers[0].0.build(kind, input).save(&path);
+        let bytes = path.metadata().unwrap().len();
+        entries.extend(readers.into_iter().map(|(library, name, side)| Entry {
+            name,
+            side,
+            ops: ops.into(),
+            bytes,
+            subject: map(library, kind, &path, bytes),
+        }));
+    }
+    entries
 }
 
-/// Answers with the word that holds the position.
-struct Limit<'a>(&'a [u64]);
-
-impl Subject for Limit<'_> {
-    queries! {
-        self => &self.0;
-        // SAFETY: the benchmark's positions are in range.
-        Rank1: |words, position| unsafe { *words.get_unchecked(position as usize / 64) },
-        prefetch: |words, position| sux::utils::prefetch_index(words, position as usize / 64);
+/// Where memory is fragmented, a file may have to be read from the disk a few times before it
+/// gets the huge pages that the peers have.
+fn map(library: Library, kind: &str, path: &Path, bytes: u64) -> Box<dyn Subject> {
+    for _ in 0..3 {
+        let before = memory::huge_file_bytes();
+        let subject = library.open(kind, path, true);
+        let on_small_pages = bytes as f64 - (memory::huge_file_bytes() - before);
+        if on_small_pages < f64::max(8e6, bytes as f64 / 50.0) {
+            return subject;
+        }
+        drop(subject);
+        memory::evict(path);
     }
-}
-
-/// `all` adds the variants that only the main data sets run.
-pub fn contenders(libraries: &Libraries, best: Kernel, all: bool) -> Vec<Contender> {
-    let default = BuildOptions::new();
-    let plain = default.layout(Layout::Plain);
-    let library = libraries.default_build.clone();
-    let mut list = vec![
-        variant(DEFAULT, &[Op::Rank1, Op::Select1, Op::Select0], default, best),
-        variant(PLAIN, BOTH, plain, best),
-    ];
-    list.push(Contender {
-        open: Some(Box::new(move |path| foreign::open(&library, path))),
-        ..variant(NO_FLAGS, BOTH, default, best)
-    });
-    if all {
-        list.extend([
-            variant(SELECT0, &[Op::Select1, Op::Select0], default.select0(true), best),
-            variant("spider-index, 1 level", &[Op::Select1], default.select_levels(1), best),
-            variant("spider-index, plain, 2 levels", &[Op::Select1], plain.select_levels(2), best),
-        ]);
-    }
-    list.push(Contender {
-        name: LIMIT,
-        side: Side::Limit,
-        ops: &[Op::Rank1],
-        borrows: true,
-        build: Box::new(|words| Box::new(Limit(words))),
-        open: None,
-    });
-    list
+    library.open(kind, path, true)
 }

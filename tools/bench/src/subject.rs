@@ -1,131 +1,168 @@
 //! What the benchmark needs of a structure, ours or a peer's.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use spider_index::{OpenOptions, SpiderIndex};
+use crate::calls::{Call, Op};
+use crate::memory::live_bytes;
+use crate::options::Options;
 
-use crate::data::Bits;
-use crate::loops::{Mode, Op};
+/// A structure that is built, and can be asked.
+pub trait Subject {
+    fn run(&self, call: Call, queries: &[u64], answers: &mut [u64]);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    /// Its size by its own count. Without one, the allocator's is taken.
+    fn bytes(&self) -> Option<u64>;
+
+    /// Writes what [`Recipe::open`] reads.
+    fn save(&self, path: &Path);
+}
+
+#[derive(Clone, PartialEq)]
 pub enum Side {
-    Ours,
-    /// A peer that leaves the bits as they are.
+    /// Today's library. It names the entry that does the same in the baseline, if there is one.
+    Ours {
+        baseline: Option<String>,
+    },
+    Baseline,
     Peer,
-    /// A peer that copies the bits into a layout of its own.
-    InterleavedPeer,
+    /// No structure, but what the memory allows.
     Limit,
 }
 
-pub trait Subject {
-    fn run(&self, op: Op, mode: Mode, queries: &[u64], answers: &mut [u64]);
-
-    /// The size, if the allocator does not see it. It includes the bits.
-    fn bytes(&self) -> Option<u64> {
-        None
-    }
-
-    /// The sum of the positions of the first `count` ones, by the structure's iterator.
-    fn sum_ones(&self, _count: usize) -> Option<u64> {
-        None
-    }
-
-    /// For one of ours, what names its file. Contenders with the same bytes share one.
-    fn checksum(&self) -> Option<u32> {
-        None
-    }
-
-    /// Writes the structure in a format of its own, if it has one.
-    fn save(&self, _path: &Path) -> bool {
-        false
-    }
-}
-
-/// Shared libraries that hold subjects compiled apart.
-#[derive(Clone, Debug, clap::Args)]
-pub struct Libraries {
-    /// Our loops, built with no RUSTFLAGS
-    #[arg(long, hide = true)]
-    pub default_build: PathBuf,
-    /// The wrapper of sdsl
-    #[arg(long, hide = true)]
-    pub sdsl: Option<PathBuf>,
-}
-
-pub type Build = Box<dyn for<'a> Fn(&'a [u64]) -> Box<dyn Subject + 'a>>;
-pub type Open = Box<dyn Fn(&Path) -> Box<dyn Subject>>;
-
-pub struct Contender {
-    pub name: &'static str,
+/// A row of a table.
+pub struct Entry<'a> {
+    pub name: String,
     pub side: Side,
+    pub ops: Vec<Op>,
+    pub bytes: u64,
+    pub subject: Box<dyn Subject + 'a>,
+}
+
+type Build<T> = Box<dyn for<'a> Fn(&'a [T]) -> Box<dyn Subject + 'a>>;
+type Open = Box<dyn Fn(&Path) -> Box<dyn Subject>>;
+
+/// How to get a subject, from an input of `T`s.
+pub struct Recipe<T> {
+    pub name: String,
     pub ops: &'static [Op],
-    /// Whether it points to the caller's words, and so takes no memory for them.
-    pub borrows: bool,
-    /// Builds in memory.
-    pub build: Build,
-    /// Opens what [`Subject::save`] wrote.
+    pub build: Build<T>,
+    /// `None` if it has no format of its own.
     pub open: Option<Open>,
 }
 
-impl Contender {
-    /// The subject to time, and its extra space in percent.
-    ///
-    /// Ours is saved and mapped. `held` gets a second mapping, which reads the file in as huge
-    /// pages and keeps it there: a write gets them only while memory is plentiful.
-    pub fn prepare<'a>(
-        &self,
-        bits: &'a Bits,
-        folder: &Path,
-        held: &mut Vec<SpiderIndex>,
-    ) -> (Box<dyn Subject + 'a>, f64) {
-        let (before, raw) = (crate::memory::live_bytes(), bits.len() / 8);
-        let mut subject = (self.build)(&bits.words);
-        let allocated = crate::memory::live_bytes().saturating_sub(before);
-        let bytes = subject.bytes().unwrap_or(allocated + if self.borrows { raw } else { 0 });
-        if let (Some(checksum), Some(open)) = (subject.checksum(), &self.open) {
-            let path = folder.join(checksum.to_string());
-            if !path.exists() {
-                assert!(subject.save(&path));
-                held.push(read_in(&path));
-            }
-            subject = open(&path);
-        }
-        (subject, (bytes as f64 / raw as f64 - 1.0) * 100.0)
+impl<T> Recipe<T> {
+    pub fn new(
+        name: &str,
+        ops: &'static [Op],
+        build: impl for<'a> Fn(&'a [T]) -> Box<dyn Subject + 'a> + 'static,
+    ) -> Self {
+        Self { name: name.into(), ops, build: Box::new(build), open: None }
+    }
+
+    pub fn opened_by(self, open: impl Fn(&Path) -> Box<dyn Subject> + 'static) -> Self {
+        Self { open: Some(Box::new(open)), ..self }
+    }
+
+    pub fn entry<'a>(&self, input: &'a [T]) -> Entry<'a> {
+        let before = live_bytes();
+        let subject = (self.build)(input);
+        let bytes = subject.bytes().unwrap_or(live_bytes().saturating_sub(before));
+        self.holding(subject, bytes)
+    }
+
+    pub fn holding<'a>(&self, subject: Box<dyn Subject + 'a>, bytes: u64) -> Entry<'a> {
+        Entry { name: self.name.clone(), side: Side::Peer, ops: self.ops.into(), bytes, subject }
     }
 }
 
-/// Maps a file from the disk. Where memory is fragmented, that may take several tries to give it
-/// the huge pages that the peers have.
-fn read_in(path: &Path) -> SpiderIndex {
-    let options = OpenOptions::new().huge_pages(true).prefault(true);
-    let mut tries = 0;
-    loop {
-        crate::memory::evict(path);
-        let before = crate::memory::huge_file_bytes();
-        // SAFETY: the file is the benchmark's own, and is never changed in place.
-        let index = unsafe { options.open(path) }.unwrap();
-        let small = index.as_bytes().len() as f64 - (crate::memory::huge_file_bytes() - before);
-        tries += 1;
-        if small < 8e6 || tries == 4 {
-            return index;
-        }
+/// Builds the peers that are wanted, and that can answer one of `calls`.
+pub fn peers<'a, T>(
+    options: &Options,
+    recipes: &[Recipe<T>],
+    input: &'a [T],
+    calls: &[Call],
+) -> Vec<Entry<'a>> {
+    let is_needed = |recipe: &&Recipe<T>| {
+        options.wants_peer(&recipe.name) && calls.iter().any(|call| recipe.ops.contains(&call.op))
+    };
+    recipes.iter().filter(is_needed).map(|recipe| recipe.entry(input)).collect()
+}
+
+/// A peer in Rust: a structure, and functions of it.
+pub struct Peer<S> {
+    structure: S,
+    run: fn(&S, Call, &[u64], &mut [u64]),
+    bytes: Option<u64>,
+    save: fn(&S, &Path),
+}
+
+impl<S> Peer<S> {
+    pub fn new(structure: S, run: fn(&S, Call, &[u64], &mut [u64])) -> Box<Self> {
+        Box::new(Self {
+            structure,
+            run,
+            bytes: None,
+            save: |_, _| unreachable!("it has no format"),
+        })
+    }
+
+    pub fn sized_by(mut self: Box<Self>, bytes: fn(&S) -> usize) -> Box<Self> {
+        self.bytes = Some(bytes(&self.structure) as u64);
+        self
+    }
+
+    pub fn saved_by(mut self: Box<Self>, save: fn(&S, &Path)) -> Box<Self> {
+        self.save = save;
+        self
     }
 }
 
-/// Implements [`Subject::run`] from expressions for each query.
+impl<S> Subject for Peer<S> {
+    fn run(&self, call: Call, queries: &[u64], answers: &mut [u64]) {
+        (self.run)(&self.structure, call, queries, answers);
+    }
+
+    fn bytes(&self) -> Option<u64> {
+        self.bytes
+    }
+
+    fn save(&self, path: &Path) {
+        (self.save)(&self.structure, path);
+    }
+}
+
+/// A peer's `run`, from an expression for each query. They see the structure as `$s`, through
+/// `$view` if there is one, and the query's argument as `$at`, a `usize`.
 macro_rules! queries {
-    ($self:ident => $structure:expr; $($op:ident: $query:expr $(, prefetch: $prefetch:expr)?;)+) => {
-        fn run(&$self, op: Op, mode: Mode, queries: &[u64], answers: &mut [u64]) {
-            let structure = $structure;
-            match (op, mode) {
-                $(
-                    $((Op::$op, Mode::Batch) => loops::prefetched(structure, queries, answers, $query, $prefetch),)?
-                    (Op::$op, Mode::Chain) => loops::chain(structure, queries, answers, $query),
-                    (Op::$op, _) => loops::independent(structure, queries, answers, $query),
-                )+
-                _ => unreachable!("{op:?} is not among this contender's queries"),
+    (|$s:ident $(= $view:expr)?, $at:ident|
+        $($op:ident $(($size:ident))?: $answer:expr $(, prefetch: $prefetch:expr)?;)+
+    ) => {
+        |$s, call, queries, answers| {
+            $(let $s = $view;)?
+            match call.op {
+                $($crate::calls::Op::$op => {
+                    $(let $size = call.size;)?
+                    let query = $crate::subject::query_of($s, |$s, $at| {
+                        #[allow(unused_variables, reason = "a walk may ignore it")]
+                        let $at = $at as usize;
+                        ($answer) as u64
+                    });
+                    $(if call.mode == $crate::calls::Mode::Batch {
+                        return $crate::calls::prefetched($s, queries, answers, query, |$s, $at| {
+                            let $at = $at as usize;
+                            $prefetch
+                        });
+                    })?
+                    $crate::calls::each($s, call.mode, queries, answers, query)
+                })+
+                _ => unreachable!("this peer has no {call:?}"),
             }
         }
     };
 }
 pub(crate) use queries;
+
+/// Tells the compiler the type of a closure's first argument.
+pub fn query_of<S, F: Fn(&S, u64) -> u64>(_: &S, query: F) -> F {
+    query
+}

@@ -1,0 +1,118 @@
+//! Our side of the benchmark, as a shared library with the interface that `src/foreign.rs` loads.
+//!
+//! It is compiled apart so that it can have a user's flags while the peers have their best, and so
+//! that two revisions of spider-index can run in one process. Every query uses the safe interface.
+
+mod bits;
+#[allow(dead_code, reason = "the peers' loops are not needed here")]
+#[path = "../../src/calls.rs"]
+mod calls;
+mod symbols;
+
+use std::ffi::{CStr, CString, c_char};
+use std::path::Path;
+
+use bytemuck::cast_slice;
+use spider_index::{Kernel, OpenOptions, SpiderIndex, WaveletMatrix};
+use spider_index_examples::fm_index::FmIndex;
+
+use calls::Call;
+
+pub enum Subject {
+    Bits(SpiderIndex),
+    Matrix(WaveletMatrix),
+    /// An FM-index is only ever built to a file, so its text waits here until it is saved.
+    Text(Vec<u8>),
+    FmIndex(Box<FmIndex>),
+}
+
+fn kernel() -> Kernel {
+    std::env::var("SPIDER_BENCH_KERNEL").map_or(Kernel::best(), |name| name.parse().unwrap())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn kernel_name() -> *const c_char {
+    CString::new(kernel().name()).unwrap().into_raw()
+}
+
+/// `kind` names the form of the input. For bits, a space and the variant follow.
+///
+/// # Safety
+/// `kind` is a C string, and `input` points to `len` bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn subject_build(
+    kind: *const c_char,
+    input: *const u8,
+    len: usize,
+) -> Box<Subject> {
+    // SAFETY: the caller's promise.
+    let (kind, input) = unsafe { (CStr::from_ptr(kind), std::slice::from_raw_parts(input, len)) };
+    Box::new(match kind.to_str().unwrap() {
+        "u8" => Subject::Matrix(WaveletMatrix::new(input).unwrap()),
+        "u32" => Subject::Matrix(WaveletMatrix::new::<u32>(cast_slice(input)).unwrap()),
+        "text" => Subject::Text(input.to_vec()),
+        kind => Subject::Bits(bits::build(kind, cast_slice(input), kernel())),
+    })
+}
+
+/// # Safety
+/// `path` is a C string.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn subject_save(subject: &Subject, path: *const c_char) {
+    // SAFETY: the caller's promise.
+    let path = Path::new(unsafe { CStr::from_ptr(path) }.to_str().unwrap());
+    match subject {
+        Subject::Bits(index) => index.save(path).unwrap(),
+        Subject::Matrix(matrix) => matrix.save(path).unwrap(),
+        Subject::Text(text) => FmIndex::build(text, path).unwrap(),
+        Subject::FmIndex(_) => unreachable!("it came from a file"),
+    }
+}
+
+/// # Safety
+/// `kind` and `path` are C strings, and the file does not change.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn subject_open(
+    kind: *const c_char,
+    path: *const c_char,
+    read_in: bool,
+) -> Box<Subject> {
+    let options = OpenOptions::new().kernel(kernel()).huge_pages(read_in).prefault(read_in);
+    // SAFETY: the caller's promise.
+    Box::new(unsafe {
+        let path = Path::new(CStr::from_ptr(path).to_str().unwrap());
+        match CStr::from_ptr(kind).to_str().unwrap() {
+            "u8" | "u32" => Subject::Matrix(
+                WaveletMatrix::from_file(&options.open_file(path, 0).unwrap()).unwrap(),
+            ),
+            "text" => Subject::FmIndex(Box::new(FmIndex::open(path).unwrap())),
+            _ => Subject::Bits(options.open(path).unwrap()),
+        }
+    })
+}
+
+/// # Safety
+/// `queries` points to `words` numbers, and `answers` to `count`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn subject_run(
+    subject: &Subject,
+    call: Call,
+    queries: *const u64,
+    words: usize,
+    answers: *mut u64,
+    count: usize,
+) {
+    // SAFETY: the caller's promise.
+    let (queries, answers) = unsafe {
+        (std::slice::from_raw_parts(queries, words), std::slice::from_raw_parts_mut(answers, count))
+    };
+    match subject {
+        Subject::Bits(index) => bits::run(index, call, queries, answers),
+        Subject::Matrix(matrix) => symbols::run(matrix, call, queries, answers),
+        Subject::FmIndex(index) => symbols::count(index, call, queries, answers),
+        Subject::Text(_) => unreachable!("it is not built yet"),
+    }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn subject_close(_: Box<Subject>) {}

@@ -1,0 +1,137 @@
+//! What a subject can be asked, and the timed loops that ask it.
+//!
+//! The crate `ours` compiles this file too, and `sdsl.cpp` mirrors it. Each loop is made anew for
+//! each subject, so that the query can inline into it.
+
+use std::hint::black_box;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
+pub enum Op {
+    Rank,
+    Select,
+    Next,
+    Get,
+    /// How often a pattern occurs in a text.
+    Count,
+    Select0,
+    /// The first item of an iterator over the ones from a position on.
+    First,
+    /// The sum of the first [`Call::size`] items of that iterator.
+    Walk,
+    WrongBlocks,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u8)]
+pub enum Mode {
+    /// Independent queries, one call each.
+    Loop,
+    /// The subject's batch call, or a loop with its prefetch, or else its loop.
+    Batch,
+    /// Each query waits for the answer before it.
+    Chain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct Call {
+    pub op: Op,
+    pub mode: Mode,
+    /// The length of a walk, or of the pieces that ranks and selects come in. 0 is one piece.
+    pub size: u32,
+}
+
+impl Call {
+    pub const fn new(op: Op, mode: Mode) -> Self {
+        Self { op, mode, size: 0 }
+    }
+}
+
+/// The bytes of a pattern, and the words that hold it among the queries.
+pub const PATTERN_BYTES: usize = 20;
+pub const PATTERN_WORDS: usize = 3;
+
+pub fn patterns(queries: &[u64]) -> impl Iterator<Item = &[u8]> {
+    queries.chunks(PATTERN_WORDS).map(|words| &bytemuck::cast_slice(words)[..PATTERN_BYTES])
+}
+
+/// How far ahead a peer prefetches: as far as our own batch does.
+const AHEAD: usize = 64;
+
+/// One call for each query, in a loop or in a chain.
+pub fn each<S>(
+    structure: &S,
+    mode: Mode,
+    queries: &[u64],
+    answers: &mut [u64],
+    query: impl Fn(&S, u64) -> u64 + Copy,
+) {
+    match mode {
+        Mode::Chain => chain(structure, queries, answers, query),
+        Mode::Loop | Mode::Batch => independent(structure, queries, answers, query),
+    }
+}
+
+#[inline(never)]
+fn independent<S>(
+    structure: &S,
+    queries: &[u64],
+    answers: &mut [u64],
+    query: impl Fn(&S, u64) -> u64,
+) {
+    for (&argument, answer) in queries.iter().zip(answers) {
+        *answer = query(structure, argument);
+    }
+}
+
+#[inline(never)]
+fn chain<S>(structure: &S, queries: &[u64], answers: &mut [u64], query: impl Fn(&S, u64) -> u64) {
+    let (zero, mut last) = (black_box(0), 0);
+    for (&argument, answer) in queries.iter().zip(answers) {
+        last = query(structure, argument | last & zero);
+        *answer = last;
+    }
+}
+
+#[inline(never)]
+pub fn prefetched<S>(
+    structure: &S,
+    queries: &[u64],
+    answers: &mut [u64],
+    query: impl Fn(&S, u64) -> u64,
+    prefetch: impl Fn(&S, u64),
+) {
+    let later = queries.get(AHEAD..).unwrap_or_default();
+    for ((&argument, &later), answer) in queries.iter().zip(later).zip(&mut *answers) {
+        prefetch(structure, later);
+        *answer = query(structure, argument);
+    }
+    for (&argument, answer) in queries.iter().zip(answers).skip(later.len()) {
+        *answer = query(structure, argument);
+    }
+}
+
+/// A loop over a sequence of symbols. The queries are all the symbols, and then all the numbers.
+#[inline(never)]
+pub fn with_symbols<S>(
+    structure: &S,
+    queries: &[u64],
+    answers: &mut [u64],
+    query: impl Fn(&S, u64, u64) -> u64,
+) {
+    let (symbols, numbers) = queries.split_at(answers.len());
+    for ((&symbol, &number), answer) in symbols.iter().zip(numbers).zip(answers) {
+        *answer = query(structure, symbol, number);
+    }
+}
+
+/// A `for` loop, as most callers would write it.
+#[inline]
+pub fn walk(positions: impl Iterator<Item = u64>, count: u32) -> u64 {
+    let mut sum = 0u64;
+    for position in positions.take(count as usize) {
+        sum = sum.wrapping_add(position);
+    }
+    sum
+}

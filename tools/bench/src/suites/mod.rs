@@ -1,0 +1,5 @@
+//! A suite for each structure. It says which data, subjects and calls make up its tables.
+
+pub mod compressed;
+pub mod dense;
+pub mod wavelet;
