@@ -46,6 +46,9 @@ fn main() {
     if let Some(name) = options.data.iter().find(|name| !names.contains(&name.as_str())) {
         Options::refuse(&format!("no data set is named '{name}'; there are {}", names.join(", ")));
     }
+    if options.small_pages {
+        memory::use_small_pages();
+    }
     describe_machine(&options);
     suites.iter().for_each(|(_, run, _)| run(&options));
 }

@@ -3,8 +3,10 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::fs::File;
+use std::hint::black_box;
 use std::os::fd::AsRawFd;
 use std::path::Path;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 const HUGE_PAGE: usize = 2 << 20;
@@ -77,6 +79,24 @@ pub fn peak<T>(work: impl FnOnce() -> T) -> (f64, T) {
     let before = field("status", "VmRSS:");
     let result = work();
     (field("status", "VmHWM:") - before, result)
+}
+
+/// Denies huge pages to this process, whatever it advises.
+pub fn use_small_pages() {
+    // SAFETY: this changes no contents.
+    assert_eq!(unsafe { libc::prctl(libc::PR_SET_THP_DISABLE, 1u64, 0u64, 0u64, 0u64) }, 0);
+}
+
+/// Empties every level of the cache, by reading three times as much as the last one holds.
+pub fn empty_cache() {
+    static OTHER_DATA: LazyLock<Vec<u8>> = LazyLock::new(|| {
+        let size = |level| {
+            let path = format!("/sys/devices/system/cpu/cpu0/cache/index{level}/size");
+            std::fs::read_to_string(path).ok()?.trim().strip_suffix('K')?.parse::<usize>().ok()
+        };
+        vec![1; 3 * 1024 * (0..5).filter_map(size).max().expect("Linux lists no cache sizes")]
+    });
+    black_box(black_box(&*OTHER_DATA).iter().step_by(64).fold(0, |all, byte| all ^ byte));
 }
 
 /// Drops a file from the page cache.

@@ -6,6 +6,14 @@ use clap::{CommandFactory, Parser, ValueEnum};
 
 use crate::calls::{Call, Mode, Op};
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Cache {
+    /// Each subject warms the cache, and has it to itself
+    Quiet,
+    /// Other work empties the cache before every 5,000 queries
+    Busy,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Suite {
     /// The interleaved and plain layouts
@@ -49,6 +57,13 @@ pub struct Options {
     /// Other sizes, such as 1e9: bits for dense, ones or runs for compressed, bytes for wavelet
     #[arg(long, value_delimiter = ',')]
     size: Vec<f64>,
+    /// The states of the cache to time queries in
+    #[arg(long, value_delimiter = ',', default_value = "quiet")]
+    #[arg(default_values_if("quick", "true", ["quiet", "busy"]))]
+    pub cache: Vec<Cache>,
+    /// Put our files and the peers' memory on pages of 4 KiB, and not on huge ones
+    #[arg(long)]
+    pub small_pages: bool,
     /// Turns for each subject
     #[arg(long, default_value_t = 21, default_value_if("quick", "true", "1"))]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]

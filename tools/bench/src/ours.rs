@@ -31,7 +31,10 @@ pub fn entries<T: NoUninit>(
     ops: &[Op],
     input: &[T],
 ) -> Vec<Entry<'static>> {
-    let (today, folder) = (today(options), options.scratch());
+    // A file on a disk may be cached in large pieces even so, which some CPUs map as one page.
+    // In shared memory, its pages are as scattered as the peers'.
+    let in_memory = options.small_pages.then(|| tempfile::tempdir_in("/dev/shm").unwrap());
+    let (today, folder) = (today(options), in_memory.unwrap_or_else(|| options.scratch()));
     let twin = options.baseline.as_ref().map(|revision| format!("{revision}{suffix}"));
     let (name, ours) = (format!("{NAME}{suffix}"), Side::Ours { baseline: twin.clone() });
 
@@ -57,7 +60,7 @@ pub fn entries<T: NoUninit>(
             side,
             ops: ops.into(),
             bytes,
-            subject: map(library, kind, &path, bytes),
+            subject: map(options, library, kind, &path),
         }));
     }
     entries
@@ -65,8 +68,9 @@ pub fn entries<T: NoUninit>(
 
 /// Where memory is fragmented, a file may have to be read from the disk a few times before it
 /// gets the huge pages that the peers have.
-fn map(library: Library, kind: &str, path: &Path, bytes: u64) -> Box<dyn Subject> {
-    for _ in 0..3 {
+fn map(options: &Options, library: Library, kind: &str, path: &Path) -> Box<dyn Subject> {
+    let bytes = path.metadata().unwrap().len();
+    for _ in 0..if options.small_pages { 0 } else { 3 } {
         let before = memory::huge_file_bytes();
         let subject = library.open(kind, path, true);
         let on_small_pages = bytes as f64 - (memory::huge_file_bytes() - before);

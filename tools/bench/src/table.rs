@@ -2,7 +2,7 @@
 
 use crate::calls::{Call, Mode, Op};
 use crate::memory;
-use crate::options::Options;
+use crate::options::{Cache, Options};
 use crate::subject::{Entry, Side};
 use crate::timing::{Oracle, measure};
 
@@ -55,10 +55,21 @@ pub struct Queries<'a> {
 }
 
 impl Queries<'_> {
-    /// Times the calls, prints the times and our ratios, and returns the times.
+    /// Times the calls in each state of the cache, and prints the times and our ratios. It returns
+    /// the times in the first state.
     pub fn report(&self, options: &Options, title: &str, calls: &[Call]) -> Vec<Vec<Option<f64>>> {
-        let times = measure(options, self.oracle, self.entries, calls);
-        let mut timed: Vec<_> = self.entries.iter().zip(&times).collect();
+        let pages = if options.small_pages { ", small pages" } else { "" };
+        let in_state = |&cache: &Cache| {
+            let times = measure(options, cache, self.oracle, self.entries, calls);
+            let state = if cache == Cache::Busy { ", busy cache" } else { "" };
+            self.print(&format!("{title}{pages}{state}"), calls, &times);
+            times
+        };
+        Vec::from_iter(options.cache.iter().map(in_state)).remove(0)
+    }
+
+    fn print(&self, title: &str, calls: &[Call], times: &[Vec<Option<f64>>]) {
+        let mut timed: Vec<_> = self.entries.iter().zip(times).collect();
         timed.retain(|(_, times)| times.iter().any(Option::is_some));
 
         let head = [self.space.0.into()].into_iter().chain(calls.iter().map(|&call| label(call)));
@@ -106,6 +117,5 @@ impl Queries<'_> {
         let legend =
             format!("Nanoseconds a query, and how many times as fast. {}", memory::pages());
         print(title, &legend, rows);
-        times
     }
 }

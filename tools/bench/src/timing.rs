@@ -5,7 +5,8 @@ use std::time::Instant;
 use fastrand::Rng;
 
 use crate::calls::{Call, Mode, Op};
-use crate::options::Options;
+use crate::memory::empty_cache;
+use crate::options::{Cache, Options};
 use crate::subject::{Entry, Side};
 
 /// Timed queries in a turn, and the seconds past which a slow subject gets fewer.
@@ -13,6 +14,8 @@ const TIMED: usize = 30_000;
 const LONGEST_TURN: f64 = 0.02;
 /// Untimed queries for each timed one. They bring back what the other subjects evicted.
 const WARM_UP: usize = 4;
+/// The queries that a busy cache allows before it is emptied again.
+const BETWEEN_SWEEPS: usize = 5_000;
 
 pub fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
     let start = Instant::now();
@@ -63,6 +66,7 @@ pub fn ask(
 /// For each entry, the nanoseconds a query of each call that it has. A walk's are for each item.
 pub fn measure(
     options: &Options,
+    cache: Cache,
     oracle: &dyn Oracle,
     entries: &[Entry],
     calls: &[Call],
@@ -90,9 +94,18 @@ pub fn measure(
     }
     let times = race(options.rounds, &turns, |(row, calls)| {
         let (entry, (_, call, count)) = (&entries[*row], calls[0]);
-        let warm_up = oracle.draw(&entry.side, call, WARM_UP * count, random);
-        entry.subject.run(call, &warm_up, &mut vec![0; WARM_UP * count]);
-        calls.iter().map(|&(_, call, count)| ask(oracle, entry, call, count, random)).collect()
+        if cache == Cache::Quiet {
+            let warm_up = oracle.draw(&entry.side, call, WARM_UP * count, random);
+            entry.subject.run(call, &warm_up, &mut vec![0; WARM_UP * count]);
+        }
+        let time = |&(_, call, count): &(_, _, usize)| match cache {
+            Cache::Quiet => ask(oracle, entry, call, count, random),
+            Cache::Busy => {
+                empty_cache();
+                ask(oracle, entry, call, count.min(BETWEEN_SWEEPS), random)
+            }
+        };
+        calls.iter().map(time).collect()
     });
 
     let mut table = vec![vec![None; calls.len()]; entries.len()];

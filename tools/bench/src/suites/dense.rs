@@ -7,7 +7,7 @@ use crate::calls::{Call, Op};
 use crate::chart::{Point, chart};
 use crate::data::bits::{BitQueries, Bits, NAMES};
 use crate::foreign::Library;
-use crate::options::Options;
+use crate::options::{Cache, Options};
 use crate::peers::dense as peers;
 use crate::subject::{self, Entry, Side};
 use crate::table::{Queries, print, row};
@@ -78,6 +78,7 @@ fn queries(
         space: ("extra space", &|bytes| format!("{:.2}%", extra(bytes))),
         rivals: &[
             ("the fastest peer under 5%", &|peer| extra(peer.bytes as f64) < SMALL),
+            ("SelectAdapt", &|peer| peer.name == "sux SelectAdapt"),
             ("the fastest peer", &|_| true),
         ],
     };
@@ -113,7 +114,7 @@ fn pieces(options: &Options, title: &str, oracle: &BitQueries, entry: &[Entry]) 
     let mut rows = vec![row("queries in a batch", PIECES.map(|size| size.to_string()))];
     for (name, op) in [("rank", Op::Rank), ("select", Op::Select)] {
         let calls = PIECES.map(|size| [Loop, Batch].map(|mode| Call { op, mode, size }));
-        let times = measure(options, oracle, entry, calls.as_flattened()).remove(0);
+        let times = measure(options, Cache::Quiet, oracle, entry, calls.as_flattened()).remove(0);
         let ratios = times.chunks(2).map(|pair| pair[1].unwrap() / pair[0].unwrap());
         rows.push(row(name, ratios.map(|ratio| format!("{ratio:.2}"))));
     }
