@@ -20,6 +20,15 @@ pub enum Op {
     /// The sum of the first [`Call::size`] items of that iterator.
     Walk,
     WrongBlocks,
+    /// These four take pairs of sets, by their numbers.
+    And,
+    Or,
+    Xor,
+    Minus,
+    /// Of all the sets.
+    Union,
+    /// `((a | b | c) & d) - e`
+    Predicate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +40,12 @@ pub enum Mode {
     Batch,
     /// Each query waits for the answer before it.
     Chain,
+    /// Counts the ones of a set operation's result, without building it if the subject can.
+    Count,
+    /// Builds the result, and answers with its count.
+    Build,
+    /// Builds the result, and answers with its [`digest`]. This is never timed.
+    Check,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,6 +54,7 @@ pub struct Call {
     pub op: Op,
     pub mode: Mode,
     /// The length of a walk, or of the pieces that ranks and selects come in. 0 is one piece.
+    /// Where a peer has several ways to do a set operation, this picks one.
     pub size: u32,
 }
 
@@ -69,7 +85,7 @@ pub fn each<S>(
 ) {
     match mode {
         Mode::Chain => chain(structure, queries, answers, query),
-        Mode::Loop | Mode::Batch => independent(structure, queries, answers, query),
+        _ => independent(structure, queries, answers, query),
     }
 }
 
@@ -134,4 +150,19 @@ pub fn walk(positions: impl Iterator<Item = u64>, count: u32) -> u64 {
         sum = sum.wrapping_add(position);
     }
     sum
+}
+
+/// The sets in a collection: the number of bits, and then each set's count and its positions.
+pub fn sets_in(collection: &[u32]) -> impl Iterator<Item = &[u32]> {
+    let mut rest = &collection[1..];
+    std::iter::from_fn(move || {
+        let count = *rest.split_off_first()?;
+        rest.split_off(..count as usize)
+    })
+}
+
+/// A hash of all the positions of a set.
+pub fn digest(positions: impl Iterator<Item = u64>) -> u64 {
+    positions
+        .fold(1, |hash, position| hash.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(position))
 }

@@ -40,6 +40,8 @@ fn main() {
         (Suite::Dense, suites::dense::run as fn(&Options), &data::bits::NAMES[..]),
         (Suite::Compressed, suites::compressed::run, &data::set::NAMES),
         (Suite::Wavelet, suites::wavelet::run, &data::sequence::NAMES),
+        // It comes last, since it tunes malloc.
+        (Suite::Sets, suites::sets::run, &data::collection::NAMES),
     ];
     suites.retain(|(suite, ..)| options.suites.is_empty() || options.suites.contains(suite));
     let names: Vec<&str> = suites.iter().flat_map(|(.., names)| *names).copied().collect();

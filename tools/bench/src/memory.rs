@@ -99,6 +99,16 @@ pub fn empty_cache() {
     black_box(black_box(&*OTHER_DATA).iter().step_by(64).fold(0, |all, byte| all ^ byte));
 }
 
+/// Makes malloc keep what is freed, as it does in a program that has run for a while. Otherwise
+/// each result would pay for fresh pages.
+pub fn keep_freed() {
+    // SAFETY: these only tune malloc. The second value is the most that it would pick by itself.
+    unsafe {
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 1 << 30);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
+    }
+}
+
 /// Drops a file from the page cache.
 pub fn evict(path: &Path) {
     let file = File::open(path).unwrap();

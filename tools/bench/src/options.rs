@@ -22,12 +22,14 @@ pub enum Suite {
     Compressed,
     /// The wavelet matrix, and the FM-index of the examples
     Wavelet,
+    /// Set operations
+    Sets,
 }
 
 #[rustfmt::skip]
-const ROWS: [&str; 13] = [
+const ROWS: [&str; 19] = [
     "rank", "select", "select0", "next", "get", "count", "first", "walk", "pieces", "predictions",
-    "build", "open", "sizes",
+    "build", "open", "sizes", "and", "or", "xor", "minus", "union", "predicate",
 ];
 const VARIANTS: [&str; 5] = ["default", "plain", "select0", "one-level", "plain-two-levels"];
 
@@ -46,7 +48,7 @@ pub struct Options {
     #[arg(long, value_delimiter = ',', value_parser = ROWS)]
     rows: Vec<String>,
     /// Only these ways to ask
-    #[arg(long, value_delimiter = ',', value_parser = ["loop", "batch", "chain"])]
+    #[arg(long, value_delimiter = ',', value_parser = ["loop", "batch", "chain", "count", "build"])]
     modes: Vec<String>,
     /// Only the peers whose names hold one of these words; `none` leaves them all out
     #[arg(long, value_delimiter = ',')]
@@ -54,7 +56,7 @@ pub struct Options {
     /// Only these variants of our dense index
     #[arg(long, value_delimiter = ',', value_parser = VARIANTS, default_values = VARIANTS)]
     pub variants: Vec<String>,
-    /// Other sizes, such as 1e9: bits for dense, ones or runs for compressed, bytes for wavelet
+    /// Other sizes, such as 1e9: bits for dense and sets, ones or runs for compressed, bytes for wavelet
     #[arg(long, value_delimiter = ',')]
     size: Vec<f64>,
     /// The states of the cache to time queries in
@@ -64,6 +66,9 @@ pub struct Options {
     /// Put our files and the peers' memory on pages of 4 KiB, and not on huge ones
     #[arg(long)]
     pub small_pages: bool,
+    /// Real sets for the data set `folder`: a file for each, with its positions between commas
+    #[arg(long, value_name = "FOLDER")]
+    pub sets: Option<PathBuf>,
     /// Turns for each subject
     #[arg(long, default_value_t = 21, default_value_if("quick", "true", "1"))]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]

@@ -7,6 +7,8 @@ mod bits;
 #[allow(dead_code, reason = "the peers' loops are not needed here")]
 #[path = "../../src/calls.rs"]
 mod calls;
+#[cfg(feature = "latest")]
+mod sets;
 mod symbols;
 
 use std::ffi::{CStr, CString, c_char};
@@ -20,6 +22,8 @@ use calls::Call;
 
 pub enum Subject {
     Bits(SpiderIndex),
+    #[cfg(feature = "latest")]
+    Sets(Vec<SpiderIndex>),
     Matrix(WaveletMatrix),
     /// An FM-index is only ever built to a file, so its text waits here until it is saved.
     Text(Vec<u8>),
@@ -50,6 +54,8 @@ pub unsafe extern "C" fn subject_build(
     Box::new(match kind.to_str().unwrap() {
         "u8" => Subject::Matrix(WaveletMatrix::new(input).unwrap()),
         "u32" => Subject::Matrix(WaveletMatrix::new::<u32>(cast_slice(input)).unwrap()),
+        #[cfg(feature = "latest")]
+        "sets" => Subject::Sets(sets::build(cast_slice(input), kernel())),
         "text" => Subject::Text(input.to_vec()),
         kind => Subject::Bits(bits::build(kind, cast_slice(input), kernel())),
     })
@@ -65,7 +71,7 @@ pub unsafe extern "C" fn subject_save(subject: &Subject, path: *const c_char) {
         Subject::Bits(index) => index.save(path).unwrap(),
         Subject::Matrix(matrix) => matrix.save(path).unwrap(),
         Subject::Text(text) => FmIndex::build(text, path).unwrap(),
-        Subject::FmIndex(_) => unreachable!("it came from a file"),
+        _ => unreachable!("it is never saved"),
     }
 }
 
@@ -108,6 +114,8 @@ pub unsafe extern "C" fn subject_run(
     };
     match subject {
         Subject::Bits(index) => bits::run(index, call, queries, answers),
+        #[cfg(feature = "latest")]
+        Subject::Sets(indexes) => sets::run(indexes, call, queries, answers),
         Subject::Matrix(matrix) => symbols::run(matrix, call, queries, answers),
         Subject::FmIndex(index) => symbols::count(index, call, queries, answers),
         Subject::Text(_) => unreachable!("it is not built yet"),

@@ -1,6 +1,7 @@
 //! The data sets, each with its naive oracle. README.md describes them.
 
 pub mod bits;
+pub mod collection;
 pub mod sequence;
 pub mod set;
 

@@ -7,4 +7,5 @@
 
 pub mod compressed;
 pub mod dense;
+pub mod sets;
 pub mod wavelet;

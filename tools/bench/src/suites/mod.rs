@@ -2,4 +2,5 @@
 
 pub mod compressed;
 pub mod dense;
+pub mod sets;
 pub mod wavelet;
