@@ -1,5 +1,8 @@
 //! The command line, run as its users run it.
 
+#[path = "../common/deadline.rs"]
+mod deadline;
+
 mod binary_formats;
 mod build_flags;
 mod cases;

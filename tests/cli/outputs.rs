@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
+use std::time::Duration;
 
 use crate::support::*;
 
@@ -112,6 +113,13 @@ fn a_signal_removes_the_temporary_file_unless_it_is_ignored() {
         folder.shell(&script).ends(status, "");
         assert_eq!(folder.names(), left);
     }
+}
+
+#[test]
+fn a_script_that_hangs_is_killed_with_its_children() {
+    let folder = Folder::new();
+    let script = folder.shell_command("sleep 1000 & wait");
+    assert_eq!(Run::within(Duration::from_millis(200), script, b"").status, None);
 }
 
 #[test]

@@ -4,6 +4,8 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 
 use spider_index::{BuildOptions, Builder, IndexView, Output as Place, SpiderIndex};
 
@@ -47,6 +49,17 @@ impl Folder {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env_remove("CLICOLOR_FORCE");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // An ignored signal is inherited, and `nohup` or a shell's `&` may have started the tests.
+        #[cfg(unix)]
+        // SAFETY: `signal` may be called between fork and exec, and the default installs no code.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+                    libc::signal(signal, libc::SIG_DFL);
+                }
+                Ok(())
+            });
+        }
         command
     }
 
@@ -85,12 +98,30 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn of(mut command: Command, input: &[u8]) -> Self {
+    pub fn of(command: Command, input: &[u8]) -> Self {
+        Self::within(Duration::from_secs(300), command, input)
+    }
+
+    /// Once the time is up, the command and all that it started are killed, and it has no status.
+    pub fn within(limit: Duration, mut command: Command, input: &[u8]) -> Self {
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn().unwrap();
-        let mut stdin = child.stdin.take().unwrap();
+        let (mut stdin, _group) = (child.stdin.take().unwrap(), child.id());
         let Output { status, stdout, stderr } = std::thread::scope(|scope| {
             // The command is free to stop reading early.
             scope.spawn(move || stdin.write_all(input).ok());
+            let (_running, ended) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                if ended.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    eprintln!("a command was still running after {limit:?}");
+                    #[cfg(unix)]
+                    // SAFETY: no memory is passed, and the group is the command's own.
+                    unsafe {
+                        libc::killpg(_group as i32, libc::SIGKILL);
+                    }
+                }
+            });
             child.wait_with_output().unwrap()
         });
         let stderr = String::from_utf8(stderr).unwrap();

@@ -1,5 +1,8 @@
 //! The library against a naive oracle, in every variant and on every kernel that this CPU has.
 
+#[path = "../common/deadline.rs"]
+mod deadline;
+
 mod building;
 mod combining;
 mod compressed;

@@ -1,12 +1,15 @@
 //! The promises on stored files: any bytes are safe to open, and any build is safe to kill.
 #![cfg(target_os = "linux")]
 
+#[path = "../common/deadline.rs"]
+mod deadline;
+
 mod crash;
 mod damage;
 mod model;
 mod spec;
 
-/// Notes a test that this machine does not allow. CI sets the variable, to make that a failure.
+/// Notes a test that this machine does not allow. Setting the variable makes that a failure.
 fn skip(why: std::fmt::Arguments<'_>) {
     assert!(std::env::var_os("SPIDER_NO_SKIPS").is_none(), "{why}");
     // Not `eprintln`, which the harness hides for a test that passes.

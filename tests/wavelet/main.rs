@@ -1,5 +1,8 @@
 //! The wavelet matrix against a naive oracle, on sound files and on damaged ones.
 
+#[path = "../common/deadline.rs"]
+mod deadline;
+
 mod answers;
 mod building;
 mod damage;
