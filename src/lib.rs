@@ -32,7 +32,7 @@
 //! - [`Expression`] counts, lists or builds set operations over any number of indexes.
 //! - [`OpenOptions`] sets paging, the [`Kernel`] and a sidecar's bits.
 //! - [`IndexWriter`] puts many indexes in one file, and [`IndexFile`] finds them by number or name.
-//! - [`WaveletMatrix`] has rank and select on a sequence of numbers, from one such file.
+//! - [`WaveletMatrix`] has rank and select on a sequence of numbers.
 //!
 //! The default features, `cli` and `parquet`, build the command line. A program that needs only the
 //! library turns them off with `default-features = false`. The feature `input` then adds the module

@@ -16,6 +16,9 @@ fn modules(folder: &Path, parent: &[String], found: &mut BTreeMap<Module, String
         let stem = path.file_stem().unwrap().to_str().unwrap();
         let mut module = parent.to_vec();
         module.extend((!["mod", "lib", "main"].contains(&stem)).then(|| stem.to_owned()));
+        if path.extension().is_some_and(|ending| ending == "md") {
+            continue;
+        }
         if path.is_file() {
             let text = fs::read_to_string(&path).unwrap();
             let lines = text.lines().take_while(|&line| line != "mod tests {");

@@ -1,4 +1,7 @@
 //! Who owns the bytes of an index, and the ways to open one.
+//!
+//! A `Source` is a mapping, or any buffer. `SpiderIndex` keeps one beside the view of it, and passes
+//! each query on. `IndexFile` finds the indexes of a file that has several. `OpenOptions` makes both.
 
 #[allow(unsafe_code, reason = "a view kept beside its owner")]
 mod index;

@@ -1,4 +1,9 @@
 //! What the bytes of an index mean. `spec/FORMAT.md` is the normative text.
+//!
+//! An index is a header, a table of sections, and the sections. A few numbers, the `Shape`, fix which
+//! sections there are and how long each is. The builder lays a shape out as a `Directory`. `parse` goes
+//! the other way, and refuses a table that is not exactly what its shape says. So the rest of the crate
+//! can trust the length of every section, though never its contents.
 
 mod directory;
 mod info;

@@ -1,4 +1,9 @@
-//! A borrowed index: its queries and iterators. It picks the layout and the kernel.
+//! A borrowed index: every query and iterator, over any layout.
+//!
+//! `open` makes an `IndexView` from bytes. Its `sections` are an enum of the layouts, on which
+//! `queries` and the iterators match. Rank and select skip that match: `dispatch` chooses their code
+//! once, at open. `batches` checks the arguments of a batch, `pipelines` runs it, and `paging`
+//! prefetches its pages if they are still on the disk.
 
 mod batches;
 #[allow(unsafe_code, reason = "calls of functions that need CPU features")]

@@ -43,7 +43,7 @@ pub struct IndexView<'a> {
 }
 
 impl<'a> IndexView<'a> {
-    /// Opens the index that is exactly `bytes`, in constant time and with no copy.
+    /// Opens the one index that is exactly `bytes`, in constant time and with no copy.
     ///
     /// Any alignment works; on a multiple of 64 a query misses the cache less.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self> {

@@ -15,32 +15,7 @@ const CACHED_BITS: u64 = 8 * (16 << 20);
 
 /// A sequence of `u64` values with get, rank, select, count and quantile.
 ///
-/// With σ distinct values it has ⌈log₂ σ⌉ levels, each an index of one bit for each position, and
-/// a query costs a cache miss or two at each. A single query overlaps some of those misses, and
-/// [batches](#batches) all. It clones cheaply, and threads can share it.
-///
-/// Opening reads only the levels' headers. Whatever the rest holds, no query panics or hangs, and
-/// none returns a position or a count past [`len`](Self::len). After [`verify`](Self::verify),
-/// every answer is right.
-///
-/// Rank and select keep 8 bytes of heap for each value that they are asked about, up to 16 MiB.
-///
-/// ```
-/// use spider_index::{Output, WaveletMatrix};
-///
-/// # let folder = tempfile::tempdir()?;
-/// # let path = folder.path().join("dna.spdr");
-/// WaveletMatrix::build(b"GATTACA", Output::file(&path)?)?;
-///
-/// // SAFETY: nothing changes the file in place.
-/// let matrix = unsafe { WaveletMatrix::open(&path)? };
-/// matrix.verify()?;
-/// assert_eq!((matrix.len(), matrix.levels().len()), (7, 2));
-/// assert_eq!(matrix.get(2), Some(b'T'.into()));
-/// assert_eq!(matrix.rank(b'A'.into(), 5), 2);
-/// assert_eq!(WaveletMatrix::load(&path)?.select(b'A'.into(), 2), Some(6));
-/// # Ok::<(), spider_index::Error>(())
-/// ```
+#[doc = include_str!("README.md")]
 #[derive(Clone)]
 pub struct WaveletMatrix {
     /// From 1 to 64, all of length `len`.

@@ -4,7 +4,8 @@
 //! levels, the codes whose bit was 0 move to the front, in order. So below the last level equal
 //! codes lie together, in a run. `spec/WAVELET.md` describes the file.
 //!
-//! But for the making of errors, this folder uses only what the crate offers to any program.
+//! `alphabet` gives the codes, and `build` makes the levels. `queries` and `batches` walk them, and
+//! `ahead` prefetches for a single query. `README.md` is the page of usage.
 
 mod ahead;
 mod alphabet;
