@@ -30,7 +30,8 @@ impl Reader {
         if *bits == 0 {
             gap.upper = gap.upper.wrapping_add(READ_BITS);
             if sequence.upper_bits(gap.upper) == 0 {
-                gap.upper = sequence.find_far(true, gap.index);
+                // The call gets a copy, so that the cursor can stay in registers.
+                gap.upper = { *sequence }.find_far(true, gap.index);
             }
             *bits = sequence.upper_bits(gap.upper);
         }
@@ -106,7 +107,7 @@ pub(crate) struct RunCursor<'a> {
 impl Iterator for RunCursor<'_> {
     type Item = Range<u64>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Range<u64>> {
         let Self { index, progress, left } = self;
         let (mut start, mut end) = (left.start, progress.first_end);
@@ -126,7 +127,7 @@ impl Iterator for RunCursor<'_> {
 
 impl RunCursor<'_> {
     /// Moves past the next piece, and returns the zeros before it, of which there may be none.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_gap(&mut self) -> Range<u64> {
         self.left.start..self.next().map_or(self.left.end, |piece| piece.start)
     }
@@ -139,7 +140,7 @@ impl<'a> Compressed<'a> {
     }
 
     /// Likewise, with the ones before the range.
-    #[inline]
+    #[inline(always)]
     pub(super) fn seek(&self, cpu: Cpu, range: Range<u64>) -> (RunCursor<'a>, u64) {
         let (progress, ones) = cpu.run(Seek(self, range.start));
         let ones = ones.min(range.start);

@@ -31,39 +31,48 @@ pub(crate) struct CompressedWalk<'a> {
 
 impl<'a> CompressedWalk<'a> {
     /// Walks the bits equal to `bit` from position `start` on, until the one of rank `end`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(index: &Compressed<'a>, cpu: Cpu, bit: bool, start: u64, end: u64) -> Self {
         let (pieces, ones) = index.seek(cpu, start..index.len);
         let ranks = end.min(if bit { ones } else { start - ones })..end;
         Self { ranks, stretch: 0..0, pieces, bit, cpu, back: Vec::new(), back_step: 1 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&mut self) -> Option<u64> {
         let rank = self.ranks.next()?;
         if self.stretch.is_empty() {
+            let stretch = if self.bit { self.pieces.next() } else { self.zeros(rank) };
             // Only a damaged index has too few. Any position is as good as another then.
-            self.stretch =
-                if self.bit { self.pieces.next() } else { self.zeros(rank) }.unwrap_or(0..1);
+            self.stretch = stretch.unwrap_or(0..1);
         }
-        self.stretch.next()
+        self.stretch.start += 1;
+        Some(self.stretch.start - 1)
     }
 
     /// The next stretch of zeros, which starts with that of this `rank`.
+    #[inline(always)]
     fn zeros(&mut self, rank: u64) -> Option<Range<u64>> {
-        let mut gaps = std::iter::repeat_with(|| self.pieces.next_gap()).take(TOUCHING);
-        gaps.find(|gap| !gap.is_empty()).or_else(|| {
-            self.leap(rank);
-            Some(self.pieces.next_gap()).filter(|gap| !gap.is_empty())
-        })
+        for left in (0..TOUCHING).rev() {
+            if left == 0 {
+                self.leap(rank);
+            }
+            let gap = self.pieces.next_gap();
+            if !gap.is_empty() {
+                return Some(gap);
+            }
+        }
+        None
     }
 
+    #[inline(always)]
     fn select(&self, rank: u64) -> u64 {
         let question = if self.bit { Question::Select1 } else { Question::Select0 };
-        self.cpu.run(One(&self.pieces.index, question, rank))
+        self.cpu.run(One(&{ self.pieces.index }, question, rank))
     }
 
     /// Moves the front to a `rank` in range.
+    #[inline(always)]
     fn leap(&mut self, rank: u64) {
         let index = self.pieces.index;
         (self.pieces, self.stretch) = (index.seek(self.cpu, self.select(rank)..index.len).0, 0..0);

@@ -48,7 +48,7 @@ impl<'a> DenseWalk<'a> {
         self.rest.ranks.end - self.rest.ranks.start + self.listed.len() as u64
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&mut self) -> Option<u64> {
         if self.listed.is_empty() {
             self.listed = self.rest.advance();

@@ -229,7 +229,7 @@ impl<'a> IndexView<'a> {
     /// assert!(view.iter_ones(..).eq([0, 1, 3, 9]));
     /// assert_eq!(view.iter_ones(2..).next_back(), Some(9));
     /// ```
-    #[inline]
+    #[inline(always)]
     pub fn iter_ones(&self, range: impl RangeBounds<u64>) -> Positions<'a> {
         Positions::new(self, true, self.clip(range))
     }
@@ -240,7 +240,7 @@ impl<'a> IndexView<'a> {
     #[doc = example!()]
     /// assert!(view.iter_zeros(..5).eq([2, 4]));
     /// ```
-    #[inline]
+    #[inline(always)]
     pub fn iter_zeros(&self, range: impl RangeBounds<u64>) -> Positions<'a> {
         Positions::new(self, false, self.clip(range))
     }
