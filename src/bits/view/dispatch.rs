@@ -123,9 +123,10 @@ macro_rules! compiled {
     };
 }
 
+/// As `FnOnce`, the closure would be called through a shim that is compiled without the features.
 struct Call<F>(F);
 
-impl<F: FnOnce() -> u64> Job for Call<F> {
+impl<F: Fn() -> u64> Job for Call<F> {
     type Output = u64;
 
     #[inline(always)]
