@@ -62,6 +62,8 @@ impl<'a> Case<'a> {
             "--offset" => options.offset = told(parse_argument(words.next()?)),
             "--column" => options.column = Some(words.next()?.into()),
             "--header" | "--no-header" => options.header = Some(flag == "--header"),
+            "--columns" => options.columns = Some(words.next()?.split(',').map(Into::into).collect()),
+            "--split" => options.split = true,
             "--one-based" => options.one_based = true,
             "--nulls" => options.nulls = Some(words.next()? == "1"),
             "--genome" => {

@@ -1,4 +1,4 @@
-//! BED with its genome, intervals, FASTA, and the lines of `query`.
+//! BED, VCF and GFF with their genome, intervals, FASTA, and the lines of `query`.
 
 #![no_main]
 

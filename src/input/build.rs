@@ -8,13 +8,15 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::failure::convert;
+use super::folder;
+use super::gather::sequence::Sequence;
 use super::gather::sink::{Indexes, Totals};
 use super::gather::target::{Target, Tell};
+use super::guess::format::{settle, settle_sequence};
 use super::options::{Format, Options};
-use super::reading::{Reading, Report};
-use super::sequence::{self, Sequence};
+use super::reading::{Reading, Report, Settle};
 use super::show::count;
-use super::source::{ReadBy, Seekable, Source};
+use super::source::{Place, ReadBy, Source};
 use super::watch::{Event, Watch};
 use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
 use crate::error::{Error, Message, Result, message};
@@ -28,7 +30,7 @@ pub struct Input<'a> {
     name: PathBuf,
     source: Source<'a>,
     /// The same bytes, if they lie in a regular file.
-    file: Option<Seekable>,
+    place: Option<Place>,
     watch: Rc<Watch<'a>>,
 }
 
@@ -58,9 +60,20 @@ pub struct Summary {
 }
 
 impl<'a> Input<'a> {
-    /// Opens a file or a named pipe.
+    /// Opens a file, a named pipe, or a folder that holds the parts of a Parquet table.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        if path.is_dir() {
+            let parts = folder::parts(path).map_err(|error| Error::io(error, path))?;
+            // The first part shows the format.
+            let first = parts.first().ok_or_else(|| Error::io(storage::is_a_directory(), path))?;
+            let first = Self::open(path.join(first))?;
+            return Ok(Self {
+                name: path.into(),
+                place: Some(Place::Folder(path.into(), parts)),
+                ..first
+            });
+        }
         Self::from_file(storage::open(path).map_err(|error| Error::io(error, path))?, path)
     }
 
@@ -96,7 +109,7 @@ impl<'a> Input<'a> {
             read => Ok(read),
         });
         let input = Self::from_reader(whole, name, Some(place.end - place.start));
-        Ok(Self { file: Some((Box::new(file), place)), ..input })
+        Ok(Self { place: Some(Place::File((Box::new(file), place))), ..input })
     }
 
     /// Reads any stream. `size` is the number of bytes in it, if that is known.
@@ -114,7 +127,7 @@ impl<'a> Input<'a> {
             reader.read(out).inspect(|&read| bytes += read as u64)
         });
         let source = Source::new(counted, size);
-        Self { name: name.as_ref().to_owned(), source, file: None, watch }
+        Self { name: name.as_ref().to_owned(), source, place: None, watch }
     }
 
     /// Calls `watcher` as the work goes on. Its error stops the work, and is the result.
@@ -153,8 +166,8 @@ impl<'a> Input<'a> {
 
     /// Builds all that the input holds, and finishes `output`.
     ///
-    /// If `variant` names no layout, intervals and BED get [`BuildOptions::auto_layout`].
-    /// BED and FASTA give a file of named indexes, which [`IndexFile`](crate::IndexFile) opens.
+    /// If `variant` names no layout, intervals and genome tables get [`BuildOptions::auto_layout`].
+    /// Genome tables and FASTA give a file of named indexes, which [`IndexFile`](crate::IndexFile) opens.
     /// The [`Built`] then describes the last of them, and the [`Summary`] all.
     pub fn build(
         self,
@@ -164,11 +177,15 @@ impl<'a> Input<'a> {
     ) -> Result<(Built, Summary)> {
         let options = Options { scratch: output.folder().map(Path::to_owned), ..options.clone() };
         let mut totals = Totals::default();
-        let (built, report) = self.read(&options, |reading, tell| {
-            let is_sparse = matches!(reading.format, Format::Intervals | Format::Bed);
+        options.check()?;
+        let (built, report) = self.read(&options, settle, |reading, tell| {
+            let is_sparse = matches!(
+                reading.format,
+                Format::Intervals | Format::Bed | Format::Vcf | Format::Gff
+            );
             let variant =
                 if is_sparse && variant.layout.is_none() { variant.auto_layout() } else { variant };
-            if reading.has_names() {
+            if reading.format.has_names() {
                 if output.name.is_some() || output.attachment.is_some() {
                     let clash = message!((reading.format.name()) " names its own indexes, so it "
                         "takes no attachment and cannot go with " {name} "; leave that out");
@@ -207,13 +224,16 @@ impl<'a> Input<'a> {
     /// # Ok::<(), spider_index::Error>(())
     /// ```
     pub fn read_into(self, options: &Options, builder: &mut Builder) -> Result<Summary> {
-        let report = self.read(options, |reading, tell| {
+        options.check()?;
+        let report = self.read(options, settle, |reading, tell| {
             reading.read_one(Target::new(builder, BuildOptions::new(), tell))
         })?;
         Ok(Summary::new(report, Totals::default()))
     }
 
     /// Reads whole numbers into memory, as for a [`WaveletMatrix`](crate::WaveletMatrix).
+    ///
+    /// The formats are bytes, NumPy, text and Parquet. A table's column is read as for bits.
     ///
     /// ```
     /// use spider_index::input::{Format, Input, Options, Sequence};
@@ -225,19 +245,19 @@ impl<'a> Input<'a> {
     /// # Ok::<(), spider_index::Error>(())
     /// ```
     pub fn read_sequence(self, options: &Options) -> Result<(Sequence, Summary)> {
-        let read = sequence::read(self.source, options);
-        let (sequence, report) = read.map_err(|error| blame(error, &self.name, &self.watch))?;
+        let (sequence, report) =
+            self.read(options, settle_sequence, |reading, _| reading.read_sequence())?;
         Ok((sequence, Summary::new(report, Totals::default())))
     }
 
     fn read<T>(
         self,
         options: &Options,
+        settle: Settle,
         read: impl FnOnce(Reading, Tell) -> anyhow::Result<T>,
     ) -> Result<T> {
-        options.check()?;
-        let Self { name, source, file, watch } = self;
-        Reading::start(source, file, &name, options)
+        let Self { name, source, place, watch } = self;
+        Reading::start(source, place, &name, options, settle)
             .and_then(|reading| read(reading, &|event| watch.tell(event)))
             .map_err(|error| blame(error, &name, &watch))
     }

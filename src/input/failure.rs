@@ -1,6 +1,7 @@
 //! How the readers fail. They pass errors up with `anyhow`, and here those become the library's.
 
-use std::io;
+use std::collections::TryReserveError;
+use std::io::{self, ErrorKind::OutOfMemory};
 
 use crate::error::{Error, ErrorKind, Message, Part, message};
 
@@ -35,8 +36,10 @@ pub fn describe(error: &anyhow::Error) -> Message {
 pub fn convert(error: anyhow::Error) -> Error {
     let message = describe(&error);
     let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    let is_memory = error.chain().any(|cause| cause.is::<TryReserveError>());
     let kind = match causes.find(|cause| cause.raw_os_error().is_some()) {
         Some(cause) => ErrorKind::Io(io::Error::new(cause.kind(), message.to_string())),
+        None if is_memory => ErrorKind::Io(io::Error::new(OutOfMemory, message.to_string())),
         None => ErrorKind::BadInput { message: message.to_string() },
     };
     Error::from(kind).reworded(|_| message)

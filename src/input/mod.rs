@@ -28,19 +28,19 @@
 // 4. If the format is text, `tables/` cuts it into lines, cells and numbers for that reader.
 // 5. `gather/` puts the bits in order, and gives them to the builder.
 //
-// `sequence`, `sidecar` and `queries` take the same steps to other ends.
+// `sidecar` and `queries` take the same steps to other ends.
 
 mod build;
 mod byte_set;
 mod compression;
 mod failure;
+mod folder;
 mod formats;
 mod gather;
 mod guess;
 mod options;
 mod queries;
 mod reading;
-mod sequence;
 mod show;
 mod sidecar;
 mod source;
@@ -49,9 +49,9 @@ mod watch;
 
 pub use self::build::{Input, Summary};
 pub use self::byte_set::ByteSet;
+pub use self::gather::sequence::Sequence;
 pub use self::options::{BitOrder, Compression, Format, Options};
 pub use self::queries::{Query, read_queries};
-pub use self::sequence::Sequence;
 pub use self::sidecar::sidecar_range;
 pub use self::tables::number::parse_argument;
 pub use self::watch::Event;

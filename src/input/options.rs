@@ -38,12 +38,17 @@ pub enum Format {
     Roaring,
     /// Pairs of start and end, in any order.
     Intervals,
-    /// The first three columns of BED. It gives a named index for each chromosome.
+    /// BED, or another table of chromosomes, starts and ends. It gives a named index for each
+    /// chromosome.
     Bed,
     /// A bit for each base, by [`Options::ones`]. It gives a named index for each record.
     Fasta,
     /// One column of a Parquet file. Reading it needs the feature `parquet`.
     Parquet,
+    /// The variants of VCF. It gives a named index for each chromosome.
+    Vcf,
+    /// The features of GFF3 or GTF. It gives a named index for each chromosome.
+    Gff,
 }
 
 impl Format {
@@ -61,6 +66,8 @@ impl Format {
         Self::Bed,
         Self::Fasta,
         Self::Parquet,
+        Self::Vcf,
+        Self::Gff,
     ];
 
     /// The value of `--format`, which `parse` reads.
@@ -78,7 +85,14 @@ impl Format {
             Self::Bed => "bed",
             Self::Fasta => "fasta",
             Self::Parquet => "parquet",
+            Self::Vcf => "vcf",
+            Self::Gff => "gff",
         }
+    }
+
+    /// Whether it holds a named index for each chromosome or record.
+    pub(super) fn has_names(self) -> bool {
+        matches!(self, Self::Bed | Self::Vcf | Self::Gff | Self::Fasta)
     }
 }
 
@@ -198,11 +212,16 @@ pub struct Options {
     pub offset: Option<u64>,
     /// One column of a table: its name, or its number from 1.
     pub column: Option<String>,
+    /// The columns of a genome table's chromosome, start and end: their names, or their numbers
+    /// from 1. Without the third, each row covers one base.
+    pub columns: Option<Vec<String>>,
+    /// Whether to read the blocks of BED12, and not the gaps between them.
+    pub split: bool,
     /// Whether the first row is a header, if that is not to be guessed.
     pub header: Option<bool>,
     /// The bit that a missing value stands for. Without it, one is an error or gets a note.
     pub nulls: Option<bool>,
-    /// A `chrom.sizes` or `.fai` file, which gives the order and the lengths of BED's chromosomes.
+    /// A `chrom.sizes` or `.fai` file, which gives the order and the lengths of the chromosomes.
     pub genome: Option<PathBuf>,
     /// How the input is compressed.
     pub compression: Compression,
@@ -219,7 +238,7 @@ impl Options {
     /// Each flag that is given and is not for every format: its name, the formats that take it,
     /// and whether it implies the first of them.
     fn flags(&self) -> impl Iterator<Item = (Part, &'static [Format], bool)> {
-        use Format::{Bed, Bytes, Fasta, Intervals, Parquet, Positions, Raw, Text};
+        use Format::{Bed, Bytes, Fasta, Gff, Intervals, Parquet, Positions, Raw, Text, Vcf};
         const TABLES: &[Format] = &[Text, Positions, Intervals, Bed];
         let option = |name| Part::Value(name, String::new());
         let header = Part::Switch("header", self.header == Some(true));
@@ -227,8 +246,10 @@ impl Options {
             (self.ones.is_some(), (option("ones"), &[Bytes, Fasta], true)),
             (self.bit_order.is_some(), (option("bit_order"), &[Raw], true)),
             (self.offset.is_some(), (option("offset"), &[Raw], true)),
-            (self.one_based, (Part::Switch("one_based", true), &[Positions, Intervals], true)),
-            (self.genome.is_some(), (option("genome"), &[Bed], true)),
+            (self.genome.is_some(), (option("genome"), &[Bed, Vcf, Gff], true)),
+            (self.columns.is_some(), (option("columns"), &[Bed], true)),
+            (self.split, (Part::Switch("split", true), &[Bed], true)),
+            (self.one_based, (Part::Switch("one_based", true), &[Positions, Intervals, Bed], true)),
             (self.column.is_some(), (option("column"), &[Text, Positions, Parquet], false)),
             (self.nulls.is_some(), (option("nulls"), &[Text, Parquet], false)),
             (self.header.is_some(), (header, TABLES, false)),
@@ -248,15 +269,23 @@ impl Options {
     }
 
     /// Refuses flags that mean nothing to `format`, which `cause` has chosen.
-    pub(super) fn check_against(&self, format: Format, cause: Message) -> Result<()> {
+    pub(super) fn check_flags(&self, format: Format, cause: &Message) -> Result<()> {
         if let Some((flag, formats, _)) = self.flags().find(|flag| !flag.1.contains(&format)) {
             let names: Vec<_> = formats.iter().map(|format| format.name()).collect();
-            refuse!((flag) " is for " (names.join(" or ")) " input; it cannot go with " (cause));
+            refuse!((flag) " is for " (names.join(" or ")) " input; it cannot go with " (cause.clone()));
         }
+        require!(self.columns.as_ref().is_none_or(|columns| matches!(columns.len(), 2 | 3)),
+            {columns} " takes those of a chromosome, a start and an end, or just the first two");
+        Ok(())
+    }
+
+    /// The same, and it refuses the lack of a flag that bits in `format` need.
+    pub(super) fn check_against(&self, format: Format, cause: Message) -> Result<()> {
+        self.check_flags(format, &cause)?;
         let or = message!(", or give the lengths with " {genome "FILE"});
-        require!(self.len.is_none() || !matches!(format, Format::Bed | Format::Fasta),
+        require!(self.len.is_none() || !format.has_names(),
             {len} " is for one index, so it cannot go with " (cause) "; leave it out"
-            (if format == Format::Bed { or } else { "".into() }));
+            (if format != Format::Fasta { or } else { "".into() }));
         require!(self.ones.is_some() || !matches!(format, Format::Bytes | Format::Fasta),
             (cause) " must know which bytes are ones; add " {ones "SET"});
         Ok(())

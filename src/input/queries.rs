@@ -2,19 +2,22 @@
 
 use std::cell::RefCell;
 use std::io::{self, Read};
+use std::ops::Range;
 
 use anyhow::Result;
 
 use super::compression;
-use super::failure::convert;
+use super::failure::{convert, require};
+use super::formats::genome::spans::Spans;
+use super::guess::columns::Role;
 use super::guess::words::Kind;
-use super::options::Options;
+use super::options::{Format, Options};
 use super::source::{ReadBy, Source};
-use super::tables::number::Numbers;
-use super::tables::records::{Naming, Records};
+use super::tables::number::{Numbers, digits, plain};
+use super::tables::records::Records;
 use super::tables::rows::Rows;
 use super::tables::{self, Values};
-use crate::error::{Error, Message};
+use crate::error::{Error, Message, Part};
 
 /// What [`read_queries`], which has an example, finds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +36,8 @@ pub enum Query<'a> {
         start: u64,
         /// The end of the interval, which is excluded.
         end: Option<u64>,
+        /// With [`Options::split`], the blocks of the interval if it has any.
+        blocks: &'a [Range<u64>],
     },
     /// The next read may have to wait, so this is the time to answer.
     Wait,
@@ -42,7 +47,8 @@ pub enum Query<'a> {
 /// ends the reading, and gains its line.
 ///
 /// Without `per_line`, the text is a list of numbers. With it, each line has that many numbers, one
-/// or two, and a line with more cells starts with a name, as in BED.
+/// or two, and a line with more cells starts with a name. Such lines are read as
+/// [`Input`](super::Input) reads a genome table: by the `options`, or as VCF or GFF if they show that.
 ///
 /// ```
 /// use spider_index::input::{Options, Query, read_queries};
@@ -87,15 +93,33 @@ fn read(
         source = compression::unpack(source, options.compression)?.0;
     }
     let mut rows = Rows::new(&mut source);
+    let format = options.format.unwrap_or(Format::Bed);
     let Some(needed) = per_line else {
+        let is_plain = options.format.is_none() && options.implied_format()?.is_none();
+        require!(is_plain, {format} ", " {columns} ", " {split = true} " and " {one_based = true}
+            " are for lines that name their indexes, and these are a list of numbers");
         let mut list = List(Numbers::default(), take);
         return tables::read_list(rows, &mut list).map(|()| Vec::from_iter(list.0.note()));
     };
-    let form = if needed == 1 { "a number" } else { "a start and an end" };
-    let records = Records::new(Naming::IfLonger, needed.clamp(1, 2), form, None);
-    records.read(&mut rows, |name, [start, end], _| {
-        take(Query::Line { name, start, end: (needed > 1).then_some(end) })
-    })
+    options.check_flags(format, &Part::Choice("format", format.name()).into())?;
+    require!(matches!(format, Format::Bed | Format::Vcf | Format::Gff), "queries are not read as "
+        (format.name()) "; use " {format = "bed"} ", vcf or gff");
+    let (records, mut spans) =
+        (Records::new(Role::Queries(needed.clamp(1, 2)), format, options), Spans::new(options));
+    let mut notes = records.read(&mut rows, |row| {
+        let (Range { start, end }, name) = (spans.of(&row)?, row.name);
+        let is_interval = needed > 1 || row.format != Format::Bed || row.end.is_some();
+        // Where one number is needed, the next may be an end.
+        let next = || plain(digits(row.rest.0).0).filter(|&next| next > row.start);
+        take(Query::Line {
+            name,
+            start,
+            end: is_interval.then_some(end).or_else(next),
+            blocks: &spans.blocks,
+        })
+    })?;
+    notes.extend(spans.note().filter(|_| needed > 1));
+    Ok(notes)
 }
 
 struct List<F>(Numbers, F);

@@ -2,19 +2,21 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 
 use super::compression::{self, Layers};
 use super::failure::refuse;
+#[cfg(feature = "parquet")]
+use super::formats::parquet;
 use super::formats::{
-    bed, bytes, fasta, intervals, npy, positions, raw, roaring, sdsl, simple_sds, text,
+    bytes, fasta, genome, intervals, npy, positions, raw, roaring, sdsl, sequence, simple_sds, text,
 };
+use super::gather::sequence::Sequence;
 use super::gather::sink::{Bits, Indexes};
 use super::gather::target::Target;
-use super::guess;
 use super::guess::ending::Ending;
 use super::options::{BitOrder, Format, Options};
-use super::source::{Seekable, Source};
+use super::source::{Place, Source};
 use crate::error::Message;
 
 /// An input whose format is known.
@@ -24,7 +26,8 @@ pub struct Reading<'a> {
     wrapper: Option<Format>,
     source: Source<'a>,
     /// The same bytes, if they lie in a file as they are.
-    file: Option<Seekable>,
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+    place: Option<Place>,
     options: &'a Options,
     ending: Ending,
     layers: Layers,
@@ -34,29 +37,43 @@ pub struct Reading<'a> {
 /// The format in words, and the notes.
 pub type Report = (String, Vec<Message>);
 
+/// Finds the format and its wrapper, and adds notes on that.
+pub type Settle =
+    fn(&mut Source, &Ending, &Options, &mut Vec<Message>) -> Result<(Format, Option<Format>)>;
+
 impl<'a> Reading<'a> {
     pub fn start(
         source: Source<'a>,
-        file: Option<Seekable>,
+        place: Option<Place>,
         name: &Path,
         options: &'a Options,
+        settle: Settle,
     ) -> Result<Self> {
         let (mut source, layers) = compression::unpack(source, options.compression)?;
         let (ending, mut notes) = (Ending::of(&name.to_string_lossy()), Vec::new());
-        let (format, wrapper) = guess::format::settle(&mut source, &ending, options, &mut notes)?;
-        let file = file.filter(|_| layers.names.is_empty());
-        Ok(Self { format, wrapper, source, file, options, ending, layers, notes })
-    }
-
-    /// Whether the input holds a named index for each chromosome or record.
-    pub fn has_names(&self) -> bool {
-        matches!(self.format, Format::Bed | Format::Fasta)
+        let (format, wrapper) = settle(&mut source, &ending, options, &mut notes)?;
+        let is_parquet = [Some(format), wrapper].contains(&Some(Format::Parquet));
+        ensure!(
+            cfg!(feature = "parquet") || !is_parquet,
+            "this is Parquet, and the cargo feature `parquet` is off; turn it on, or save the column as CSV"
+        );
+        ensure!(
+            !matches!(place, Some(Place::Folder(..))) || (is_parquet && layers.names.is_empty()),
+            "this is a folder, which is read only as parts of Parquet; name a file"
+        );
+        let place = place.filter(|_| layers.names.is_empty());
+        Ok(Self { format, wrapper, source, place, options, ending, layers, notes })
     }
 
     pub fn read_named(mut self, indexes: &mut Indexes) -> Result<Report> {
         match &self.options.ones {
             Some(ones) => fasta::read(&mut self.source, ones, indexes)?,
-            None => self.notes.extend(bed::read(&mut self.source, self.options, indexes)?),
+            None => self.notes.extend(genome::read(
+                &mut self.source,
+                self.format,
+                self.options,
+                indexes,
+            )?),
         }
         self.finish()
     }
@@ -66,10 +83,16 @@ impl<'a> Reading<'a> {
         let mut all = Bits::new(target, options.len)?;
         let bits = &mut all;
         match (self.format, self.wrapper) {
-            (Format::Parquet, _) | (_, Some(Format::Parquet)) => {
-                let file = self.file.take().map_or_else(|| copy_to_scratch(source, options), Ok)?;
-                read_parquet(file, self.format == Format::Positions, options, bits)?;
+            #[cfg(feature = "parquet")]
+            (Format::Parquet, _) => {
+                parquet::read_bits(seekable(self.place.take(), source, options)?, options, bits)?
             }
+            #[cfg(feature = "parquet")]
+            (_, Some(Format::Parquet)) => parquet::read_positions(
+                seekable(self.place.take(), source, options)?,
+                options,
+                bits,
+            )?,
             (Format::Raw, Some(_)) => npy::read_packed(source, options, bits)?,
             (Format::Positions, Some(_)) => npy::read_positions(source, options, bits)?,
             (Format::Intervals, Some(_)) => npy::read_intervals(source, options, bits)?,
@@ -82,13 +105,33 @@ impl<'a> Reading<'a> {
             (Format::Sdsl, _) => sdsl::read(source, options, bits)?,
             (Format::SimpleSds, _) => simple_sds::read(source, bits)?,
             (Format::Roaring, _) => roaring::read(source, bits)?,
-            (Format::Bed | Format::Fasta, _) => {
+            _ => {
                 refuse!((self.format.name()) " gives many named indexes, which one builder "
                     "cannot take")
             }
         }
         self.notes.extend(all.finish()?);
         self.finish()
+    }
+
+    pub fn read_sequence(mut self) -> Result<(Sequence, Report)> {
+        let (source, options, mut values) =
+            (&mut self.source, self.options, Sequence::U8(Vec::new()));
+        match self.format {
+            Format::Bytes => values = sequence::read_bytes(source)?,
+            Format::Npy => sequence::read_npy(source, &mut values)?,
+            Format::Text => {
+                let is_sheet = self.ending.is_sheet();
+                self.notes.extend(sequence::read_text(source, is_sheet, options, &mut values)?);
+            }
+            #[cfg(feature = "parquet")]
+            Format::Parquet => {
+                let place = seekable(self.place.take(), source, options)?;
+                self.notes.extend(parquet::read_sequence(place, options, &mut values)?);
+            }
+            format => refuse!((format.name()) " holds bits, not a sequence of values"),
+        }
+        Ok((values, self.finish()?))
     }
 
     fn finish(mut self) -> Result<Report> {
@@ -108,18 +151,15 @@ impl<'a> Reading<'a> {
     }
 }
 
-fn copy_to_scratch(source: &mut Source, options: &Options) -> Result<Seekable> {
-    let mut copy = options.scratch_file();
-    let len = std::io::copy(source, &mut copy).context("cannot copy it to a scratch file")?;
-    Ok((Box::new(copy), 0..len))
-}
-
+/// The `place` of an input, or else that of a copy.
 #[cfg(feature = "parquet")]
-use super::formats::parquet::read as read_parquet;
-
-#[cfg(not(feature = "parquet"))]
-fn read_parquet(_: Seekable, _: bool, _: &Options, _: &mut Bits) -> Result<()> {
-    anyhow::bail!(
-        "this is Parquet, and the cargo feature `parquet` is off; turn it on, or save the column as CSV"
-    )
+fn seekable(place: Option<Place>, source: &mut Source, options: &Options) -> Result<Place> {
+    place.map(Ok).unwrap_or_else(|| {
+        let mut copy = options.scratch_file();
+        let len = anyhow::Context::context(
+            std::io::copy(source, &mut copy),
+            "cannot copy it to a scratch file",
+        )?;
+        Ok(Place::File((Box::new(copy), 0..len)))
+    })
 }

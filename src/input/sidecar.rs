@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::failure::{convert, require};
 use super::formats::npy_header;
+use super::guess::format::settle;
 use super::guess::magic;
 use super::options::{BitOrder, Compression, Format, Options};
 use super::reading::Reading;
@@ -55,7 +56,7 @@ fn locate(bytes: &[u8], name: &Path, options: &Options) -> Result<(Range<u64>, V
             "this is " (layer.name()) " data" (why) "unpack it, or add " {compression = "none"});
     }
     let source = Source::new(bytes, Some(bytes.len() as u64));
-    let Reading { format, mut notes, .. } = Reading::start(source, None, name, options)?;
+    let Reading { format, mut notes, .. } = Reading::start(source, None, name, options, settle)?;
     if bytes.starts_with(npy_header::MAGIC) {
         require!(options.offset.is_some(), "this is a NumPy file" (why) "leave out "
             {sidecar = true} ", or skip the header of packed bits with " {offset});

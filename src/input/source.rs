@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read, Seek};
 use std::ops::Range;
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
@@ -21,6 +22,14 @@ impl<T: Read + Seek + Send> ReadAndSeek for T {}
 
 /// A file, and where in it an input lies.
 pub type Seekable = (Box<dyn ReadAndSeek>, Range<u64>);
+
+/// Where an input lies, for a format that is not read from front to back.
+#[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+pub enum Place {
+    File(Seekable),
+    /// A folder, and its parts in their order.
+    Folder(PathBuf, Vec<PathBuf>),
+}
 
 /// A reader that is a function.
 pub struct ReadBy<F>(pub F);

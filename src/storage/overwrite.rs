@@ -1,5 +1,6 @@
 //! Knows an output that was named by mistake, before the file that is there is lost.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
@@ -30,10 +31,15 @@ impl Replacement {
         if replaced_len(output).unwrap_or(0) == 0 || starts_with(output, &MAGIC)? {
             return Ok(());
         }
-        let ending = |path: &Path| path.extension().map(|ending| ending.to_ascii_lowercase());
         let real = |path: &Path| fs::canonicalize(path).ok();
         if input.is_some_and(|input| real(input) == real(output)) {
             Err(refusal(output, "it is the input too"))
+        } else if input
+            .and_then(real)
+            .zip(real(output))
+            .is_some_and(|(input, output)| output.starts_with(input))
+        {
+            Err(refusal(output, "it is not an index, and lies in the folder that is the input"))
         } else if input_head.starts_with(&MAGIC)
             || input.map_or(Ok(false), |path| starts_with(path, &MAGIC))?
         {
@@ -46,6 +52,13 @@ impl Replacement {
             Ok(())
         }
     }
+}
+
+/// The ending of a name in lower case, before that of its compression if it has both.
+fn ending(path: &Path) -> Option<OsString> {
+    let last = path.extension()?.to_ascii_lowercase();
+    let inner = path.file_stem().filter(|_| ["gz", "bgz", "zst"].iter().any(|one| last == *one));
+    inner.and_then(|inner| ending(inner.as_ref())).or(Some(last))
 }
 
 /// Refuses to put a sidecar in the place of its own `bits`. Only their bytes can tell, since

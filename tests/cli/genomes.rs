@@ -36,7 +36,7 @@ fn bed_is_read_however_it_is_saved() {
     }
     build("a.bed", "a\t5\t5\n", "").holds("a=5:").ends(0, "length zero");
     build("a.bed", "a\t1\t2\nTotal\t1\t2\n", "").ends(0, "holds sums");
-    build("peaks.narrowPeak", "chr1\t3\t6\tpeak_number_one\t.\t.\n", "").fails("--format bed");
+    build("peaks.txt", "chr1\t3\t6\tpeak_number_one\t.\t.\n", "").fails("--format bed");
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn what_is_not_bed_is_an_error_with_its_line() {
         ("a\t1O\t2O\nb\t1\t2\n", "line 1: '1O'"),
         ("a\t1\t2\na\t-3\t4\n", "line 2: '-3' is negative"),
         ("a\t1\t2\n\t3\t4\n", "line 2: '' cannot name"),
-        ("a\t1\t2\na\t\t4\t5\n", "line 2: an empty cell"),
+        ("a\t1\t2\t3\na\t\t4\t5\n", "line 2: an empty cell"),
         ("a\x1b[2J\t1\t2\n", "line 1: 'a\\u{1b}[2J' cannot name"),
         ("chrom\tstart\tsize\na\t1\t2\n", "a start but no end"),
         ("#chrom\tstart\tend\n", "--genome"),
@@ -57,7 +57,7 @@ fn what_is_not_bed_is_an_error_with_its_line() {
         build("a", text, "--format bed").fails(message);
     }
     build("a.bed", b"\xe9\t1\t2\n", "").fails("not UTF-8");
-    for flag in ["--len 9", "--one-based", "--nulls 0", "--column 2", "--offset 1"] {
+    for flag in ["--len 9", "--nulls 0", "--column 2", "--offset 1"] {
         build("a", "a\t1\t2\n", &format!("--format bed {flag}")).ends(2, &flag[..5]);
     }
     build("a.bed", "a\t1\t2\n", "--len 9").fails("--len");

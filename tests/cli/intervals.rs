@@ -42,7 +42,7 @@ fn what_is_not_an_interval_is_an_error_with_its_line() {
         ("1,000\t2,000\n", "thousands"),
         ("1\t100\t200\n", "--format bed"),
         ("chrom,start,end\n1,3,6\n", "--format bed"),
-        ("chr1\t3\t6\nchr1\t7\t9\n", "line 1: 'chr1'"),
+        ("chr1\t3\t6\nchr1\t7\t9\n", "--format bed"),
         ("start,length\n3,6\n", "a start but no end"),
         ("3,6\n#DIV/0!,9\n", "line 2: '#DIV/0!'"),
         ("start,end\n0,3,6\n", "more than two numbers"),

@@ -6,10 +6,14 @@ mod deadline;
 mod binary_formats;
 mod build_flags;
 mod cases;
+mod columns;
 mod combine;
+#[cfg(target_os = "linux")]
+mod commands;
 mod compressed;
 mod detection;
 mod export;
+mod genome_tables;
 mod genomes;
 mod inspect;
 mod intervals;

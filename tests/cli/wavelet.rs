@@ -60,7 +60,7 @@ fn a_bad_value_is_refused_with_its_place_and_nothing_is_lost() {
             "--format text",
             "line 2: '18446744073709551616' is too large: values end",
         ),
-        (b"value\n1\n".into(), "--format text", "line 1: 'value' is not a number"),
+        (b"1\nvalue\n".into(), "--format text", "line 2: 'value' is not a number"),
         (b"1,,2\n".into(), "--format text", "line 1: an empty cell"),
         (b"1 2 3\n".into(), "", "in: say what its values are"),
         (b"1 2 3\n".into(), "--format npy", "does not start as a NumPy file"),

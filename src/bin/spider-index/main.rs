@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod files;
 mod opened;
+mod reading;
 mod system;
 mod ui;
 mod variant;

@@ -12,7 +12,6 @@ use crate::input::gather::names::Names;
 use crate::input::gather::sink::{Bits, Indexes};
 use crate::input::show::quote;
 use crate::input::source::Source;
-use crate::input::tables::records::skip_line;
 use crate::input::tables::rows::Rows;
 
 /// Few enough bytes that the steps on them stay in the L1 cache.
@@ -25,12 +24,12 @@ pub fn read(source: &mut Source, ones: &ByteSet, indexes: &mut Indexes) -> Resul
         let line = rows.line;
         let Some(text) = rows.text.peek_line()? else { break };
         match text.trim_ascii() {
-            [] | [b';' | b'#', ..] => skip_line(&mut rows)?,
+            [] | [b';' | b'#', ..] => rows.pass_line(None)?,
             [b'>', title @ ..] => {
                 let name =
                     title.trim_ascii().split(u8::is_ascii_whitespace).next().unwrap_or_default();
                 let index = names.add(name).with_context(|| Part::Line(line))?;
-                skip_line(&mut rows)?;
+                rows.pass_line(None)?;
                 indexes.add(&names.all[index], |bits| bases.read(&mut rows, bits))?;
             }
             [b'@', ..] => {
@@ -80,7 +79,7 @@ impl Bases<'_> {
                     rows.line,
                     quote([byte])
                 ),
-                [b';' | b'#'] => skip_line(rows)?,
+                [b';' | b'#'] => rows.pass_line(None)?,
                 [] | [b'>'] => return Ok(()),
                 _ => {}
             }

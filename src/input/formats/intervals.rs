@@ -6,11 +6,12 @@ use super::positions::from_zero;
 use crate::input::failure::require;
 use crate::input::gather::runs::Runs;
 use crate::input::gather::sink::Bits;
+use crate::input::guess::columns::Role;
 use crate::input::guess::words::{self, Kind};
-use crate::input::options::Options;
+use crate::input::options::{Format, Options};
 use crate::input::source::{HEAD, Source};
 use crate::input::tables::number::Numbers;
-use crate::input::tables::records::{Naming, Records};
+use crate::input::tables::records::{Record, Records};
 use crate::input::tables::rows::Rows;
 use crate::input::tables::{self, Values};
 
@@ -30,8 +31,9 @@ pub fn read(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<(
         tables::read_list(rows, &mut pairs)?;
         bits.notes.extend(pairs.numbers.note());
     } else {
-        let records = Records::new(Naming::Never, 2, "a start and an end", options.header);
-        bits.notes.extend(records.read(&mut rows, |_, pair, line| intervals.add(pair, line))?);
+        let records = Records::new(Role::Intervals, Format::Intervals, options);
+        let add = |row: Record| intervals.add([row.start, row.end.unwrap_or_default()], row.line);
+        bits.notes.extend(records.read(&mut rows, add)?);
     }
     intervals.finish(bits)
 }

@@ -4,9 +4,9 @@
 //! `gather`, in pieces, so that an input of any size streams. Formats that are text leave their
 //! lines and cells to `tables`.
 
-pub mod bed;
 pub mod bytes;
 pub mod fasta;
+pub mod genome;
 pub mod intervals;
 pub mod npy;
 pub mod npy_header;
@@ -16,5 +16,6 @@ pub mod positions;
 pub mod raw;
 pub mod roaring;
 pub mod sdsl;
+pub mod sequence;
 pub mod simple_sds;
 pub mod text;

@@ -2,7 +2,6 @@
 
 use anyhow::{Result, ensure};
 
-use crate::error::message;
 use crate::input::failure::{refuse, require};
 use crate::input::gather::pack::pack;
 use crate::input::gather::sink::Bits;
@@ -12,6 +11,7 @@ use crate::input::show::quote;
 use crate::input::source::Source;
 use crate::input::tables::number::parse_number;
 use crate::input::tables::rows::Rows;
+use crate::input::tables::values::missing;
 use crate::input::tables::{self, Values};
 
 pub fn read(source: &mut Source, is_sheet: bool, options: &Options, bits: &mut Bits) -> Result<()> {
@@ -76,16 +76,10 @@ impl Text<'_, '_> {
             Ok(bit @ 0..=1) if !self.mid_word => Ok(bit as u8),
             Ok(_) if !self.mid_word => refuse!((quote(word)) " is not a bit; if these are the "
                 "positions of the ones, add " {format = "positions"}),
-            _ if is_null(word) => Err(missing(word)),
+            _ if is_null(word) => Err(missing(word, "bit")),
             _ => Err(not_bits(word)),
         }
     }
-}
-
-fn missing(word: &[u8]) -> anyhow::Error {
-    message!((quote(word)) " is a missing value; say which bit that is with " {nulls 0} " or "
-        {nulls 1})
-    .into()
 }
 
 /// Shows a long run from just before its first stray character.
@@ -106,7 +100,7 @@ impl Values for Text<'_, '_> {
         if *self.letters.get_or_insert_with(|| is_letter(word)) {
             require!(is_letter(word) || is_null(word), (quote(word)) " stands among t and f; "
                 "write all bits alike, or add " {header = true});
-            ensure!(is_letter(word), missing(word));
+            ensure!(is_letter(word), missing(word, "bit"));
             self.pending.push(word.eq_ignore_ascii_case(b"t").into());
         } else if let [bit @ (b'0' | b'1')] = word {
             self.pending.push(*bit);

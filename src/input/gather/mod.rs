@@ -8,5 +8,6 @@ pub mod names;
 pub mod pack;
 pub mod runs;
 pub mod scratch;
+pub mod sequence;
 pub mod sink;
 pub mod target;

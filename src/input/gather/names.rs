@@ -5,10 +5,16 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
+use super::scratch::require_memory;
 use crate::format::check_name;
 use crate::input::show::{count, grouped, quote};
 
 const MOST_INDEXES: usize = 10_000_000;
+
+/// The names for which room is made at once.
+const STEP: usize = 256;
+
+pub const NO_MEMORY: &str = "out of memory for the names; split the file";
 
 #[derive(Default)]
 pub struct Names {
@@ -43,6 +49,10 @@ impl Names {
             "there are more names than the limit of {} indexes; split the file",
             grouped(MOST_INDEXES as u64)
         );
+        if self.all.len().is_multiple_of(STEP) {
+            let grown = self.all.try_reserve(STEP).and_then(|()| self.numbers.try_reserve(STEP));
+            grown.and_then(|()| require_memory(STEP << 12)).context(NO_MEMORY)?;
+        }
         self.all.push(text.into());
         self.numbers.insert(self.all[self.all.len() - 1].clone(), self.all.len() - 1);
         Ok(self.all.len() - 1)

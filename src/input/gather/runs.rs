@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
+use super::names::NO_MEMORY;
 use super::scratch::{Scratch, hold};
 use super::sink::Bits;
 use crate::error::{Message, message};
@@ -52,6 +53,9 @@ impl Runs {
         ensure!(end <= MAX_LEN, "the end {end} is past the limit of 2^48 bits");
         if self.open != Some(index) {
             self.close()?;
+            self.parts
+                .try_reserve((index + 1).saturating_sub(self.parts.len()))
+                .context(NO_MEMORY)?;
             self.parts.resize(self.parts.len().max(index + 1), Part::default());
             if self.parts[index].place.is_none() {
                 self.parts[index].place = Some(self.scratch.end()..0);

@@ -1,5 +1,7 @@
 //! The ending of a file's name, which says something of its contents.
 
+use crate::input::options::Format;
+
 /// It is in lower case, and comes before any ending of compression.
 #[derive(Clone, Debug)]
 pub struct Ending(String);
@@ -13,6 +15,18 @@ impl Ending {
 
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// The genome table that has this ending.
+    pub fn genome_table(&self) -> Option<Format> {
+        match self.as_str() {
+            "bed" | "bed12" | "bedgraph" | "bdg" | "narrowpeak" | "broadpeak" | "gappedpeak" => {
+                Some(Format::Bed)
+            }
+            "vcf" => Some(Format::Vcf),
+            "gff" | "gff3" | "gtf" => Some(Format::Gff),
+            _ => None,
+        }
     }
 
     pub fn is_sheet(&self) -> bool {

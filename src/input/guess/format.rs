@@ -5,18 +5,21 @@ use std::io::Read;
 use anyhow::{Context, Result};
 
 use super::census::census;
+use super::columns::Role;
 use super::ending::Ending;
+use super::words;
 use super::{foreign, magic};
 use crate::bits::builder::{BuildOptions, Builder, Output};
 use crate::error::{Message, Part, message};
 use crate::format::Layout;
 use crate::input::failure::{describe, refuse, require};
-use crate::input::formats::{bed, npy_header, positions, text};
+use crate::input::formats::{npy_header, positions, text};
 use crate::input::gather::sink::Bits;
 use crate::input::gather::target::Target;
 use crate::input::options::{Format, Options};
 use crate::input::source::{HEAD, Source};
 use crate::input::tables::Decoder;
+use crate::input::tables::records::{Record, Records};
 use crate::input::tables::rows::Rows;
 use crate::input::tables::values::Fault;
 
@@ -36,36 +39,43 @@ pub fn settle(
     options: &Options,
     notes: &mut Vec<Message>,
 ) -> Result<(Format, Option<Format>)> {
-    use Format::{Bytes, Intervals, Npy, Parquet, Positions, Raw, Roaring, Sdsl, SimpleSds};
+    use Format::{Bed, Bytes, Intervals, Npy, Parquet, Positions, Raw, Roaring, Sdsl, SimpleSds};
     let mut given = options.implied_format()?;
     // Bits that are taken as they come may be few and slow, so look no further than we must.
     let head = source.peek(if given == Some(Raw) { npy_header::MAGIC.len() } else { 512 })?;
-    let container = match head {
-        _ if head.starts_with(npy_header::MAGIC) => Some(Npy),
-        [b'P', b'A', b'R', b'1', ..] if !is_text(head) => Some(Parquet),
-        _ => None,
-    };
-    if !is_text(head) && !matches!(given, Some(Raw | Bytes | Sdsl | SimpleSds | Roaring)) {
-        foreign::refuse(head, ending.as_str())?;
+    let container = container(head);
+    let is_own = matches!(given, Some(Raw | Bytes | Sdsl | SimpleSds))
+        || (given == Some(Roaring) && magic::is_roaring(head));
+    if let Some(what) = foreign::name(head, ending.as_str()).filter(|_| !is_text(head) && !is_own) {
+        refuse!("{what}. To read its bytes as packed bits, add " {format = "raw"});
     }
-    // `one_based` implies positions, but not in a file that is plainly BED.
-    if (ending.as_str(), given, options.format, &options.column)
-        == ("bed", Some(Positions), None, &None)
-        && Sample::new(source.peek(HEAD)?, ending, options)?.is_bed(|_| true)
+    // `genome` implies BED, and `one_based` positions, unless the file is plainly another table.
+    if matches!(given, Some(Bed | Positions))
+        && options.format.is_none()
+        && options.column.is_none()
+        && options.columns.is_none()
     {
-        given = Some(Format::Bed);
+        let sample = Sample::new(source.peek(HEAD)?, ending, options)?;
+        given = sample
+            .genome_table()
+            .filter(|&found| found != Bed || sample.is_bed(|_| true))
+            .or(given);
     }
     let format = match given.or(container) {
         Some(format) => format,
         None if options.column.is_some() => Format::Text,
         None => detect(source, ending, options, notes)?,
     };
-    if matches!(format, Format::Bed | Parquet)
+    if format.has_names()
+        || format == Parquet
         || options.nulls.is_some()
         || options.column.is_some()
     {
         options.check_against(format, message!("this file, which is "(format.name())))?;
     }
+    require!(!options.one_based || format != Bed || ending.genome_table() != Some(Bed),
+        {one_based = true} " is for tables that count from 1; it cannot go with this file, which is "
+        "bed by its name. Leave that out, or rename the file");
     if format == Bytes && container == Some(Npy) {
         notes.push(message!("this is a NumPy file, and " {ones} " reads its header too"));
     } else if format == Bytes && options.format.is_none() && magic::is_fasta(source.peek(HEAD)?) {
@@ -76,11 +86,53 @@ pub fn settle(
     match (container, format) {
         (Some(Npy), Raw | Intervals) | (_, Positions) => Ok((format, container)),
         (Some(found), _) if found != format && !matches!(format, Raw | Bytes) => {
-            let what = if found == Npy { "a NumPy array" } else { "Parquet" };
-            refuse!("this is {what}, not " (format.name()) "; use " {format = found.name()})
+            Err(other_container(found, format))
         }
         _ => Ok((format, None)),
     }
+}
+
+/// The same for a sequence of numbers, in which any bytes could be the values.
+pub fn settle_sequence(
+    source: &mut Source,
+    ending: &Ending,
+    options: &Options,
+    notes: &mut Vec<Message>,
+) -> Result<(Format, Option<Format>)> {
+    let head = source.peek(512)?;
+    let may_be_any = is_text(head) || options.format == Some(Format::Bytes);
+    if let Some(what) = foreign::name(head, ending.as_str()).filter(|_| !may_be_any) {
+        refuse!("{what}. For a value from each byte, add " {format = "bytes"});
+    }
+    let found = container(head);
+    let Some(format) = options.format.or(found).or(options.column.as_ref().map(|_| Format::Text))
+    else {
+        refuse!("say what its values are: " {format = "bytes"} " for each byte, "
+            {format = "text"} " for numbers that are written out, or " {column} " for one column");
+    };
+    options.check_flags(format, &message!("this file, which is "(format.name())))?;
+    match found.filter(|&found| found != format) {
+        Some(Format::Npy) if format == Format::Bytes => {
+            notes.push("this is a NumPy file, and its header was read too".into())
+        }
+        Some(found) if format != Format::Bytes => return Err(other_container(found, format)),
+        _ => {}
+    }
+    Ok((format, None))
+}
+
+/// The format of a file that has a header and types of its own.
+fn container(head: &[u8]) -> Option<Format> {
+    match head {
+        _ if head.starts_with(npy_header::MAGIC) => Some(Format::Npy),
+        [b'P', b'A', b'R', b'1', ..] if !is_text(head) => Some(Format::Parquet),
+        _ => None,
+    }
+}
+
+fn other_container(found: Format, given: Format) -> anyhow::Error {
+    let what = if found == Format::Npy { "a NumPy array" } else { "Parquet" };
+    message!("this is {what}, not " (given.name()) "; use " {format = found.name()}).into()
 }
 
 /// The format of an input of which no option tells anything.
@@ -93,6 +145,11 @@ fn detect(
     let size = source.left();
     let head = source.peek(HEAD)?;
     let sample = Sample::new(head, ending, options)?;
+    if let Some(format) = sample.genome_table() {
+        return Ok(format);
+    }
+    require!(!magic::is_picard(&sample.text), "this looks like an interval list of Picard; add "
+        {format = "bed"} " " {one_based = true} ", or, " (or_raw()));
     match ending.as_str() {
         "npy" => refuse!("this is named .npy, but does not start as a NumPy file does; save it "
             "again with numpy.save, or, " (or_raw())),
@@ -100,7 +157,6 @@ fn detect(
             "again, or, " (or_raw())),
         "sdsl" => return Ok(Format::Sdsl),
         "roaring" => return Ok(Format::Roaring),
-        "bed" if is_text(&sample.text) => return Ok(Format::Bed),
         _ if options.nulls.is_some() && head.is_empty() => return Ok(Format::Text),
         _ if head.is_empty() => return Ok(Format::Raw),
         _ => {}
@@ -220,13 +276,27 @@ impl<'a> Sample<'a> {
         refuse!((message) ". Or, " (or_raw()))
     }
 
+    /// The genome table that the ending or the first lines show.
+    fn genome_table(&self) -> Option<Format> {
+        let is_above = |line: &[u8]| {
+            line.first().is_none_or(|&byte| byte == b'#') || words::is_directive(line)
+        };
+        let mut lines = self.text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+        let first = lines.find(|line| magic::genome_table(line).is_some() || !is_above(line));
+        let found = self.ending.genome_table().or_else(|| magic::genome_table(first?));
+        found.filter(|_| is_text(&self.text))
+    }
+
     /// Whether the text is all BED, and some name `is_likely` to be that of a chromosome.
     fn is_bed(&self, is_likely: impl Fn(&[u8]) -> bool) -> bool {
         let (mut found, mut source) = (false, Source::new(&self.text[..], None));
-        let read = bed::records(None).read(&mut Rows::new(&mut source), |name, [start, end], _| {
-            found |= end > 1 && name.is_some_and(&is_likely);
-            (start <= end).then_some(()).context("backwards")
-        });
+        let options = Options { header: None, ..self.options.clone() };
+        let records = Records::new(Role::Genome, Format::Bed, &options);
+        let read =
+            records.read(&mut Rows::new(&mut source), |Record { name, start, end, .. }| {
+                found |= end > Some(1) && name.is_some_and(&is_likely);
+                (Some(start) <= end).then_some(()).context("backwards")
+            });
         read.is_ok() && found
     }
 

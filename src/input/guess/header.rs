@@ -153,7 +153,7 @@ impl Preamble<'_, '_> {
         let heads = |next: &Vec<&[u8]>| next.len() != row.len() || has_names(&row, next, column);
         let is_word = |next: &Vec<&[u8]>| !has_letters && !words::is_data(next[column]);
         let next = self.rows.below().next().map(|line| cells(line, delimiter)).unwrap_or_default();
-        let may_be_row = is_bits && next.len() == row.len() && filled(&next) > 0;
+        let may_be_row = self.kind.counts_rows() && next.len() == row.len() && filled(&next) > 0;
         match row.get(column) {
             _ if words::is_rule(line) && !self.titles.is_empty() && !has_value => true,
             _ if is_sentence => words::is_title(line, self.kind),

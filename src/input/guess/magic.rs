@@ -2,12 +2,14 @@
 
 use anyhow::Result;
 
+use super::words::{is_data, is_value};
 use crate::format::MAGIC;
 use crate::input::failure::refuse;
 use crate::input::formats::sdsl;
 use crate::input::formats::simple_sds::{OPTIONAL_PARTS, bit_vector_words, raw_vector_at};
-use crate::input::options::Compression;
+use crate::input::options::{Compression, Format};
 use crate::input::source::word_at;
+use crate::input::tables::number::plain;
 
 /// The compression that `head` shows. Containers that we do not open are refused.
 pub fn compression(head: &[u8]) -> Result<Compression> {
@@ -103,4 +105,36 @@ pub fn is_fasta(head: &[u8]) -> bool {
     let is_bases =
         |line: &[u8]| line.iter().all(|byte| byte.is_ascii_alphabetic() || b"*-.".contains(byte));
     head.starts_with(b">") && lines.find(|line| line[0] != b'>').is_some_and(is_bases)
+}
+
+/// The format that a line shows, if it is one of the first of VCF or GFF.
+pub fn genome_table(line: &[u8]) -> Option<Format> {
+    let is_bases =
+        |cell: &[u8]| !cell.is_empty() && cell.iter().all(|byte| b"ACGTNacgtn".contains(byte));
+    let is_number = |cell| plain(cell).is_some();
+    match line.splitn(9, |&byte| byte == b'\t').collect::<Vec<_>>()[..] {
+        [first, ..] if first.starts_with(b"##fileformat=VCF") => Some(Format::Vcf),
+        [first, ..] if first.starts_with(b"##gff-version") => Some(Format::Gff),
+        [b"#CHROM", b"POS", b"ID", b"REF", ..] => Some(Format::Vcf),
+        // A row cannot be BED if its third cell is no number.
+        [[b'#', ..], ..] => None,
+        [_, _, third, ..] if is_value(third) => None,
+        [_, _, _, start, end, _, [b'+' | b'-' | b'.' | b'?'], [b'.' | b'0'..=b'2'], ..]
+            if is_number(start) && is_number(end) =>
+        {
+            Some(Format::Gff)
+        }
+        [_, position, _, bases, _, quality, _, _, ..]
+            if is_number(position) && is_bases(bases) && is_data(quality) =>
+        {
+            Some(Format::Vcf)
+        }
+        _ => None,
+    }
+}
+
+/// Whether a line is of the header of Picard's interval lists, such as `@SQ\tSN:chr1`.
+pub fn is_picard(line: &[u8]) -> bool {
+    matches!(line, [b'@', b'A'..=b'Z', b'A'..=b'Z', b'\t', _, _, b':', ..])
+        || line.starts_with(b"@CO\t")
 }

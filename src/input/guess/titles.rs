@@ -165,7 +165,7 @@ impl<'a, 'b> Preamble<'a, 'b> {
         let (at, text) = (self.rows.line, quote(line));
         let doubt = format!("{text} may be the header that pandas gives to columns with no names");
         // Every fourth table of two bits a row starts so, too many to refuse.
-        if self.is_sheet && (width == 1 || self.column.is_some()) {
+        if self.is_sheet && ((width == 1 && self.kind != Kind::Sequence) || self.column.is_some()) {
             refuse!("line {at}: {doubt}, or data; add " {header = true} " or " {header = false});
         }
         let note = message!("read line {at} as data, but {doubt}; if so, add " {header = true}

@@ -7,7 +7,16 @@ use crate::input::tables::number::{Problem, digits, parse_number};
 pub enum Kind {
     Bits,
     Positions,
+    /// The numbers of a wavelet matrix.
+    Sequence,
     Queries,
+}
+
+impl Kind {
+    /// Whether each row of a table has its place, so that none may be left out.
+    pub fn counts_rows(self) -> bool {
+        matches!(self, Self::Bits | Self::Sequence)
+    }
 }
 
 /// What programs write for a value that they do not have.
@@ -119,6 +128,12 @@ pub fn is_rule(line: &[u8]) -> bool {
 /// Whether a title is more than a rule or Excel's `sep=;`.
 pub fn is_heading(title: &[u8]) -> bool {
     !title.starts_with(b"sep=") && !is_rule(title)
+}
+
+/// A line for the program that shows the file: UCSC's `track` and `browser`, or Excel's `sep=;`.
+pub fn is_directive(line: &[u8]) -> bool {
+    let first = line.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    matches!(first, b"track" | b"browser") || first.starts_with(b"sep=")
 }
 
 /// `(25 rows)`, with which a database ends a table.

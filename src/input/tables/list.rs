@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::number::{has_decimal_comma, is_grouped};
-use super::rows::{LONGEST_CELL, Rows, Shape, Split, State};
+use super::rows::{LONGEST_CELL, Rows, Shape, Split, State, bare_word};
 use super::values::{Cells, Fault, Values};
 use crate::error::{Part, message};
 use crate::input::failure::{refuse, require};
@@ -129,12 +129,16 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
         let or = message!("; for a table, add " {column "N"});
         refuse!("is " (quote(word)) " one number or several? Write one without separators, or "
             "several on lines of their own or in [brackets]"
-            (if V::KIND == Kind::Positions { or } else { "".into() }))
+            (if V::KIND != Kind::Queries { or } else { "".into() }))
     }
 
     /// Reads up to the end of the line, or to its comment.
     fn words(&mut self, rows: &mut Rows) -> Result<()> {
-        while !self.feed.values.is_full() {
+        loop {
+            self.plain_words(rows)?;
+            if self.feed.values.is_full() {
+                break;
+            }
             let split = Split::Words { commas: !self.semicolons || self.depth > 0 };
             let (text, len) = rows.cell(split, &mut State::Start)?;
             let used = match (text[0], len) {
@@ -149,6 +153,26 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
             };
             rows.text.advance(used);
         }
+        Ok(())
+    }
+
+    /// The fast way along a line: bare words, each followed by a comma, a space or both.
+    #[inline]
+    fn plain_words(&mut self, rows: &mut Rows) -> Result<()> {
+        let (mut rest, commas) = (rows.text.buffered(), !self.semicolons || self.depth > 0);
+        while !self.feed.values.is_full()
+            && let Some((word @ [_, ..], after)) = bare_word(rest)
+        {
+            let (has_comma, after) = match after {
+                [b',', b' ', after @ ..] | [b',', after @ ..] if commas => (true, after),
+                [b' ', after @ ..] | after @ [b'\n', ..] => (false, after),
+                _ => break,
+            };
+            self.value(word)?;
+            (self.row.filled, rest) = (!has_comma, after);
+            self.row.delimiters += u64::from(has_comma);
+        }
+        rows.text.advance(rows.text.buffered().len() - rest.len());
         Ok(())
     }
 
@@ -221,7 +245,7 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
             Some(first) if row.values == 0 && row.gaps > 0 && !row.filled => {
                 self.feed.blank(row.line, first.values, true)?;
             }
-            Some(first) if V::KIND == Kind::Bits && row.delimiters == first.delimiters => {
+            Some(first) if V::KIND.counts_rows() && row.delimiters == first.delimiters => {
                 let shorter = if row.values < first.values { row } else { first };
                 let missing = row.values.abs_diff(first.values);
                 if row.values > 0 && missing > 0 && shorter.values <= shorter.delimiters {

@@ -1,311 +1,222 @@
-//! Lines that hold a name or none, and then one or two numbers: BED, intervals, the sizes of a
-//! genome, and queries. This is about their titles and cells, and not what they mean.
+//! Lines that hold a name or none, and then one or two numbers: genome tables, intervals, the sizes
+//! of a genome, and queries. This cuts them into cells, and `guess::columns` says which to read.
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::number::{Numbers, digits, is_grouped, plain};
-use super::rows::{self, Rows, Split};
+use super::rows::{self, Rows};
 use crate::error::{Message, Part, message};
-use crate::input::failure::require;
-use crate::input::guess::titles::MOST_TITLES;
+use crate::input::guess::columns::{Columns, Heading, Role};
 use crate::input::guess::words;
-use crate::input::show::{count, quote};
+use crate::input::options::{Format, Options};
+use crate::input::show::quote;
 use crate::input::source::HEAD;
 
-const STARTS: &str = "start starts begin from chromstart txstart";
-const ENDS: &str = "end ends stop to chromend txend";
-const OTHERS: &str = "length len size width count pos position";
-
-/// What a line starts with.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Naming {
-    Always,
-    Never,
-    /// A name if the line has more cells than numbers. Titles are not skipped, but for a plain header.
-    IfLonger,
+/// One line of data.
+#[derive(Clone, Copy)]
+pub struct Record<'t> {
+    pub line: u64,
+    /// The format, which the top of the text may have shown.
+    pub format: Format,
+    pub name: Option<&'t [u8]>,
+    pub start: u64,
+    pub end: Option<u64>,
+    /// What follows the last cell that was read, and the delimiter of its cells.
+    pub rest: (&'t [u8], u8),
 }
 
-pub struct Records {
-    naming: Naming,
-    /// How many numbers a line has.
-    wanted: usize,
-    /// What a line should hold, in words.
-    form: &'static str,
-    header: Option<bool>,
-    titles: Vec<(u64, Vec<u8>)>,
-    has_begun: bool,
-    /// The columns of the name, if there is one, the start and the end, if the header shows them.
-    columns: Option<Vec<usize>>,
+pub struct Records<'a> {
+    heading: Heading<'a>,
+    /// The columns and the delimiter of the last line. The next is likely to have them too.
+    last: Option<(Columns, u8)>,
+    /// The cells of the first record, between tabs.
+    width: usize,
     numbers: Numbers,
+    /// A note on the first line whose name may have a space in it.
+    doubt: Option<Message>,
 }
 
-type Record<'t> = (Option<&'t [u8]>, [u64; 2]);
-
-impl Records {
-    pub fn new(naming: Naming, wanted: usize, form: &'static str, header: Option<bool>) -> Self {
-        let (titles, has_begun, columns, numbers) = Default::default();
-        Self { naming, wanted, form, header, titles, has_begun, columns, numbers }
+impl<'a> Records<'a> {
+    pub fn new(role: Role, format: Format, options: &'a Options) -> Self {
+        let (last, width, numbers, doubt) = Default::default();
+        Self { heading: Heading::new(role, format, options), last, width, numbers, doubt }
     }
 
-    /// Gives `take` each record and its line, and returns the notes. Errors gain the line.
+    /// Gives `take` each record, and returns the notes. Errors gain the line.
     #[inline]
     pub fn read(
         mut self,
         rows: &mut Rows,
-        mut take: impl FnMut(Option<&[u8]>, [u64; 2], u64) -> Result<()>,
+        mut take: impl FnMut(Record) -> Result<()>,
     ) -> Result<Vec<Message>> {
+        let mut long = Vec::new();
         loop {
             let mut rest = rows.text.buffered();
-            let is_in_order =
-                self.columns.iter().flatten().enumerate().all(|(at, &column)| at == column);
-            while self.has_begun
-                && is_in_order
-                && let Some((name, numbers)) = self.take_plain(&mut rest)
-            {
-                take(name, numbers, rows.line).with_context(|| Part::Line(rows.line))?;
+            while let Some(record) = self.take_plain(&mut rest, rows.line) {
+                take(record).with_context(|| Part::Line(rows.line))?;
                 rows.line += 1;
             }
             rows.text.advance(rows.text.buffered().len() - rest.len());
             let line = rows.line;
             let Some(text) = rows.text.peek_line()? else { break };
-            let record = self.parse(text, line);
-            record
-                .and_then(|record| {
-                    record.map_or(Ok(()), |(name, numbers)| take(name, numbers, line))
-                })
-                .with_context(|| Part::Line(line))?;
-            skip_line(rows)?;
+            if self.heading.format == Format::Gff && (text == b"##FASTA" || text.starts_with(b">"))
+            {
+                rows.text.skip(u64::MAX)?;
+            } else if text.len() == HEAD && self.heading.needs_whole_lines() {
+                rows.pass_line(Some(&mut long))?;
+                self.parse(&long, true, line, &mut take).with_context(|| Part::Line(line))?;
+            } else {
+                let is_whole = text.len() < HEAD;
+                self.parse(text, is_whole, line, &mut take).with_context(|| Part::Line(line))?;
+                rows.pass_line(None)?;
+            }
         }
-        if let (false, [(line, text), _, ..]) = (self.has_begun, &self.titles[..]) {
-            bail!("line {line}: {} is not {}, and no line below it is", quote(text), self.form);
-        }
-        let skipped = self.titles.last().map(|(line, text)| {
-            let titles = count(self.titles.len() as u64, "line");
-            message!("skipped {titles} above the data, up to line {line}: "(quote(text)))
-        });
-        Ok(skipped.into_iter().chain(self.numbers.note()).collect())
+        let notes = self.heading.finish(self.last.is_some())?;
+        Ok(notes.into_iter().chain(self.doubt).chain(self.numbers.note()).collect())
     }
 
-    /// Takes the usual line off the front: bare cells, with one kind of delimiter between them.
-    #[inline]
-    fn take_plain<'t>(&self, text: &mut &'t [u8]) -> Option<Record<'t>> {
-        let (mut rest, mut cells, mut delimiter, mut found) = (*text, [&[][..]; 3], b'\n', 0);
-        let most = self.wanted + usize::from(self.naming != Naming::Never);
-        let is_odd = |byte: &u8| matches!(byte, 0..=b'#' | b',' | b';' | b'=' | b'|' | 0x7f..);
-        while found < most {
-            let is_name = found == 0 && self.naming != Naming::Never;
-            let len = if is_name { rest.iter().position(is_odd)? } else { digits(rest).0.len() };
-            let end = *rest.get(len)?;
-            if found == 0 && matches!(end, b'\t' | b' ' | b',') {
-                delimiter = end;
-            }
-            (cells[found], found) = (&rest[..len], found + 1);
-            if end == b'\n' {
-                rest = &rest[len..];
-                break;
-            }
-            if end != delimiter || len == 0 || (found == most && self.naming == Naming::Never) {
-                return None;
-            }
-            rest = &rest[len + 1..];
+    /// Takes the usual line off the front: bare cells, laid out as in the last line.
+    #[inline(always)]
+    fn take_plain<'t>(&self, text: &mut &'t [u8], line: u64) -> Option<Record<'t>> {
+        let (columns, delimiter) = self.last?;
+        let (mut rest, mut name, mut numbers, last) = (*text, None, [0; 2], columns.last());
+        for at in 0..=last {
+            let len = if at == columns.start || Some(at) == columns.end {
+                let cell = digits(rest).0;
+                numbers[usize::from(at != columns.start)] = plain(cell)?;
+                cell.len()
+            } else if Some(at) == columns.name {
+                let is_odd = |byte: &u8| matches!(byte, 0..=b'#' | b',' | b';' | b'|' | 0x7f..);
+                name = Some(&rest[..rest.iter().position(is_odd).filter(|&len| len > 0)?]);
+                name?.len()
+            } else {
+                let is_odd = |&byte: &u8| byte == delimiter || b"\t\n\"#".contains(&byte);
+                rest.iter().position(is_odd).filter(|&len| len > 0 || delimiter != b' ')?
+            };
+            rest = match *rest.get(len)? {
+                b'\n' if at == last => &rest[len..],
+                byte if byte == delimiter && (at < last || name.is_some()) => &rest[len + 1..],
+                _ => return None,
+            };
         }
-        let tail = match rest.first()? {
+        let tail = match *rest.first()? {
             b'\n' => 0,
             _ if delimiter == b'\t' => memchr::memchr(b'\n', rest)?,
-            // A tab would show the spaces to be a part of the name.
+            // A tab may show the spaces to be a part of the name.
             _ => memchr::memchr2(b'\n', b'\t', rest).filter(|&at| rest[at] == b'\n')?,
         };
-        let has_name = found > self.wanted;
-        if (has_name && delimiter == b',') || (found < most && self.naming != Naming::IfLonger) {
+        let len = text.len() - rest.len() + tail;
+        if len >= HEAD || (delimiter == b',' && is_grouped(text[..len].trim_ascii(), b',')) {
             return None;
         }
-        let numbers = &cells[usize::from(has_name)..];
-        let numbers = [plain(numbers[0])?, if self.wanted == 2 { plain(numbers[1])? } else { 0 }];
-        let len = text.len() - rest.len() + tail;
-        (len < HEAD).then(|| *text = &text[len + 1..])?;
-        Some((has_name.then_some(cells[0]), numbers))
+        *text = &text[len + 1..];
+        let (format, rest) = (self.heading.format, (&rest[..tail], delimiter));
+        Some(Record {
+            line,
+            format,
+            name,
+            start: numbers[0],
+            end: columns.end.and(Some(numbers[1])),
+            rest,
+        })
     }
 
-    fn parse<'t>(&mut self, text: &'t [u8], line: u64) -> Result<Option<Record<'t>>> {
-        let is_whole = text.len() < HEAD;
-        // Joining files leaves their byte-order marks inside.
-        let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-        let bare = text.trim_ascii();
-        let is_blank = bare.iter().all(|byte| b" \t,;\"".contains(byte));
-        if is_blank
-            || words::is_comment(bare, false)
-            || words::is_footer(bare)
-            || bare.starts_with(b"sep=")
-        {
-            return Ok(None);
-        }
-        let text = words::before_comment(text);
-        let is_header = !self.has_begun && self.header == Some(true) && self.titles.is_empty();
-        // The delimiter is the first by which the line is a record. Later cells may hold lists.
-        let fitting = b"\t ;,|".iter().copied().find(|&delimiter| {
-            let (cells, _) = self.cells(text, delimiter, is_whole);
-            if delimiter == b' ' && matches!(cells.first(), Some([.., b',' | b';' | b'|'])) {
-                return false;
-            }
-            let numbers =
-                cells.get(self.names(cells.len())..).and_then(|rest| rest.get(..self.wanted));
-            numbers.is_some_and(|numbers| {
-                numbers.iter().all(|cell| words::is_value(words::trim(cell)))
-            })
-        });
-        let first = bare.split(u8::is_ascii_whitespace).next();
-        if fitting.is_none() && matches!(first, Some(b"track" | b"browser")) {
-            return Ok(None);
-        }
-        let delimiter = fitting.or_else(|| rows::delimiter(text)).unwrap_or(b'\t');
-        let (cells, columns) = self.cells(text, delimiter, is_whole);
-        if !self.has_begun {
-            if is_header || (fitting.is_none() && self.is_title(text, &cells, delimiter)) {
-                self.titles.push((line, text.to_vec()));
-                return Ok(None);
-            }
-            (self.has_begun, self.columns) = (true, columns);
-            self.check_header(delimiter)?;
-        }
-        self.record(text, &cells).map(Some)
-    }
-
-    /// The cells up to the last that holds something, or else those of the columns that the
-    /// header names, and those columns. A name keeps all but its double quotes.
-    fn cells<'t>(
-        &self,
-        line: &'t [u8],
-        delimiter: u8,
+    /// Reads any line, which may not be whole.
+    fn parse(
+        &mut self,
+        whole: &[u8],
         is_whole: bool,
-    ) -> (Vec<&'t [u8]>, Option<Vec<usize>>) {
-        let tidy = |(cell, _)| match <[u8]>::trim_ascii(cell) {
-            [b'"', inner @ .., b'"'] => inner.trim_ascii(),
-            cell => cell,
-        };
-        let mut cells: Vec<_> = Split::Quoted(delimiter).raw_cells(line).map(tidy).collect();
-        cells.truncate(cells.len().saturating_sub(usize::from(!is_whole)));
-        cells.truncate(rows::filled(&cells));
-        let columns = match self.has_begun {
-            true => self.columns.clone(),
-            false => self.named_columns(line, delimiter, cells.len()),
-        };
-        if let Some(columns) = &columns {
-            cells = columns.iter().map(|&at| cells.get(at).copied().unwrap_or_default()).collect();
+        line: u64,
+        take: &mut dyn FnMut(Record) -> Result<()>,
+    ) -> Result<()> {
+        // Joining files leaves their byte-order marks inside.
+        let whole = whole.strip_prefix("\u{feff}".as_bytes()).unwrap_or(whole);
+        // Where the names are known, one that is written as it is may hold anything but a tab.
+        let as_written: Vec<_> = whole.splitn(4, |&byte| byte == b'\t').collect();
+        let is_odd = as_written[0].iter().any(|byte| b" \"#".contains(byte));
+        if is_odd && let Some(columns) = self.heading.columns_of_known_names() {
+            let record = self.record(whole, &as_written, columns, b'\t', line);
+            if record.and_then(&mut *take).is_ok() {
+                return Ok(());
+            }
         }
-        (cells, columns)
-    }
-
-    /// The columns to read, if the header over a first `row` of `width` cells names them.
-    fn named_columns(&self, row: &[u8], delimiter: u8, width: usize) -> Option<Vec<usize>> {
-        let names = rows::cells(self.header_line(), delimiter);
-        let find = |list| names.iter().position(|name| words::is_one_of(name, list));
-        let (start, end) = (find(STARTS)?, find(ENDS).filter(|_| self.wanted == 2)?);
-        let labels = usize::from(
-            width == names.len() + 1 && words::marks_row_labels(self.header_line(), row),
-        );
-        let name = names.iter().position(|name| words::names_chromosomes(name));
-        let columns = match self.naming {
-            Naming::Never if width > names.len() + labels => return None,
-            Naming::Never => vec![start, end],
-            _ => vec![name.or(start.checked_sub(1))?, start, end],
+        if self.heading.skips(whole, self.last.is_some())? {
+            return Ok(());
+        }
+        let text = if self.heading.has_comments() { words::before_comment(whole) } else { whole };
+        let cut = |delimiter| {
+            let mut cells = rows::fields(text, delimiter);
+            cells.truncate(cells.len().saturating_sub(usize::from(!is_whole)));
+            cells.truncate(rows::filled(&cells));
+            let columns = self.heading.columns(text, &cells, delimiter);
+            let is_number =
+                |&at: &usize| cells.get(at).is_some_and(|cell| words::is_value(words::trim(cell)));
+            let is_list = delimiter == b' '
+                && columns.start < 2
+                && matches!(cells.first(), Some([.., b',' | b';' | b'|']));
+            let fits = !is_list && [columns.start].iter().chain(&columns.end).all(is_number);
+            (fits, delimiter, columns, cells)
         };
-        Some(columns.into_iter().map(|at| at + labels).collect())
-    }
-
-    /// How many of a line's cells are its name.
-    fn names(&self, cells: usize) -> usize {
-        usize::from(
-            self.naming == Naming::Always
-                || (self.naming == Naming::IfLonger && cells > self.wanted),
-        )
-    }
-
-    fn record<'t>(&mut self, text: &[u8], cells: &[&'t [u8]]) -> Result<Record<'t>> {
-        let names = self.names(cells.len());
+        // The delimiter is the first by which the line is a record. Later cells may hold lists.
+        let usual = self.last.map(|(_, delimiter)| delimiter).filter(|mark| b";,|".contains(mark));
+        let (tabs, blanks) = (cut(b'\t'), cut(b' '));
+        let is_mixed = tabs.0
+            && blanks.0
+            && self.heading.may_mix_blanks(tabs.2, tabs.3.len())
+            && tabs.3[0] != blanks.3[0];
+        let has_gap = tabs.3.len() == self.width && tabs.3.contains(&&[][..]);
+        if !tabs.0 && !blanks.0 && words::is_directive(text) {
+            return Ok(());
+        }
+        let (fits, delimiter, columns, cells) = match usual.map(cut).filter(|cut| cut.0) {
+            Some(cut) => cut,
+            None if (tabs.0 && !is_mixed) || has_gap => tabs,
+            None if blanks.0 => blanks,
+            None => (b";,|".iter().copied().map(cut).find(|cut| cut.0))
+                .unwrap_or_else(|| cut(rows::delimiter(text).unwrap_or(b'\t'))),
+        };
+        if is_mixed && delimiter == b' ' && self.doubt.is_none() {
+            self.doubt = Some(message!("line {line} mixes spaces and tabs, and was read as on "
+                (quote(cells[0])) "; if the name has a space in it, put it in quotes"));
+        }
+        if self.last.is_none() {
+            if self.heading.passes_title(text, &cells, (columns, delimiter), fits, line) {
+                return Ok(());
+            }
+            self.heading.settle(text, &cells, delimiter)?;
+            self.width = if delimiter == b'\t' { cells.len() } else { 0 };
+        }
+        self.last = Some((columns, delimiter));
         ensure!(
-            cells.len() >= names + self.wanted,
-            "{} is not {}; mend or remove it",
-            quote(text),
-            self.form
-        );
-        ensure!(
-            names == 0 || !is_grouped(text.trim_ascii(), b','),
+            columns.name.is_none() || !is_grouped(text.trim_ascii(), b','),
             "is {} one number or several? Write one without separators, or several with tabs",
             quote(text)
         );
-        let mut numbers = [0; 2];
-        for (number, cell) in numbers.iter_mut().zip(&cells[names..names + self.wanted]) {
-            let cell = words::trim(cell);
-            ensure!(
-                !cell.is_empty(),
-                "an empty cell stands where a number should; fill it in or remove the row"
-            );
-            *number = self.numbers.parse(cell)?;
-        }
-        require!(self.naming != Naming::Never || !cells.get(2).is_some_and(|cell| words::is_value(cell)),
-            (quote(text)) " has more than two numbers; if the first is a chromosome, use "
-            {format = "bed"} ", or else head the two columns with start and end");
-        Ok((cells.first().copied().filter(|_| names == 1), numbers))
+        self.heading.refuse_third_number(text, &cells)?;
+        take(self.record(whole, &cells, columns, delimiter, line)?)
     }
 
-    /// Whether a line above the first record is a title, and not a record with a mistake in it.
-    fn is_title(&self, text: &[u8], cells: &[&[u8]], delimiter: u8) -> bool {
-        if self.naming == Naming::IfLonger {
-            let is_name = |cell: &&[u8]| {
-                [STARTS, ENDS, OTHERS].iter().any(|list| words::is_one_of(cell, list))
-            };
-            let numbers = cells.iter().skip(self.names(cells.len())).take(self.wanted);
-            return self.titles.is_empty()
-                && numbers.filter(|cell| is_name(cell)).count() == self.wanted;
-        }
-        let looks_like_data =
-            |cell: &&[u8]| words::is_data(cell) || cell.first().is_some_and(u8::is_ascii_digit);
-        let mut numbers = cells.iter().skip(self.names(cells.len())).take(self.wanted);
-        let is_sentence =
-            delimiter == b' ' && cells.len() > 3 && words::is_title(text, words::Kind::Positions);
-        let is_data = if delimiter == b' ' {
-            numbers.next().is_some_and(looks_like_data)
-        } else {
-            numbers.any(looks_like_data)
+    /// The record in `cells`, which are parts of `text`.
+    fn record<'t>(
+        &mut self,
+        text: &'t [u8],
+        cells: &[&'t [u8]],
+        columns: Columns,
+        delimiter: u8,
+        line: u64,
+    ) -> Result<Record<'t>> {
+        let Some(last) = cells.get(columns.last()) else {
+            bail!("{} is not {}; mend or remove it", quote(text), self.heading.form());
         };
-        self.header != Some(false) && self.titles.len() < MOST_TITLES && (is_sentence || !is_data)
+        let mut number = |at: usize| match words::trim(cells[at]) {
+            [] => bail!("an empty cell stands where a number should; fill it in or remove the row"),
+            cell => self.numbers.parse(cell),
+        };
+        let (start, end) = (number(columns.start)?, columns.end.map(number).transpose()?);
+        let after = &text[last.as_ptr_range().end.addr() - text.as_ptr().addr()..];
+        let mark = after.iter().position(|&byte| byte == delimiter || byte == b'\t');
+        let rest = (&after[mark.map_or(after.len(), |at| at + 1)..], delimiter);
+        let (format, name) = (self.heading.format, columns.name.map(|at| cells[at]));
+        Ok(Record { line, format, name, start, end, rest })
     }
-
-    fn header_line(&self) -> &[u8] {
-        let mut titles = self.titles.iter().map(|(_, text)| &text[..]);
-        titles.rfind(|text| words::is_heading(text)).unwrap_or_default()
-    }
-
-    /// Refuses a header that shows the numbers to be something else.
-    fn check_header(&self, delimiter: u8) -> Result<()> {
-        let names = rows::cells(self.header_line(), delimiter);
-        let has = |list| names.iter().any(|name| words::is_one_of(name, list));
-        let header = quote(names.join(&delimiter));
-        require!(
-            self.naming != Naming::Never
-                || !names.iter().any(|name| words::names_chromosomes(name)),
-            "the header {header} has chromosomes, which would all go into one index; use "
-                {format = "bed"}
-        );
-        ensure!(
-            self.wanted == 1 || self.columns.is_some() || !(has(STARTS) && has(OTHERS)),
-            "the header {header} has a start but no end; save the columns as {}",
-            self.form
-        );
-        Ok(())
-    }
-}
-
-/// Passes the line in hand, unless it is too long to be a line of a table.
-pub fn skip_line(rows: &mut Rows) -> Result<()> {
-    use std::io::{BufRead, Read};
-    const LONGEST_LINE: u64 = 64 << 20;
-    let skipped = (&mut rows.text).take(LONGEST_LINE + 2).skip_until(b'\n')?;
-    ensure!(
-        skipped as u64 <= LONGEST_LINE + 1,
-        "line {} is longer than the limit of 64 MiB; check the format and the line ends",
-        rows.line
-    );
-    rows.line += 1;
-    Ok(())
 }

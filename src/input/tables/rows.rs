@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::decode::Decoder;
 use super::number::digits;
@@ -91,6 +91,20 @@ pub fn cells(line: &[u8], delimiter: u8) -> Vec<&[u8]> {
     Split::Quoted(delimiter).cells(line)
 }
 
+/// The fields of a record, without spaces and double quotes. Among spaces, a tab is one too.
+pub fn fields(line: &[u8], delimiter: u8) -> Vec<&[u8]> {
+    let cells = Split::Quoted(delimiter).raw_cells(line).map(|(cell, _)| cell);
+    let tidy = |cell| match <[u8]>::trim_ascii(cell) {
+        [b'"', inner @ .., b'"'] => inner.trim_ascii(),
+        cell => cell,
+    };
+    if delimiter != b' ' {
+        return cells.map(tidy).collect();
+    }
+    let cells = cells.flat_map(|cell| Split::Quoted(b'\t').raw_cells(cell)).map(|(cell, _)| cell);
+    cells.filter(|cell| !cell.is_empty()).map(tidy).collect()
+}
+
 /// The number of cells up to the last that holds something.
 pub fn filled(cells: &[&[u8]]) -> usize {
     cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
@@ -116,28 +130,51 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// Takes a row that has no quotes, no `#` and a bare word for its value off the front.
+    /// Takes a row off the front that has no `#`, no quotes but round whole cells, and a bare word
+    /// for its value.
     #[inline]
     fn take_plain<'t>(&self, text: &mut &'t [u8]) -> Option<[&'t [u8]; 2]> {
         let (mut rest, mut wanted) = (*text, [&[][..]; 2]);
         for at in 0..self.width {
-            let (number, tail) = digits(rest);
-            let more = tail.iter().position(|&byte| match at == self.column {
-                true => !byte.is_ascii_alphanumeric() && !matches!(byte, b'.' | b'+' | b'-'),
-                false => byte == self.delimiter || matches!(byte, b'\n' | b'"' | b'#'),
-            })?;
-            let cell = &rest[..number.len() + more];
+            let quotes = usize::from(rest.first() == Some(&b'"'));
+            let inner = &rest[quotes..];
+            let len = if at == self.column {
+                Some(bare_word(inner)?.0.len()).filter(|&len| len > 0)?
+            } else {
+                let (number, tail) = digits(inner);
+                let end = if quotes == 1 { b'"' } else { self.delimiter };
+                number.len()
+                    + tail
+                        .iter()
+                        .position(|&byte| byte == end || matches!(byte, b'\n' | b'"' | b'#'))?
+            };
+            let (cell, after) = rest.split_at_checked(len + 2 * quotes)?;
             let end = if at + 1 == self.width { b'\n' } else { self.delimiter };
-            if tail[more] != end || cell.len() >= LONGEST_CELL || *cell.first()? < b' ' {
+            let is_odd = cell.first().map_or(self.delimiter == b' ', |&byte| byte < b' ');
+            if *after.first()? != end
+                || cell.len() >= LONGEST_CELL
+                || is_odd
+                || (quotes == 1 && inner[len] != b'"')
+            {
                 return None;
             }
             wanted[0] = if at == self.label { cell } else { wanted[0] };
-            wanted[1] = if at == self.column { cell } else { wanted[1] };
-            rest = &tail[more + 1..];
+            wanted[1] = if at == self.column { &inner[..len] } else { wanted[1] };
+            rest = &after[1..];
         }
         *text = rest;
         Some(wanted)
     }
+}
+
+/// Splits after the letters, digits and signs that `text` starts with, unless they are too many.
+#[inline(always)]
+pub fn bare_word(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (number, tail) = digits(text);
+    let more = tail
+        .iter()
+        .position(|&byte| !byte.is_ascii_alphanumeric() && !matches!(byte, b'.' | b'+' | b'-'))?;
+    Some(text.split_at(number.len() + more)).filter(|(word, _)| word.len() < LONGEST_CELL)
 }
 
 pub struct Rows<'a> {
@@ -155,6 +192,33 @@ impl<'a> Rows<'a> {
     pub fn skip_line(&mut self) -> io::Result<()> {
         self.line += 1;
         self.text.skip_until(b'\n').map(drop)
+    }
+
+    /// Passes the line in hand and may copy it, unless it is too long to be a line of a table.
+    pub fn pass_line(&mut self, mut copy: Option<&mut Vec<u8>>) -> Result<()> {
+        const LONGEST_LINE: usize = 64 << 20;
+        copy.iter_mut().for_each(|copy| copy.clear());
+        let mut len = 0;
+        loop {
+            let text = self.text.fill_buf()?;
+            let end = memchr::memchr(b'\n', text);
+            let piece = end.unwrap_or(text.len());
+            len += piece;
+            ensure!(
+                len <= LONGEST_LINE,
+                "line {} is longer than the limit of 64 MiB; check the format and the line ends",
+                self.line
+            );
+            if let Some(copy) = &mut copy {
+                copy.try_reserve(piece).context("out of memory for a long line")?;
+                copy.extend_from_slice(&text[..piece]);
+            }
+            self.text.advance(piece + end.iter().len());
+            if end.is_some() || piece == 0 {
+                self.line += 1;
+                return Ok(());
+            }
+        }
     }
 
     /// Reads as far ahead as the buffer allows, so that [`Self::below`] does not depend on how

@@ -58,6 +58,13 @@ impl fmt::Display for Fault {
     }
 }
 
+/// The error for a `word` that stands where a bit or another `noun` is missing.
+pub fn missing(word: &[u8], noun: &str) -> anyhow::Error {
+    let word = quote(word);
+    message!("{word} is a missing value; say which {noun} that is with " {nulls 0} " or " {nulls 1})
+        .into()
+}
+
 /// Hands cells to `values`, by the rules for those that are empty.
 pub struct Cells<'a, V> {
     pub values: &'a mut V,
@@ -99,14 +106,14 @@ impl<'a, V: Values> Cells<'a, V> {
     /// Takes a row with nothing in it where `width` bits could stand. If it `is_cell`, as in a
     /// sheet, no bits may follow it without `--nulls`.
     pub fn blank(&mut self, line: u64, width: u64, is_cell: bool) -> Result<()> {
-        if V::KIND != Kind::Bits || self.footer.is_some() {
+        if !V::KIND.counts_rows() || self.footer.is_some() {
             return Ok(());
         } else if self.nulls.is_some() {
             return (0..width).try_for_each(|_| self.value(b"", line));
         }
         self.empty_row = self.empty_row.or(is_cell.then_some(line));
         if !self.notes.contains_key("nulls") {
-            let note = message!("is empty, and such lines were skipped; if they are missing values, "
+            let note = message!("is blank, and such lines were skipped; if they are missing values, "
                 "add " {nulls 0} " or " {nulls 1});
             self.note("nulls", line, note);
         }
@@ -114,7 +121,7 @@ impl<'a, V: Values> Cells<'a, V> {
     }
 
     pub fn empty_cell(&self, line: u64) -> anyhow::Error {
-        let may_fill = V::KIND == Kind::Bits && self.nulls.is_none();
+        let may_fill = V::KIND.counts_rows() && self.nulls.is_none();
         let or =
             if may_fill { message!("add " {nulls 0} " or " {nulls 1}) } else { "remove it".into() };
         message!((Part::Line(line)) "an empty cell would shift the values after it; fill it in "

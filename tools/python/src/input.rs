@@ -26,6 +26,8 @@ pub struct Flags {
     len: Option<u64>,
     offset: Option<u64>,
     column: Option<String>,
+    columns: Option<Vec<String>>,
+    split: bool,
     header: Option<bool>,
     compression: Option<String>,
     nulls: Option<bool>,
@@ -45,6 +47,8 @@ impl Flags {
         options.len = self.len;
         options.offset = self.offset;
         options.column = self.column;
+        options.columns = self.columns;
+        options.split = self.split;
         options.header = self.header;
         options.compression = parse(self.compression)?.unwrap_or_default();
         options.nulls = self.nulls;

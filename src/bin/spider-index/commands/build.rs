@@ -4,13 +4,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use spider_index::input::{
-    self, BitOrder, ByteSet, Compression, Event, Format, Input, Summary, parse_argument,
-};
+use spider_index::input::{self, BitOrder, ByteSet, Event, Format, Summary, parse_argument};
 use spider_index::{BuildOptions, Builder, Built, Error, ErrorKind, Kernel, Output};
 
 use crate::args::{self, one_of, usage};
 use crate::files::{self, InputFile};
+use crate::reading::{self, GenomeFlags, TableFlags};
 use crate::system;
 use crate::ui::{self, Progress, Total, count};
 use crate::variant::{LayoutFlag, VariantFlags};
@@ -25,14 +24,16 @@ Examples:
   spider-index build packed.bin out.spdr --bit-order msb --len 8e9
   spider-index build hits.csv hits.spdr --format positions --column pos
   spider-index build exons.bed.gz exons.spdr --genome hg19.sizes
+  spider-index build calls.vcf.gz calls.spdr --genome hg19.sizes
+  spider-index build genes.tsv genes.spdr --columns 2,3,4 --one-based
   spider-index build genome.fa.gz gaps.spdr --format fasta --ones Nn --layout auto
   spider-index build flags.parquet flag.spdr --column flag --nulls 0
   seq 0 7 1000 | spider-index build - sevens.spdr --format positions
 
-Without --layout, intervals and bed get auto, and the other formats interleaved.
+Without --layout, intervals, bed, vcf and gff get auto, and the other formats interleaved.
 Numbers may be written 8000000, 8_000_000, 8,000,000 or 8e6.")]
 pub struct Args {
-    /// The bits, or - for standard input
+    /// The bits: a file, a folder of Parquet parts, or - for standard input
     input: PathBuf,
 
     /// The index to write, or -. An older file is replaced only once the new one is whole
@@ -72,35 +73,15 @@ struct Reading {
     #[arg(long, value_name = "N", value_parser = parse_argument, allow_negative_numbers = true)]
     offset: Option<u64>,
 
-    /// Positions and intervals count from 1, and an interval includes its end
-    #[arg(long)]
-    one_based: bool,
+    #[command(flatten)]
+    table: TableFlags,
 
-    /// Read one column of a table, by its header or counted from 1
-    #[arg(long, value_name = "NAME|N")]
-    column: Option<String>,
+    #[command(flatten)]
+    columns: GenomeFlags,
 
-    /// The first row is a header
-    #[arg(long, conflicts_with = "no_header")]
-    header: bool,
-
-    /// The first row is data
-    #[arg(long)]
-    no_header: bool,
-
-    /// The bit for a missing value: a null, an empty cell, NA, or a blank line in a column
-    #[arg(long, value_name = "BIT")]
-    #[arg(value_parser = one_of(&[false, true], |bit| if bit { "1" } else { "0" }))]
-    nulls: Option<bool>,
-
-    /// The order and lengths of BED's chromosomes: a chrom.sizes or .fai file, not -
+    /// The order and lengths of the chromosomes: a chrom.sizes or .fai file, not -
     #[arg(long, value_name = "FILE")]
     genome: Option<PathBuf>,
-
-    /// How the input is compressed
-    #[arg(long, value_name = "KIND", default_value = "auto")]
-    #[arg(value_parser = one_of(Compression::ALL, Compression::name))]
-    compression: Compression,
 }
 
 #[derive(clap::Args)]
@@ -124,14 +105,11 @@ impl Reading {
         options.format = self.format;
         options.bit_order = self.bit_order;
         options.ones = self.ones.clone();
-        options.one_based = self.one_based;
         options.len = self.len;
         options.offset = self.offset;
-        options.column = self.column.clone();
-        options.header = (self.header || self.no_header).then_some(self.header);
-        options.nulls = self.nulls;
         options.genome = self.genome.clone();
-        options.compression = self.compression;
+        self.table.set(&mut options);
+        self.columns.set(&mut options);
         options.check().map_err(usage)?;
         Ok(options)
     }
@@ -145,24 +123,25 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let variant = args.index.variant.options(kernel)?;
     let inputs = [&args.input].into_iter().chain(&reading.genome);
     let writing = Writing::start(&args.output, inputs, args.force)?;
-    let mut input = InputFile::open(&args.input)?;
     let mut output = writing.create()?;
     let refuse_slip = |head: &[u8]| writing.refuse_slip(&args.input, head);
     if let Some(name) = &args.index.name {
         output = output.name(name)?;
     }
     let folder = output.temp_path().map_or_else(std::env::temp_dir, files::folder_of);
-    let name = input.name.clone();
+    let name = files::input_name(&args.input);
 
     let (built, how, notes, total) = if args.index.sidecar {
+        let mut input = InputFile::open(&args.input)?;
         let (built, notes) =
             build_sidecar(&mut input, &reading, output, variant, &folder, refuse_slip)?;
         let mut total = Total::default();
         total.add(built.info());
         (built, "raw (lsb first), as a sidecar".into(), notes, total)
     } else {
-        let progress = Progress::bytes("building", input.size);
-        let mut input = Input::from_file(input.file, &name)?.watch(watcher(&progress, &folder));
+        let (input, size) = reading::open(&args.input)?;
+        let progress = Progress::bytes("building", size);
+        let mut input = input.watch(watcher(&progress, &folder));
         refuse_slip(input.head()?)?;
         let (built, summary) = input.build(&reading, output, variant).map_err(as_usage)?;
         let Summary { reading, mut notes, advice, indexes, len, ones, file_bytes, .. } = summary;

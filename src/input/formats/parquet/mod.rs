@@ -1,9 +1,13 @@
-//! One column of a Parquet file, through the `parquet` crate.
+//! One column of a Parquet file, or of a folder of them, through the `parquet` crate.
 //!
-//! That crate trusts some sizes and depths in a file, so `pages` and `thrift` check them first.
+//! `column` decodes the rows in batches, and `rows` makes bits, positions or numbers of them. The
+//! crate trusts some sizes and depths in a file, so `pages` and `thrift` check them first, and
+//! `fault` turns what still goes wrong into an error.
 
 mod column;
+mod fault;
 mod pages;
+mod rows;
 mod thrift;
 
-pub use self::column::read;
+pub use self::rows::{read_bits, read_positions, read_sequence};

@@ -12,6 +12,7 @@ use ::parquet::file::reader::{ChunkReader, Length};
 use ::parquet::file::serialized_reader::SerializedPageReader;
 
 use super::thrift;
+use crate::input::gather::scratch::require_memory;
 use crate::input::source::Seekable;
 
 /// The limit of a footer and of a page. Writers aim at 1 MiB a page, and DuckDB at up to 100.
@@ -19,6 +20,15 @@ const MOST_BYTES: u64 = 256 << 20;
 
 fn require(holds: bool, or_else: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(ParquetError::General(or_else.into())) }
+}
+
+/// The same for what a sound file may do, but we do not read.
+fn limit(holds: bool, or_else: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(ParquetError::NYI(or_else.into())) }
+}
+
+fn make_room(bytes: u64) -> Result<()> {
+    require_memory(bytes as usize + (1 << 20)).map_err(|error| ParquetError::External(error.into()))
 }
 
 pub struct File(Mutex<Seekable>, u64);
@@ -34,7 +44,8 @@ impl File {
         self.get_bytes(0, 3).ok().is_none_or(|head| head[..] == *b"PAR")
     }
 
-    pub fn footer(&self) -> Result<ParquetMetaData> {
+    /// The footer, the columns that are encrypted, and whether another file stands before its own.
+    pub fn footer(&self) -> Result<(ParquetMetaData, Vec<usize>, bool)> {
         let end = self.len().saturating_sub(8);
         let tail = self.get_bytes(end, 8)?;
         require(tail.ends_with(b"PAR1"), "it does not end with PAR1")?;
@@ -42,8 +53,37 @@ impl File {
         let footer =
             self.get_bytes(end.checked_sub(len.into()).unwrap_or(u64::MAX), len as usize)?;
         require(thrift::is_sound_footer(&footer, MOST_BYTES), "its footer is not well formed")?;
-        ParquetMetaDataReader::decode_metadata(&footer)
+        make_room((u64::from(len) * 8).min(4 * MOST_BYTES))?;
+        let decoded = ParquetMetaDataReader::decode_metadata(&footer)?;
+        let chunks = decoded.row_groups().iter().flat_map(|group| group.columns());
+        let used = chunks
+            .map(|chunk| start_of(chunk).saturating_add(chunk.compressed_size()))
+            .fold(4, i64::max);
+        let is_joined = self.has_seam((end - u64::from(len)).saturating_sub(used as u64))?;
+        Ok((decoded, thrift::encrypted_columns(&footer), is_joined))
     }
+
+    /// Whether one file ends and another starts in the first `spare` bytes. The last footer of
+    /// joined files does not account for the others, so the seam lies no further in than that.
+    fn has_seam(&self, spare: u64) -> Result<bool> {
+        const PIECE: u64 = 1 << 20;
+        for start in (0..spare).step_by(PIECE as usize) {
+            let piece = self.get_bytes(start, ((spare - start).min(PIECE) + 8) as usize)?;
+            if memchr::memmem::find(&piece, b"\0PAR1PAR1").is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Some writers give 0 for the place of a dictionary that is not there.
+fn dictionary_of(chunk: &ColumnChunkMetaData) -> Option<i64> {
+    chunk.dictionary_page_offset().filter(|&start| start != 0)
+}
+
+fn start_of(chunk: &ColumnChunkMetaData) -> i64 {
+    dictionary_of(chunk).unwrap_or(chunk.data_page_offset())
 }
 
 impl Length for File {
@@ -58,14 +98,18 @@ impl ChunkReader for File {
     /// The page reader calls this for each page's header, and for nothing else.
     fn get_read(&self, start: u64) -> Result<Self::T> {
         let header = self.get_bytes(start, self.len().saturating_sub(start).min(1024) as usize)?;
-        let is_sound = thrift::page_bytes(&header).is_some_and(|bytes| bytes <= MOST_BYTES);
-        require(is_sound, "a page has a bad header, or is past the limit of 256 MiB")?;
+        let bytes = thrift::page_bytes(&header);
+        require(bytes.is_some(), "a page has a bad header")?;
+        limit(bytes <= Some(MOST_BYTES), "a page is past the limit of 256 MiB, or damaged")?;
+        // For the page unpacked, and for the values of a dictionary.
+        make_room(2 * bytes.unwrap_or(0))?;
         Ok(Cursor::new(header))
     }
 
     fn get_bytes(&self, start: u64, len: usize) -> Result<Bytes> {
         require(start.saturating_add(len as u64) <= self.len(), "a part of it lies past its end")?;
-        require(len as u64 <= MOST_BYTES, "a part of it is past the limit of 256 MiB")?;
+        limit(len as u64 <= MOST_BYTES, "a part of it is past the limit of 256 MiB")?;
+        make_room(len as u64)?;
         let (file, place) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut bytes = vec![0; len];
         file.seek(SeekFrom::Start(place.start + start))?;
@@ -88,13 +132,16 @@ pub struct CheckedPages {
 
 impl CheckedPages {
     pub fn new(file: &Arc<File>, chunk: &ColumnChunkMetaData) -> Result<Self> {
-        let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
-        require(start >= 0 && chunk.compressed_size() >= 0, "a column has a negative place")?;
-        require(chunk.file_path().is_none(), "its columns lie in other files")?;
+        require(
+            start_of(chunk) >= 0 && chunk.compressed_size() >= 0,
+            "a column has a negative place",
+        )?;
+        limit(chunk.file_path().is_none(), "its columns lie in other files")?;
         let ours = Some(chunk.compression())
             .filter(|codec| matches!(codec, Compression::GZIP(_) | Compression::BROTLI(_)));
         let codec = ours.map_or(chunk.compression(), |_| Compression::UNCOMPRESSED);
-        let chunk = chunk.clone().into_builder().set_compression(codec).build()?;
+        let builder = chunk.clone().into_builder().set_dictionary_page_offset(dictionary_of(chunk));
+        let chunk = builder.set_compression(codec).build()?;
         let width = match chunk.column_type() {
             Type::BOOLEAN => 1,
             Type::INT32 | Type::FLOAT => 32,
@@ -115,7 +162,7 @@ impl CheckedPages {
         };
         let len = decoder.take(MOST_BYTES).read_to_end(&mut bytes)?;
         *page = bytes.into();
-        require((len as u64) < MOST_BYTES, "a page is past the limit of 256 MiB")
+        limit((len as u64) < MOST_BYTES, "a page is past the limit of 256 MiB")
     }
 
     fn check(&mut self, page: &mut Page) -> Result<()> {

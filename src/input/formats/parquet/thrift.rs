@@ -102,3 +102,29 @@ pub fn varints(bytes: &[u8]) -> Option<[u64; 3]> {
     let mut thrift = Thrift(bytes);
     Some([thrift.varint()?, thrift.varint()?, thrift.varint()?])
 }
+
+/// The columns that a sound footer marks as encrypted.
+pub fn encrypted_columns(footer: &[u8]) -> Vec<usize> {
+    const ROW_GROUPS: u64 = 4;
+    const COLUMNS: u64 = 1;
+    const CRYPTO: u64 = 8;
+    let mut found = Vec::new();
+    let pass = |this: &mut Thrift, kind| this.value(kind, DEEPEST).map(drop);
+    // The first row group tells, so the walk ends after it.
+    Thrift(footer).fields(|this, id, kind| {
+        if id != ROW_GROUPS {
+            return pass(this, kind);
+        }
+        this.list().filter(|&(groups, _)| groups > 0)?;
+        this.fields(|this, id, _| {
+            for at in 0..this.list().filter(|_| id == COLUMNS)?.0 {
+                this.fields(|this, id, kind| {
+                    found.extend((id == CRYPTO).then_some(at as usize));
+                    pass(this, kind)
+                })?;
+            }
+            None
+        })
+    });
+    found
+}

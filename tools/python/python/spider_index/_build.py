@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import (
     IO,
     TYPE_CHECKING,
@@ -52,6 +52,8 @@ class _Keywords(TypedDict, total=False):
     ones: str | bytes | None
     one_based: bool
     column: str | int | None
+    columns: str | Sequence[str | int] | None
+    split: bool
     genome: FilePath | None
     header: bool | None
     compression: Literal["auto", "none", "gzip", "zstd"] | None
@@ -106,6 +108,8 @@ def build(
     ones: str | bytes | None = None,
     one_based: bool = False,
     column: str | int | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    split: bool = False,
     genome: FilePath | None = None,
     header: bool | None = None,
     compression: str | None = None,
@@ -130,8 +134,9 @@ def build(
     intervals: pairs of start and end, with the end excluded, in any order. They may overlap.
     chunks: an iterable of arrays like `bits`. Only one is held at a time.
     file: a path or a binary file, read as `spider-index build` reads it, with the keywords
-        `format`, `ones`, `one_based`, `column`, `header`, `genome`, `compression`, `offset` and
-        `bit_order`. What the command would note is a warning. BED and FASTA give an `IndexFile`.
+        `format`, `ones`, `one_based`, `column`, `columns`, `split`, `header`, `genome`,
+        `compression`, `offset` and `bit_order`. What the command would note is a warning. BED, VCF,
+        GFF and FASTA give an `IndexFile`. A folder is read as the parts of a Parquet table.
 
     len: the length in bits, which cuts the input or pads it with zeros; or a dict of them.
     nulls: 0 or 1, which a null, a NaN or a masked value stands for. Without it they are errors.
@@ -165,6 +170,8 @@ def build(
         raise ValueError(f"select_levels must be 1 or 2, not {select_levels!r}")
     if nulls not in (None, 0, 1):
         raise ValueError(f"nulls must be 0 or 1, not {nulls!r}")
+    if isinstance(columns, str):
+        columns = columns.split(",")
     flags = _files.Flags(
         format=format,
         bit_order=bit_order,
@@ -173,6 +180,8 @@ def build(
         len=None,
         offset=_arrays.count("offset", offset) or None,
         column=None if column is None else str(column),
+        columns=None if columns is None else [str(one) for one in columns],
+        split=bool(split),
         header=None if header is None else bool(header),
         compression=compression,
         nulls=None if nulls is None else bool(nulls),
@@ -211,8 +220,9 @@ class _Job(NamedTuple):
     def check_keywords(self) -> None:
         flags = self.flags
         if self.kind != "file":
-            for keyword in "format", "ones", "one_based", "column", "header", "genome":
-                if getattr(flags, keyword) != (False if keyword == "one_based" else None):
+            for keyword in "format ones one_based column columns split header genome".split():
+                unset = False if keyword in ("one_based", "split") else None
+                if getattr(flags, keyword) is not unset:
                     raise TypeError(f"`{keyword}` applies only to `file`")
         if self.kind not in ("raw", "file"):
             if self.sidecar or flags.offset or flags.bit_order == "msb" or flags.compression:

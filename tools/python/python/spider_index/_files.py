@@ -19,6 +19,8 @@ class Flags(NamedTuple):
     len: int | None
     offset: int | None
     column: str | None
+    columns: list[str] | None
+    split: bool
     header: bool | None
     compression: str | None
     nulls: bool | None

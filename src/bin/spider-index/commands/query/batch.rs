@@ -1,7 +1,7 @@
 //! Queries that wait to be answered together, whichever indexes they are for.
 
 use std::mem;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use spider_index::SpiderIndex;
@@ -178,7 +178,7 @@ impl Batch {
             Query::Number(number) => self.query(number),
             // Numbers may stand one to a line. But three on a line are more likely a name and a pair.
             Query::EndOfRow if mem::take(&mut self.has_pair) => self.end_pairs(),
-            Query::Line { name, start, end, .. } => self.line(name, start, end),
+            Query::Line { name, start, end, blocks, .. } => self.line(name, start, end, blocks),
             // This comes before each read, which also bounds the text that waits.
             Query::Wait => self.flush(),
             _ => Ok(()),
@@ -206,12 +206,27 @@ impl Batch {
     }
 
     #[inline]
-    fn line(&mut self, name: Option<&[u8]>, first: u64, end: Option<u64>) -> Result<()> {
+    fn line(
+        &mut self,
+        name: Option<&[u8]>,
+        first: u64,
+        end: Option<u64>,
+        blocks: &[Range<u64>],
+    ) -> Result<()> {
         let index = match (name, self.picked) {
             (Some(name), _) => self.find(name)?,
             (None, Some(picked)) => picked,
             (None, None) => bail!("{}, or start each line with a name", self.file.unchosen()),
         };
-        self.push(index, first, end.filter(|_| self.question.arity() == 2))
+        if blocks.is_empty() {
+            return self.push(index, first, end.filter(|_| self.question.arity() == 2));
+        }
+        // One answer for all the blocks of a line.
+        self.answer()?;
+        let index = &self.target(index)?.index;
+        let ones = blocks.iter().map(|block| index.count_ones_in(block.clone()));
+        let ones = ones.fold(0, u64::saturating_add);
+        self.text.extend_from_slice(format!("{ones}\n").as_bytes());
+        Ok(())
     }
 }

@@ -8,21 +8,25 @@ use std::fs::File;
 use std::io::{self, IsTerminal};
 
 use anyhow::{Context, Result, anyhow};
-use spider_index::input::{self, Query, parse_argument};
+use spider_index::input::{self, Format, Query, parse_argument};
 use spider_index::{Error, ErrorKind, Kernel, OpenOptions, Part};
 
 use self::batch::Batch;
 use self::paging::Paging;
 use self::question::{Op, Question};
-use crate::args::usage;
+use crate::args::{one_of, usage};
 use crate::opened::Choice;
+use crate::reading::GenomeFlags;
 use crate::{files, ui};
+
+const LINES: &str = "Lines that name their index";
 
 /// Answer queries, one answer a line
 ///
 /// On a file of named indexes, standard input holds one query a line. A line with more fields than
 /// the query needs starts with the name of its index, as in BED, and further columns are ignored.
-/// --name picks the index for the other lines.
+/// --name picks the index for the other lines. The lines are read as `build` reads a genome table,
+/// so they may be VCF or GFF too, and the answers count from 0.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -50,6 +54,14 @@ pub struct Args {
     /// Ask for huge pages: faster for many queries, slower for a few on a file not yet cached
     #[arg(long)]
     huge_pages: bool,
+
+    /// The format of the lines, if their first do not show it
+    #[arg(long, help_heading = LINES)]
+    #[arg(value_parser = one_of(&[Format::Bed, Format::Vcf, Format::Gff], Format::name))]
+    format: Option<Format>,
+
+    #[command(flatten, next_help_heading = LINES)]
+    columns: GenomeFlags,
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
@@ -63,6 +75,14 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     if !args.numbers.len().is_multiple_of(question.arity()) {
         return Err(usage("count takes pairs of START and END, and the last number has no end"));
     }
+    let mut reading = input::Options::default();
+    reading.format = args.format;
+    args.columns.set(&mut reading);
+    if !from_stdin && (reading.format.is_some() || reading.columns.is_some() || reading.one_based) {
+        return Err(usage("--format, --columns and --one-based are for lines of standard input"));
+    } else if reading.split && (!from_stdin || question.arity() == 1) {
+        return Err(usage("--split is for count, on lines of standard input"));
+    }
     let options = OpenOptions::new().kernel(kernel).huge_pages(args.huge_pages);
     let file = args.index.open(options.clone().random_access(!args.huge_pages))?;
     let paging = Paging::new(&file, options).filter(|_| !args.huge_pages);
@@ -73,10 +93,10 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
 
     let read = |stdin: &mut File, batch: &mut Batch| {
         let per_line = by_lines.then_some(question.arity());
-        let notes =
-            input::read_queries(stdin, &Default::default(), per_line, |query| batch.take(query));
+        let notes = input::read_queries(stdin, &reading, per_line, |query| batch.take(query));
         let ended = batch.end_pairs();
-        notes.map(drop).map_err(Into::into).and(ended)
+        notes?.iter().for_each(|note| ui::note(format_args!("standard input: {note}")));
+        ended
     };
     let asked = if from_stdin {
         let mut stdin = files::unbuffered(io::stdin())?;

@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use spider_index::input::{Compression, Event, Format, Input, Options, Sequence, Summary};
+use spider_index::input::{Event, Format, Options, Sequence, Summary};
 use spider_index::{IndexWriter, WaveletMatrix};
 
 use crate::args::one_of;
-use crate::files::{self, InputFile};
+use crate::files;
+use crate::reading::{self, TableFlags};
 use crate::ui::{self, Progress, count};
 use crate::writing::Writing;
+
+const FORMATS: &[Format] = &[Format::Bytes, Format::Npy, Format::Text, Format::Parquet];
 
 /// Build a wavelet matrix from bytes or whole numbers
 #[derive(clap::Args)]
@@ -17,25 +20,24 @@ use crate::writing::Writing;
 Examples:
   spider-index wavelet build book.txt book.spdr --format bytes
   spider-index wavelet build tokens.npy tokens.spdr
+  spider-index wavelet build table.parquet tokens.spdr --column token
   seq 1000 | spider-index wavelet build - numbers.spdr --format text
 
 The values are held in memory, and the build takes about as much again.")]
 pub struct Args {
-    /// The values, or - for standard input
+    /// The values: a file, a folder of Parquet parts, or - for standard input
     input: PathBuf,
 
     /// The matrix to write, or -. An older file is replaced only once the new one is whole
     output: PathBuf,
 
-    /// The input's format: a value for each byte, a NumPy array, or numbers written out. Only npy
-    /// can be told from the file
-    #[arg(long, value_parser = one_of(&[Format::Bytes, Format::Npy, Format::Text], Format::name))]
+    /// The input's format: a value for each byte, a NumPy array, numbers written out, or Parquet.
+    /// Only npy and parquet can be told from the file
+    #[arg(long, value_parser = one_of(FORMATS, Format::name))]
     format: Option<Format>,
 
-    /// How the input is compressed
-    #[arg(long, value_name = "KIND", default_value = "auto")]
-    #[arg(value_parser = one_of(Compression::ALL, Compression::name))]
-    compression: Compression,
+    #[command(flatten)]
+    table: TableFlags,
 
     /// Replace the output even if it looks like data, as after `wavelet build *.npy`
     #[arg(long)]
@@ -44,11 +46,11 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let writing = Writing::start(&args.output, [&args.input], args.force)?;
-    let InputFile { name, file, size, .. } = InputFile::open(&args.input)?;
+    let (name, (input, size)) = (files::input_name(&args.input), reading::open(&args.input)?);
     let mut writer = IndexWriter::new(writing.create()?);
 
     let progress = Progress::bytes("reading", size);
-    let mut input = Input::from_file(file, &name)?.watch(|event| {
+    let mut input = input.watch(|event| {
         if let Event::Read { bytes, .. } = event {
             progress.bar.set_position(bytes);
         }
@@ -56,7 +58,8 @@ pub fn run(args: &Args) -> Result<()> {
     });
     writing.refuse_slip(&args.input, input.head()?)?;
     let mut options = Options::default();
-    (options.format, options.compression) = (args.format, args.compression);
+    options.format = args.format;
+    args.table.set(&mut options);
     let (sequence, Summary { reading: how, notes, .. }) = input.read_sequence(&options)?;
     match sequence {
         Sequence::U8(values) => write(&values, &mut writer, &progress),
