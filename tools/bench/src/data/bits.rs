@@ -65,7 +65,12 @@ impl Bits {
             (exponential(if random.u8(..32) == 0 { 10_000.0 } else { 500.0 }, random), 1)
         };
         let words = match name {
-            "random50" => uniform(count, 512),
+            "random50" => {
+                // Just under half ones, SelectAdapt would take twice its usual space.
+                let words = uniform(count, 512);
+                let flip = if ones_in(&words) < 32 * count as u64 { u64::MAX } else { 0 };
+                words.into_iter().map(|word| word ^ flip).collect()
+            }
             "random10" => uniform(count, 102),
             "random90" => uniform(count, 922),
             "text" => {

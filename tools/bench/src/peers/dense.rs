@@ -87,6 +87,8 @@ fn sux() -> [Recipe<u64>; 4] {
 }
 
 fn quadrank<R: BiRanker + 'static>(name: &str) -> Recipe<u64> {
+    // Its first build starts a pool of threads, whose memory is not the structure's.
+    drop(R::new_packed(&[0u64; 64]));
     Recipe::new(name, RANK, |words| {
         Peer::new(
             R::new_packed(words),

@@ -37,6 +37,8 @@ pub fn run(options: &Options) {
 
 fn queries(options: &Options, name: &str, set: &Set, calls: &[Call]) {
     let (kind, piece) = if set.has_runs() { ("runs runs", "run") } else { ("ones sparse", "one") };
+    let fits = |call: &&Call| u64::from(call.size) <= set.ones();
+    let calls = &Vec::from_iter(calls.iter().filter(fits).copied());
     let mut entries = ours::entries(options, kind, "", OPS, &set.numbers);
     let recipes = peers::all(Library::load(&options.sdsl), set.has_runs());
     entries.extend(subject::peers(options, &recipes, &set.numbers, calls));
@@ -46,7 +48,11 @@ fn queries(options: &Options, name: &str, set: &Set, calls: &[Call]) {
         space: (&format!("bits a {piece}"), &|bytes| figure(8.0 * bytes / set.pieces() as f64)),
         rivals: &[("the fastest peer", &|_| true)],
     };
-    tables.report(options, &format!("{name}, {:e} {piece}s", set.pieces()), calls);
+    let times = tables.report(options, &format!("{name}, {:e} {piece}s", set.pieces()), calls);
+    let our = |op| times[0][calls.iter().position(|&call| call == Call::new(op, Loop))?];
+    if let (Some(first), Some(next)) = (our(Op::First), our(Op::Next)) {
+        println!("Our first item takes {:.2} times as long as our `next1`.\n", first / next);
+    }
 }
 
 fn sizes(options: &Options) {
