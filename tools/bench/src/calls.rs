@@ -75,22 +75,22 @@ pub fn patterns(queries: &[u64]) -> impl Iterator<Item = &[u8]> {
 /// How far ahead a peer prefetches: as far as our own batch does.
 const AHEAD: usize = 64;
 
-/// One call for each query, in a loop or in a chain.
-pub fn each<S>(
-    structure: &S,
-    mode: Mode,
-    queries: &[u64],
-    answers: &mut [u64],
-    query: impl Fn(&S, u64) -> u64 + Copy,
-) {
-    match mode {
-        Mode::Chain => chain(structure, queries, answers, query),
-        _ => independent(structure, queries, answers, query),
-    }
+/// One call for each query, in a loop or in a chain. Each of the two gets a closure of its own,
+/// since the compiler may not inline one that is called from two places.
+macro_rules! each {
+    ($structure:expr, $mode:expr, $queries:expr, $answers:expr, $query:expr) => {
+        match $mode {
+            $crate::calls::Mode::Chain => {
+                $crate::calls::chain($structure, $queries, $answers, $query)
+            }
+            _ => $crate::calls::independent($structure, $queries, $answers, $query),
+        }
+    };
 }
+pub(crate) use each;
 
 #[inline(never)]
-fn independent<S>(
+pub fn independent<S>(
     structure: &S,
     queries: &[u64],
     answers: &mut [u64],
@@ -102,7 +102,12 @@ fn independent<S>(
 }
 
 #[inline(never)]
-fn chain<S>(structure: &S, queries: &[u64], answers: &mut [u64], query: impl Fn(&S, u64) -> u64) {
+pub fn chain<S>(
+    structure: &S,
+    queries: &[u64],
+    answers: &mut [u64],
+    query: impl Fn(&S, u64) -> u64,
+) {
     let (zero, mut last) = (black_box(0), 0);
     for (&argument, answer) in queries.iter().zip(answers) {
         last = query(structure, argument | last & zero);

@@ -35,7 +35,7 @@ const VARIANTS: [&str; 5] = ["default", "plain", "select0", "one-level", "plain-
 
 /// Times spider-index and its peers, checks their answers, and prints Markdown.
 ///
-/// Lists are separated by commas. Without a list, all of its kind is run.
+/// Lists are separated by commas. Without an "only" list, all of its kind is run.
 #[derive(Parser)]
 #[command(bin_name = "tools/bench/run")]
 pub struct Options {
@@ -53,8 +53,9 @@ pub struct Options {
     /// Only the peers whose names hold one of these words; `none` leaves them all out
     #[arg(long, value_delimiter = ',')]
     peers: Vec<String>,
-    /// Only these variants of our dense index
-    #[arg(long, value_delimiter = ',', value_parser = VARIANTS, default_values = VARIANTS)]
+    /// The variants of our dense index
+    #[arg(long, value_delimiter = ',', value_parser = VARIANTS, default_value = "default,plain")]
+    #[arg(default_values_if("quick", "true", VARIANTS))]
     pub variants: Vec<String>,
     /// Other sizes, such as 1e9: bits for dense and sets, ones or runs for compressed, bytes for wavelet
     #[arg(long, value_delimiter = ',')]

@@ -138,31 +138,28 @@ macro_rules! queries {
         $($op:ident $(($size:ident))?: $answer:expr $(, prefetch: $prefetch:expr)?;)+
     ) => {
         |$s, call, queries, answers| {
+            use $crate::calls;
             $(let $s = $view;)?
             match call.op {
-                $($crate::calls::Op::$op => {
+                $(calls::Op::$op => {
                     $(let $size = call.size;)?
-                    let query = $crate::subject::query_of($s, |$s, $at| {
-                        #[allow(unused_variables, reason = "a walk may ignore it")]
-                        let $at = $at as usize;
-                        ($answer) as u64
-                    });
-                    $(if call.mode == $crate::calls::Mode::Batch {
-                        return $crate::calls::prefetched($s, queries, answers, query, |$s, $at| {
-                            let $at = $at as usize;
-                            $prefetch
-                        });
+                    $(if call.mode == calls::Mode::Batch {
+                        return calls::prefetched($s, queries, answers,
+                            queries!(@ $s, $at, ($answer) as u64), queries!(@ $s, $at, $prefetch));
                     })?
-                    $crate::calls::each($s, call.mode, queries, answers, query)
+                    calls::each!($s, call.mode, queries, answers, queries!(@ $s, $at, ($answer) as u64))
                 })+
                 _ => unreachable!("this peer has no {call:?}"),
             }
         }
     };
+    (@ $s:ident, $at:ident, $body:expr) => {
+        #[inline(always)]
+        |$s, $at| {
+            #[allow(unused_variables, reason = "a walk may ignore it")]
+            let $at = $at as usize;
+            $body
+        }
+    };
 }
 pub(crate) use queries;
-
-/// Tells the compiler the type of a closure's first argument.
-pub fn query_of<S, F: Fn(&S, u64) -> u64>(_: &S, query: F) -> F {
-    query
-}

@@ -1,10 +1,10 @@
 //! `queries rank|select COUNT` runs that many of our loop, for the script `count`.
 
-#[allow(dead_code, reason = "only our own loops are needed here")]
+#[allow(dead_code, unused_imports, unused_macros, reason = "only our own loops are needed here")]
 #[path = "../../src/calls.rs"]
 mod calls;
 
-use calls::{Mode, each};
+use calls::independent;
 
 fn main() {
     let arguments: Vec<String> = std::env::args().collect();
@@ -21,9 +21,9 @@ fn main() {
     let mut answers = vec![1; queries.len()];
     let (from, to) = (&queries[..count], &mut answers[..count]);
     if is_rank {
-        each(&index, Mode::Loop, from, to, |index, position| index.rank1(position));
+        independent(&index, from, to, |index, position| index.rank1(position));
     } else {
-        each(&index, Mode::Loop, from, to, |index, rank| index.select1(rank).unwrap());
+        independent(&index, from, to, |index, rank| index.select1(rank).unwrap());
     }
     if let Some(last) = count.checked_sub(1) {
         let (position, rank) =

@@ -33,9 +33,9 @@ pub fn build(kind: &str, input: &[u64], kernel: Kernel) -> SpiderIndex {
 }
 
 pub fn run(index: &SpiderIndex, call: Call, queries: &[u64], answers: &mut [u64]) {
-    macro_rules! each {
+    macro_rules! single {
         ($query:expr) => {
-            each(index, call.mode, queries, answers, $query)
+            each!(index, call.mode, queries, answers, $query)
         };
     }
     match (call.op, call.mode) {
@@ -48,13 +48,13 @@ pub fn run(index: &SpiderIndex, call: Call, queries: &[u64], answers: &mut [u64]
             index.next1_batch(queries, &mut found);
             answers.iter_mut().zip(found).for_each(|(answer, one)| *answer = one.unwrap());
         }
-        (Op::Rank, _) => each!(|index, position| index.rank1(position)),
-        (Op::Select, _) => each!(|index, rank| index.select1(rank).unwrap()),
-        (Op::Select0, _) => each!(|index, rank| index.select0(rank).unwrap()),
-        (Op::Next, _) => each!(|index, position| index.next1(position).unwrap()),
-        (Op::First, _) => each!(|index, position| index.iter_ones(position..).next().unwrap()),
-        (Op::Walk, _) => each!(|index, position| walk(index.iter_ones(position..), call.size)),
-        (Op::WrongBlocks, _) => each!(|index, rank| index.wrong_blocks(rank).unwrap()),
+        (Op::Rank, _) => single!(|index, position| index.rank1(position)),
+        (Op::Select, _) => single!(|index, rank| index.select1(rank).unwrap()),
+        (Op::Select0, _) => single!(|index, rank| index.select0(rank).unwrap()),
+        (Op::Next, _) => single!(|index, position| index.next1(position).unwrap()),
+        (Op::First, _) => single!(|index, position| index.iter_ones(position..).next().unwrap()),
+        (Op::Walk, _) => single!(|index, position| walk(index.iter_ones(position..), call.size)),
+        (Op::WrongBlocks, _) => single!(|index, rank| index.wrong_blocks(rank).unwrap()),
         _ => unreachable!("bits have no {call:?}"),
     }
 }
