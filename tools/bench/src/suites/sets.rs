@@ -19,7 +19,8 @@ pub fn run(options: &Options) {
         let mut results = Vec::new();
         for name in NAMES.into_iter().filter(|name| options.wants_data(name)) {
             match (name, &folder) {
-                ("folder", None) => {}
+                ("folder", None) if options.data.is_empty() => {}
+                ("folder", None) => Options::refuse("the data set 'folder' needs --sets FOLDER"),
                 ("folder", Some(folder)) => results.push((name, measure(options, folder))),
                 _ => {
                     results.push((name, measure(options, &Collection::generate(name, len as u64))))
