@@ -11,6 +11,7 @@ use crate::arch::Cpu;
 use crate::bits::view::IndexView;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::{Directory, Info};
+use crate::storage;
 
 /// The indexes that follow one another in a file, by number or by name. There is at least one.
 ///
@@ -72,6 +73,13 @@ impl IndexFile {
                 Err(error) => return fail(error.reworded(|cause| explain(cause, number, start))),
             };
             let name: Option<Arc<str>> = directory.name.map(Arc::from);
+            let has_room = storage::reserve(&mut indexes, 1).is_ok()
+                && numbers.try_reserve(1).is_ok()
+                // Each name is a small allocation, and so many fit in the margin.
+                && (number % 256 != 255 || storage::require_memory(0).is_ok());
+            if !has_room {
+                return fail(storage::out_of_memory().into());
+            }
             if let Some(name) = name.clone() {
                 let twice = |(_, second): &mut (_, Option<_>)| *second = second.or(Some(number));
                 numbers.entry(name).and_modify(twice).or_insert((number, None));

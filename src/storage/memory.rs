@@ -6,6 +6,8 @@ use std::ops::Range;
 use memmap2::MmapMut;
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 
+use super::heap::{require_memory, reserve};
+
 /// The size of a huge page on x86-64, and on Arm with 4 KiB pages.
 pub(crate) const HUGE_PAGE: usize = 2 << 20;
 
@@ -91,7 +93,7 @@ impl Memory {
             // WebAssembly has no mappings.
             Backing::Small(lines) if len < HUGE_PAGE || !cfg!(any(unix, windows)) => {
                 let more = len.div_ceil(64).saturating_sub(lines.len());
-                lines.try_reserve(more).map_err(|_| io::ErrorKind::OutOfMemory)?;
+                reserve(lines, more)?;
                 lines.resize(len.div_ceil(64).max(lines.len()), AlignedLine::new_zeroed());
             }
             Backing::Huge(map) if len <= map.len() => {}
@@ -101,6 +103,7 @@ impl Memory {
                 // SAFETY: the mapping is anonymous, so all of its new length is backed, and
                 // `&mut self` shows that nothing points into it.
                 unsafe { map.remap(capacity, memmap2::RemapOptions::new().may_move(true))? };
+                require_memory(0)?;
             }
             _ => {
                 let capacity = len.max(self.len.saturating_mul(2)).next_multiple_of(HUGE_PAGE);
@@ -109,6 +112,7 @@ impl Memory {
                 let _ = map.advise(memmap2::Advice::HugePage);
                 map[..self.len].copy_from_slice(self.as_ref());
                 self.pages = Backing::Huge(map);
+                require_memory(0)?;
             }
         }
         self.len = self.len.max(len);

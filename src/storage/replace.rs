@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::destination::{Destination, Stream, folder_of};
+use super::disk::require_space;
 use crate::error::{Error, Result, message};
 
 /// A file being written, whose path at every moment holds what it did or the whole new contents.
@@ -72,6 +73,18 @@ impl Replacement {
             Way::Rename(_, temporary, _) => temporary.path.as_deref(),
             Way::Stream(..) => None,
         }
+    }
+
+    /// Refuses to go on if the disk has no room for so many more bytes.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// spider_index::Replacement::new(folder.path().join("ones.txt"))?.require_space(100)?;
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn require_space(&self, bytes: u64) -> Result<()> {
+        let checked = self.temp_path().map(|path| require_space(folder_of(path), bytes));
+        checked.unwrap_or(Ok(())).map_err(|error| error.in_file(Some(&self.path)))
     }
 
     /// Puts the new contents in place, unless a write has failed.
@@ -169,11 +182,38 @@ fn create_in(folder: &Path, old: Option<&Metadata>) -> io::Result<(File, Tempora
     Ok((file, Temporary { path: Some(path), process: this_process() }))
 }
 
+/// Syncs `file` by `how`. On a Mac that means `F_FULLFSYNC`, which a network share or a FAT disk may
+/// not have. Plain `fsync` is then the most that can be done.
+pub(crate) fn sync(file: &File, how: fn(&File) -> io::Result<()>) -> io::Result<()> {
+    let result = how(file);
+    #[cfg(unix)]
+    if let Err(error) = &result {
+        unsafe extern "C" {
+            safe fn fsync(descriptor: std::ffi::c_int) -> std::ffi::c_int;
+        }
+        // Any other failure may mean lost data, which a second sync would not report.
+        const ENOTTY: i32 = 25;
+        const ENOTSUP: i32 = if cfg!(target_vendor = "apple") { 45 } else { ENOTTY };
+        let is_lacking =
+            matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+                || [Some(ENOTTY), Some(ENOTSUP)].contains(&error.raw_os_error());
+        if is_lacking {
+            let is_synced = fsync(std::os::fd::AsRawFd::as_raw_fd(file)) == 0;
+            return if is_synced { Ok(()) } else { Err(io::Error::last_os_error()) };
+        }
+    }
+    result
+}
+
 fn rename(file: &File, mut temporary: Temporary, target: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    file.sync_all()?;
-    temporary.path.take().map_or(Ok(()), |path| path.persist(target).map_err(|no| no.error))?;
-    match File::open(folder_of(target)).and_then(|folder| folder.sync_all()) {
+    sync(file, File::sync_all)?;
+    if let Some(path) = &mut temporary.path {
+        // On Windows this asks to replace a file that is open, which `TempPath::persist` does not.
+        std::fs::rename(&path, target)?;
+        path.disable_cleanup(true);
+    }
+    match File::open(folder_of(target)).and_then(|folder| sync(&folder, File::sync_all)) {
         // Some folders cannot be read, and some systems cannot sync one.
         Err(_) if cfg!(target_family = "wasm") => Ok(()),
         Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput | Unsupported) => {

@@ -37,11 +37,6 @@ pub fn output_name(path: &Path) -> String {
     name(if is_stdout(path) { Path::new("-") } else { path }, "standard output")
 }
 
-/// The folder that holds `path`.
-pub fn folder_of(path: &Path) -> PathBuf {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).into()
-}
-
 /// A standard stream as a file, free of the standard library's buffer.
 #[cfg(unix)]
 pub fn unbuffered(stream: impl std::os::fd::AsFd) -> io::Result<File> {

@@ -1,12 +1,10 @@
-//! What the standard library cannot do: signals, free space and facts about paging.
+//! What the standard library cannot do: signals, and facts about paging.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Result, ensure};
-
-use crate::ui;
+use anyhow::Result;
 
 /// The file that a signal must remove. Whoever holds the lock holds signals off.
 static TEMPORARY: Mutex<Option<PathBuf>> = Mutex::new(None);
@@ -59,25 +57,6 @@ pub fn survive_file_faults() {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
         libc::signal(libc::SIGBUS, unix::on_fault as extern "C" fn(_) as libc::sighandler_t);
     }
-}
-
-/// Refuses to write `bytes` bytes into a folder that has no room for them.
-pub fn require_space(folder: &Path, bytes: u64, what: &str) -> Result<()> {
-    #[cfg(unix)]
-    let free = unix::free_bytes(folder);
-    #[cfg(windows)]
-    let free = windows::free_bytes(folder);
-    if let Some(free) = free {
-        ensure!(
-            bytes <= free,
-            "{what} needs {} of disk space, but {} has {} free; check the length, or write to \
-             another disk",
-            ui::size(bytes),
-            folder.display(),
-            ui::size(free)
-        );
-    }
-    Ok(())
 }
 
 /// The bytes that this process has had read from a disk, as far as the system counts them.
@@ -205,43 +184,5 @@ mod unix {
         // SAFETY: the call only reads a setting.
         let setting = |name| u64::try_from(unsafe { libc::sysconf(name) }).ok();
         setting(libc::_SC_PHYS_PAGES)?.checked_mul(setting(libc::_SC_PAGESIZE)?)
-    }
-
-    // The fields are narrower on some systems.
-    #[allow(clippy::useless_conversion)]
-    pub fn free_bytes(folder: &Path) -> Option<u64> {
-        let folder = CString::new(folder.as_os_str().as_bytes()).ok()?;
-        // SAFETY: zeros are valid for the C struct, and the path ends with a NUL.
-        let stats = unsafe {
-            let mut stats: libc::statvfs = mem::zeroed();
-            (libc::statvfs(folder.as_ptr(), &mut stats) == 0).then_some(stats)?
-        };
-        // Some network and virtual file systems report no size at all.
-        (stats.f_blocks > 0)
-            .then(|| u64::from(stats.f_bavail).saturating_mul(stats.f_frsize.into()))
-    }
-}
-
-#[cfg(windows)]
-mod windows {
-    use std::os::windows::ffi::OsStrExt;
-    use std::path::Path;
-    use std::ptr;
-
-    unsafe extern "system" {
-        fn GetDiskFreeSpaceExW(
-            path: *const u16,
-            ours: *mut u64,
-            all: *mut u64,
-            free: *mut u64,
-        ) -> i32;
-    }
-
-    pub fn free_bytes(folder: &Path) -> Option<u64> {
-        let folder: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
-        let (mut ours, unwanted) = (0, ptr::null_mut());
-        // SAFETY: the path ends with a NUL, and each other pointer is to a live value or may be null.
-        let status = unsafe { GetDiskFreeSpaceExW(folder.as_ptr(), &mut ours, unwanted, unwanted) };
-        (status != 0).then_some(ours)
     }
 }

@@ -22,7 +22,7 @@ use crate::integers::{Encoder, List};
 const PIECE_BITS: u64 = 1 << 18;
 
 pub(crate) struct CompressedBuilder {
-    output: Output,
+    pub(super) output: Output,
     variant: Variant,
     spool: Spool,
     words: Vec<u8>,
@@ -59,9 +59,14 @@ impl CompressedBuilder {
         let Self { output, variant, spool, .. } = self;
         let Counts { len, ones, runs, .. } = spool.counts;
         let Some(shape) = variant.compressed_shape(len, ones, runs) else {
+            output.require_space(len / 8)?;
             return replay_densely(spool, DenseBuilder::new(output, variant)?);
         };
         let (mut directory, mut pipeline) = (shape.lay_out(), Pipeline::new(output));
+        match variant.auto {
+            true => pipeline.output.require_space(directory.file_bytes),
+            false => pipeline.output.require_space_for_bits(directory.file_bytes),
+        }?;
         pipeline.pad_to(directory.file_bytes)?;
         let (mut output, syncer) = pipeline.finish()?;
         let store = &mut output.store;

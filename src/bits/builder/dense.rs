@@ -16,6 +16,9 @@ use crate::error::Result;
 use crate::integers::List;
 use crate::storage::while_clearing;
 
+/// So many bits at once are checked against the room for them.
+pub(super) const LONG_RUN: u64 = 1 << 26;
+
 pub(crate) struct DenseBuilder {
     /// Its stage always has room for one more bit.
     packer: Packer,
@@ -54,7 +57,17 @@ impl DenseBuilder {
 
     /// Makes room for so many more bits, and returns the addresses of any fresh pages.
     pub(crate) fn reserve(&mut self, len: u64) -> Result<Range<usize>> {
-        Ok(self.pipeline.reserve(64 * (len / self.packer.variant.layout.block_bits()))?)
+        let bytes = 64 * (len / self.packer.variant.layout.block_bits());
+        let pages = self.pipeline.reserve(bytes)?;
+        // Memory has been taken or refused by now.
+        if len >= LONG_RUN && self.output().folder().is_some() {
+            self.output().require_space_for_bits(bytes)?;
+        }
+        Ok(pages)
+    }
+
+    pub(super) fn output(&self) -> &Output {
+        &self.pipeline.output
     }
 
     /// Gives the output back, with nothing in it.
@@ -100,6 +113,9 @@ impl DenseBuilder {
     }
 
     pub(crate) fn push_run(&mut self, bit: bool, mut count: u64) -> Result<()> {
+        if count >= LONG_RUN {
+            self.reserve(count)?;
+        }
         while count > 0 {
             let (at, now) = (self.packer.staged, count.min(self.packer.room() as u64) as usize);
             if bit {
@@ -137,6 +153,8 @@ pub(crate) fn sidecar(
     variant: Variant,
 ) -> Result<Built> {
     let (len, mut tally) = (range.end - range.start, Tally::default());
+    // Its local ranks, ahead of the first pass over the bits.
+    output.require_space(len / 256)?;
     let crc = splice::for_each_chunk(bits, range.clone(), CHUNK_LINES, |lines| {
         let ones = variant.cpu.run(CountOnes(lines));
         tally.add((len - tally.len).min(lines.len() as u64 * 512), ones);

@@ -13,9 +13,13 @@ use crate::arch::Line;
 use crate::bits::dense::census::{CHUNK_LINES, Census};
 use crate::error::Result;
 use crate::format::{Directory, Entry, Kind, Layout};
+use crate::storage;
 
 /// Bytes of a section that are worth a write.
 const WRITE_SIZE: usize = 256 << 10;
+
+/// The most that the ranks and samples of one chunk take while they wait to be written.
+const CENSUS_BYTES: u64 = 24 << 20;
 
 pub(super) struct Finisher {
     output: Output,
@@ -40,8 +44,11 @@ impl Finisher {
         let mut directory = shape.lay_out();
         let bits = directory.first_of_bits();
         directory.entries[bits].crc = crc;
+        let others = directory.file_bytes - directory.entries[bits].length;
+        pipeline.output.require_space(others)?;
         pipeline.pad_to(directory.file_bytes)?;
         let (output, syncer) = pipeline.finish()?;
+        storage::require_memory((2 * others).min(CENSUS_BYTES) as usize)?;
         let written = vec![0; directory.entries.len()];
         Ok(Self { output, syncer, directory, census: Census::new(cpu, shape), written, auto_bytes })
     }

@@ -165,6 +165,7 @@ impl BuildOptions {
                 return Err(Error::invalid(format!("select levels must be 1 or 2, not {levels}")));
             }
         };
+        crate::storage::require_memory(0)?;
         Ok(Variant {
             cpu: cpu_for(self.kernel)?,
             layout,

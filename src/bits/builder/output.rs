@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::store::Store;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, message};
 use crate::format::{LabelLengths, check_name};
 use crate::storage::{self, HUGE_PAGE, Memory, Replacement};
 
@@ -61,6 +61,9 @@ impl Output {
     /// nothing behind. The old file's mode is kept, and a symbolic link's target is what gets
     /// replaced. A device, a pipe or an open descriptor, such as `/dev/fd/3`, is written to in
     /// place, once the index is complete.
+    ///
+    /// Windows may refuse to replace a file that a program has mapped. That is an error, and the
+    /// old file stays.
     pub fn file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let mut replacement = Replacement::new(path)?;
@@ -109,6 +112,32 @@ impl Output {
     /// The temporary file of [`Output::file`], for a signal handler to remove.
     pub fn temp_path(&self) -> Option<&Path> {
         self.replacement.as_ref()?.temp_path()
+    }
+
+    /// Refuses to go on if the disk, or else the memory, has no room for so many more bytes.
+    ///
+    /// Every build does so once it knows its size. This is for a caller who knows it sooner, such
+    /// as the sum of several indexes. Free space is known on Linux, macOS and Windows.
+    ///
+    /// ```
+    /// assert!(spider_index::Output::memory().require_space(u64::MAX).is_err());
+    /// ```
+    pub fn require_space(&self, bytes: u64) -> Result<()> {
+        let checked = match self.folder() {
+            Some(folder) => storage::require_space(folder, bytes),
+            None if bytes < HUGE_PAGE as u64 => Ok(()),
+            None => Ok(storage::require_memory(bytes.try_into().unwrap_or(usize::MAX))?),
+        };
+        checked.map_err(|error| error.in_file(self.path.as_deref()))
+    }
+
+    /// Likewise, for the bits of an index in a layout that may not suit them.
+    pub(crate) fn require_space_for_bits(&self, bytes: u64) -> Result<()> {
+        self.require_space(bytes).map_err(|error| {
+            let cause = error.message();
+            let or_else = ". If the ones or their runs are few, add ";
+            error.reworded(|_| message!((cause) (or_else) {layout = "auto"}))
+        })
     }
 
     pub(crate) fn label_lengths(&self) -> LabelLengths {

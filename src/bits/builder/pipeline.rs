@@ -11,16 +11,19 @@ use std::thread::{self, JoinHandle};
 
 use super::output::Output;
 use super::store::Store;
-use crate::storage::HUGE_PAGE;
+use crate::storage::{self, HUGE_PAGE};
 
 /// Pieces that may wait for the writer.
 const QUEUE: usize = 4;
+
+/// The stack of a thread, which only makes system calls.
+const STACK: usize = 512 << 10;
 
 /// Bytes between requests to sync. The disk then works during the build, not after it.
 const SYNC_EVERY: u64 = 32 << 20;
 
 pub(super) struct Pipeline {
-    output: Output,
+    pub output: Output,
     /// The bytes from `sent` on.
     piece: Vec<u8>,
     sent: u64,
@@ -38,6 +41,7 @@ impl Pipeline {
     pub(super) fn append(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
             let (now, later) = bytes.split_at(bytes.len().min(HUGE_PAGE - self.piece.len()));
+            storage::reserve(&mut self.piece, now.len())?;
             self.piece.extend_from_slice(now);
             bytes = later;
             if self.piece.len() == HUGE_PAGE {
@@ -65,7 +69,7 @@ impl Pipeline {
             return Ok(());
         }
         let start = self.piece.len();
-        self.piece.resize(start + len, 0);
+        self.lengthen(start + len)?;
         fill(&mut self.piece[start..]);
         if self.piece.len() < HUGE_PAGE {
             return Ok(());
@@ -90,10 +94,17 @@ impl Pipeline {
     /// Appends zeros until there are `len` bytes in all.
     pub(super) fn pad_to(&mut self, len: u64) -> io::Result<()> {
         while len >= self.sent + HUGE_PAGE as u64 {
-            self.piece.resize(HUGE_PAGE, 0);
+            self.lengthen(HUGE_PAGE)?;
             self.send()?;
         }
-        self.piece.resize((len - self.sent) as usize, 0);
+        self.lengthen((len - self.sent) as usize)
+    }
+
+    /// Appends zeros to the piece until it has `len` bytes.
+    fn lengthen(&mut self, len: usize) -> io::Result<()> {
+        let more = len.saturating_sub(self.piece.len());
+        storage::reserve(&mut self.piece, more)?;
+        self.piece.resize(len, 0);
         Ok(())
     }
 
@@ -112,7 +123,7 @@ impl Pipeline {
         }
         if let (Some(writer), Some(spare)) = (&mut self.writer, &self.spare) {
             let next =
-                spare.try_recv().unwrap_or_else(|_| Vec::with_capacity(HUGE_PAGE + (16 << 10)));
+                spare.try_recv().or_else(|_| storage::with_capacity(HUGE_PAGE + (16 << 10)))?;
             writer.send(std::mem::replace(&mut self.piece, next))?;
         } else {
             self.output.store.write_at(self.sent, &self.piece)?;
@@ -125,7 +136,7 @@ impl Pipeline {
         Ok(())
     }
 
-    /// If the system has no thread or descriptor to spare, this thread does the work.
+    /// If the system has no thread, descriptor or memory to spare, this thread does the work.
     fn start_threads(&mut self) {
         let Store::File(file) = &self.output.store else { return };
         let (recycle, spare) = mpsc::channel();
@@ -136,8 +147,9 @@ impl Pipeline {
             Ok(())
         });
         let durable = self.output.durable_file();
-        self.syncer.0 =
-            durable.and_then(|file| Worker::start(file, 1, |file, ()| file.sync_data()));
+        self.syncer.0 = durable.and_then(|file| {
+            Worker::start(file, 1, |file, ()| storage::sync(file, File::sync_data))
+        });
     }
 }
 
@@ -181,9 +193,11 @@ impl<T: Send + 'static> Worker<T> {
         queue: usize,
         mut work: impl FnMut(&File, T) -> io::Result<()> + Send + 'static,
     ) -> Option<Self> {
+        storage::require_memory(STACK).ok()?;
         let (file, (sender, receiver)) = (file.try_clone().ok()?, mpsc::sync_channel(queue));
         let run = move || receiver.iter().try_for_each(|item| work(&file, item));
-        let thread = thread::Builder::new().name("spider-index".into()).spawn(run).ok()?;
+        let thread =
+            thread::Builder::new().name("spider-index".into()).stack_size(STACK).spawn(run).ok()?;
         Some(Self { sender: Some(sender), thread: Some(thread) })
     }
 

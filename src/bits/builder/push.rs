@@ -8,8 +8,8 @@ use zerocopy::IntoBytes;
 
 use super::built::Built;
 use super::compressed::CompressedBuilder;
-use super::dense::{self, DenseBuilder};
-use super::options::{BuildOptions, Variant};
+use super::dense::{self, DenseBuilder, LONG_RUN};
+use super::options::BuildOptions;
 use super::output::Output;
 use crate::bits::dense::splice;
 use crate::error::{Error, ErrorKind, Result};
@@ -44,6 +44,7 @@ pub struct Builder {
     /// `None` once a write has failed, so that an index with a hole can never be finished.
     engine: Option<Engine>,
     len: u64,
+    options: BuildOptions,
     path: Option<PathBuf>,
 }
 
@@ -57,16 +58,14 @@ impl Builder {
     /// Starts an index with no bits.
     pub fn new(output: Output, options: BuildOptions) -> Result<Self> {
         let (variant, path) = (options.settle(&output, None)?, output.path.clone());
-        Self::start(output, variant).map_err(|error| error.in_file(path.as_deref()))
-    }
-
-    pub(crate) fn start(output: Output, variant: Variant) -> Result<Self> {
-        let path = output.path.clone();
         let engine = match variant.layout.is_dense() && !variant.auto {
-            true => Engine::Dense(DenseBuilder::new(output, variant)?),
+            true => Engine::Dense(
+                DenseBuilder::new(output, variant)
+                    .map_err(|error| error.in_file(path.as_deref()))?,
+            ),
             false => Engine::Compressed(CompressedBuilder::new(output, variant)),
         };
-        Ok(Self { engine: Some(engine), len: 0, path })
+        Ok(Self { engine: Some(engine), len: 0, options, path })
     }
 
     /// Builds a sidecar: an index over the bits `range` of `bits`, which it does not hold.
@@ -108,6 +107,24 @@ impl Builder {
     /// Whether there are no bits so far.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// Refuses to go on if there is no room for an index of `len` bits and at least so many
+    /// `ones`. Otherwise a stream finds that out only when the disk is full.
+    ///
+    /// ```
+    /// # use spider_index::{BuildOptions, Builder, Output};
+    /// let builder = Builder::new(Output::memory(), BuildOptions::new())?;
+    /// builder.require_space(1_000_000, 0)?;
+    /// assert!(builder.require_space(u64::MAX, 0).is_err());
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn require_space(&self, len: u64, ones: u64) -> Result<()> {
+        let (output, left) = match self.engine.as_ref().ok_or_else(Error::failed_earlier)? {
+            Engine::Dense(dense) => (dense.output(), len.saturating_sub(self.len)),
+            Engine::Compressed(compressed) => (&compressed.output, len),
+        };
+        output.require_space_for_bits(self.options.min_file_bytes(left, ones))
     }
 
     /// Appends one bit.
@@ -154,6 +171,12 @@ impl Builder {
     /// Each position must be at or past [`len`](Self::len), which is then one past it. On an
     /// error, the positions before the wrong one have been appended.
     pub fn push_positions(&mut self, positions: &[u64]) -> Result<()> {
+        if let (Some(Engine::Dense(_)), Some(&last @ ..MAX_LEN)) = (&self.engine, positions.last())
+            && last.saturating_sub(self.len) >= LONG_RUN
+            && positions.is_sorted()
+        {
+            self.require_space(last, 0)?;
+        }
         for &position in positions {
             let expected = self.len;
             let Some(gap) = position.checked_sub(expected) else {

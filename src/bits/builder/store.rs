@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
-use crate::storage::{HUGE_PAGE, Memory};
+use crate::storage::{self, HUGE_PAGE, Memory};
 
 pub(super) enum Store {
     Memory(Memory),
@@ -55,7 +55,7 @@ impl Store {
         match self {
             Self::Memory(memory) => writer.write_all(memory.as_ref())?,
             Self::File(file) => {
-                let (mut file, mut piece) = (file, Vec::with_capacity(HUGE_PAGE));
+                let (mut file, mut piece) = (file, storage::with_capacity(HUGE_PAGE)?);
                 file.rewind()?;
                 while file.take(HUGE_PAGE as u64).read_to_end(&mut piece)? > 0 {
                     writer.write_all(&piece)?;

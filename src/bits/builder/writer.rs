@@ -10,6 +10,7 @@ use super::pipeline::Pipeline;
 use crate::bits::view::IndexView;
 use crate::error::{Error, Result};
 use crate::format::Info;
+use crate::storage;
 
 /// Streams indexes, one after another, to a file that appears whole or not at all.
 ///
@@ -77,11 +78,14 @@ impl IndexWriter {
         write: impl FnOnce(&mut Pipeline) -> io::Result<()>,
     ) -> Result<()> {
         let append = || {
+            self.names.try_reserve(1).map_err(|_| storage::out_of_memory())?;
+            storage::require_memory(0)?;
             if let Some(name) = info.name.as_ref().filter(|&name| !self.names.insert(name.clone()))
             {
                 return Err(Error::invalid(format!("two indexes are named {name:?}; rename one")));
             }
             let mut pipeline = self.pipeline.take().ok_or_else(Error::failed_earlier)?;
+            pipeline.output.require_space(info.file_bytes)?;
             write(&mut pipeline)?;
             (self.pipeline, self.last) = (Some(pipeline), Some(info));
             self.auto_bytes += auto_bytes;

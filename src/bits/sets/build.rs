@@ -27,7 +27,9 @@ impl Expression<'_> {
 
     fn build_variant(&self, mut output: Output, variant: Variant) -> Result<Built> {
         let mut plan = Plan::new(self);
-        if if variant.auto { looks_dense(&plan, variant) } else { variant.layout.is_dense() } {
+        // A wrong guess must not be what fills the disk.
+        let guess = || looks_dense(&plan, variant) && output.require_space(plan.len / 7).is_ok();
+        if if variant.auto { guess() } else { variant.layout.is_dense() } {
             match build_densely(plan, output, variant)? {
                 Ok(built) => return Ok(built),
                 Err(unused) => (output, plan) = (unused, Plan::new(self)),

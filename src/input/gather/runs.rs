@@ -107,11 +107,17 @@ impl Runs {
         }))
     }
 
+    /// The length of an index, and a number of ones that it will reach.
+    pub fn extent(&self, index: usize, len: Option<u64>) -> (u64, u64) {
+        let part = self.parts.get(index).cloned().unwrap_or_default();
+        (len.unwrap_or(part.len), part.ones.max(part.longest))
+    }
+
     /// Gives `bits` all of one index. Without a `len`, it ends with its last interval.
     pub fn give(&mut self, index: usize, len: Option<u64>, bits: &mut Bits) -> Result<()> {
         let part = self.parts.get(index).cloned().unwrap_or_default();
-        let len = len.unwrap_or(part.len);
-        bits.expect_ones(len, part.ones.max(part.longest))?;
+        let (len, ones) = self.extent(index, len);
+        bits.expect_ones(len, ones)?;
         let [from, to] = [index, index + 1]
             .map(|index| self.late.partition_point(|&late| late >> 96 < index as u128));
         let position = |bits: u128| bits as u64 & (MAX_LEN - 1);

@@ -39,6 +39,12 @@ pub struct Indexes<'a> {
 }
 
 impl Indexes<'_> {
+    /// Refuses indexes of these lengths and ones if they cannot all fit.
+    pub fn expect(&self, all: impl Iterator<Item = (u64, u64)>) -> Result<()> {
+        let sizes = all.map(|(len, ones)| self.variant.min_file_bytes(len, ones));
+        Ok(self.writer.scratch().require_space_for_bits(sizes.fold(0, u64::saturating_add))?)
+    }
+
     pub fn add(&mut self, name: &str, fill: impl FnOnce(&mut Bits) -> Result<()>) -> Result<()> {
         let mut builder = Builder::new(self.writer.scratch().name(name)?, self.variant)?;
         fill(&mut Bits::new(Target::new(&mut builder, self.variant, self.tell), None)?)?;

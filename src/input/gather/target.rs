@@ -34,7 +34,8 @@ impl<'a> Target<'a> {
     /// be reached. It is always known before a call of `run` or `ones_at`.
     pub fn expect(&mut self, len: u64, ones: u64) -> Result<()> {
         let bytes = self.variant.min_file_bytes(len, ones);
-        Ok((self.tell)(Event::Expect { len, bytes })?)
+        (self.tell)(Event::Expect { len, bytes })?;
+        Ok(self.builder.require_space(self.start + len, ones)?)
     }
 
     /// Reports progress that the bytes read do not show.

@@ -4,6 +4,10 @@ use std::ffi::CString;
 use std::os::unix::ffi::OsStrExt;
 use std::{io, ptr, thread};
 
+use spider_index::{
+    BuildOptions, Builder, Built, ErrorKind, Layout, Output, SpiderIndex, WaveletMatrix,
+};
+
 use super::Moment;
 use super::intercept::{self, Call, Reply};
 use super::scene::{LARGE, MEDIUM, SMALL, Scene, State, WRITERS, Writer};
@@ -87,6 +91,22 @@ fn an_interrupted_read_or_write_is_tried_again() {
     }
 }
 
+/// As on a Mac's network share, which has no `F_FULLFSYNC`.
+#[test]
+fn a_sync_that_the_disk_lacks_falls_back_to_a_plain_one() {
+    for scene in each_scene(SMALL).take(1) {
+        for errno in [libc::EOPNOTSUPP, libc::ENOTTY] {
+            let mut syncs = 0;
+            let refuse_the_first = |now: Moment| {
+                syncs += usize::from(now.0 == Call::Sync);
+                if now == (Call::Sync, 0) { Reply::Fail(errno) } else { Reply::Proceed }
+            };
+            scene.watch(|| scene.write(), refuse_the_first).unwrap();
+            assert_eq!((scene.final_state(), syncs), (State::New, 2));
+        }
+    }
+}
+
 #[test]
 fn a_build_that_can_start_no_thread_does_the_work_itself() {
     for scene in each_scene(MEDIUM).take(1) {
@@ -141,6 +161,54 @@ fn a_full_disk_leaves_the_old_index() {
                 return crate::skip(format_args!("cannot mount a small disk: {error}"));
             }
         }
+    }
+}
+
+#[test]
+fn a_result_larger_than_the_disk_is_refused_before_it_is_written() {
+    type Build<'a> = &'a (dyn Fn(Output) -> spider_index::Result<Built> + Sync);
+    let [dense, sparse] =
+        [Layout::Interleaved, Layout::Sparse].map(|layout| BuildOptions::new().layout(layout));
+    let auto = BuildOptions::new().auto_layout();
+    let push = |output, options, push: &dyn Fn(&mut Builder) -> spider_index::Result<()>| {
+        let mut builder = Builder::new(output, options)?;
+        push(&mut builder).and_then(|()| builder.finish())
+    };
+    let far: SpiderIndex = push(Output::memory(), sparse, &|to| to.push_positions(&[1 << 40]))
+        .and_then(Built::into_index)
+        .unwrap();
+    let spread = Vec::from_iter((0..1 << 20).map(|nth| nth << 10));
+    let builds: &[Build] = &[
+        &|output| push(output, dense, &|to| to.push_run(false, 1 << 40)),
+        &|output| push(output, dense, &|to| to.push_positions(&spread)),
+        &|output| push(output, sparse, &|to| to.push_run(true, 1 << 40)),
+        &|output| push(output, auto, &|to| to.push_bytes(&vec![0x55; 3 << 20])),
+        &|output| Builder::complement(far.view(), output, dense),
+        &|output| Builder::complement(far.view(), output, sparse),
+        &|output| WaveletMatrix::build(&Vec::from_iter(0..1 << 20), output),
+        // Each chromosome would fit.
+        #[cfg(feature = "input")]
+        &|output| {
+            let bed = String::from_iter((0..40).map(|nth| format!("chr{nth}\t5\t999999\n")));
+            let input = spider_index::input::Input::from_reader(bed.as_bytes(), "a.bed", None);
+            Ok(input.build(&Default::default(), output, dense)?.0)
+        },
+    ];
+    let scene = Scene::new(Writer::Builder, SMALL);
+    let on_small_disk = || {
+        mount_small_disk(&scene, 2 << 20)?;
+        scene.reset();
+        for (nth, build) in builds.iter().enumerate() {
+            let error = build(Output::file(&scene.output).unwrap()).unwrap_err();
+            let ErrorKind::Io(cause) = error.kind() else { panic!("{nth}: {error}") };
+            assert_eq!(cause.raw_os_error(), Some(libc::ENOSPC), "{nth}: {error}");
+            assert!(error.to_string().contains("has 2.0 MiB free"), "{nth}: {error}");
+            assert_eq!(scene.final_state(), State::Old);
+        }
+        io::Result::Ok(())
+    };
+    if let Err(error) = thread::scope(|scope| scope.spawn(on_small_disk).join()).unwrap() {
+        crate::skip(format_args!("cannot mount a small disk: {error}"));
     }
 }
 

@@ -105,6 +105,10 @@ impl Builder {
         })
     }
 
+    fn require_space(&self, py: Python<'_>, len: u64, ones: u64) -> PyResult<()> {
+        self.step(py, |stepper| stepper.builder.require_space(len, ones).map_err(raise))
+    }
+
     fn pad_to(&self, py: Python<'_>, len: u64) -> PyResult<()> {
         self.step(py, |stepper| stepper.extend_to(false, len))
     }

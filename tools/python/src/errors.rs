@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::io;
 
-use pyo3::exceptions::{PyIndexError, PyKeyError, PyOSError, PyValueError};
+use pyo3::exceptions::{PyIndexError, PyKeyError, PyMemoryError, PyOSError, PyValueError};
 use pyo3::prelude::*;
 use spider_index::{Error, ErrorKind, Message, Part};
 
@@ -36,6 +36,9 @@ pub fn raise(error: Error) -> PyErr {
     let words = spell(&error.message());
     let message = error.path().map_or(words.clone(), |path| format!("{}: {words}", path.display()));
     match error.kind() {
+        ErrorKind::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => {
+            PyMemoryError::new_err(message)
+        }
         ErrorKind::Io(cause) => match cause.raw_os_error() {
             // From a number, `OSError` picks its own subclass, such as `FileNotFoundError`.
             Some(number) if cfg!(unix) => {

@@ -1,7 +1,6 @@
 //! `spider-index build`
 
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use spider_index::input::{self, BitOrder, ByteSet, Event, Format, Summary, parse_argument};
@@ -10,8 +9,7 @@ use spider_index::{BuildOptions, Builder, Built, Error, ErrorKind, Kernel, Outpu
 use crate::args::{self, one_of, usage};
 use crate::files::{self, InputFile};
 use crate::reading::{self, GenomeFlags, TableFlags};
-use crate::system;
-use crate::ui::{self, Progress, Total, count};
+use crate::ui::{self, Progress, Total};
 use crate::variant::{LayoutFlag, VariantFlags};
 use crate::writing::Writing;
 
@@ -128,20 +126,18 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     if let Some(name) = &args.index.name {
         output = output.name(name)?;
     }
-    let folder = output.temp_path().map_or_else(std::env::temp_dir, files::folder_of);
     let name = files::input_name(&args.input);
 
     let (built, how, notes, total) = if args.index.sidecar {
         let mut input = InputFile::open(&args.input)?;
-        let (built, notes) =
-            build_sidecar(&mut input, &reading, output, variant, &folder, refuse_slip)?;
+        let (built, notes) = build_sidecar(&mut input, &reading, output, variant, refuse_slip)?;
         let mut total = Total::default();
         total.add(built.info());
         (built, "raw (lsb first), as a sidecar".into(), notes, total)
     } else {
         let (input, size) = reading::open(&args.input)?;
         let progress = Progress::bytes("building", size);
-        let mut input = input.watch(watcher(&progress, &folder));
+        let mut input = input.watch(watcher(&progress));
         refuse_slip(input.head()?)?;
         let (built, summary) = input.build(&reading, output, variant).map_err(as_usage)?;
         let Summary { reading, mut notes, advice, indexes, len, ones, file_bytes, .. } = summary;
@@ -166,24 +162,13 @@ fn as_usage(error: Error) -> anyhow::Error {
     }
 }
 
-fn require_space(folder: &Path, len: u64, bytes: u64) -> Result<()> {
-    system::require_space(folder, bytes, &format!("an index of {}", count(len, "bit")))
-}
-
-/// Shows progress, and stops a build for which the disk of `folder` has no room.
-fn watcher(progress: &Progress, folder: &Path) -> impl FnMut(Event) -> spider_index::Result<()> {
+/// Shows progress.
+fn watcher(progress: &Progress) -> impl FnMut(Event) -> spider_index::Result<()> {
     let (mut expected, mut is_writing) = (0, false);
     move |event| {
         match event {
             Event::Read { bytes, .. } if !is_writing => progress.bar.set_position(bytes),
-            Event::Expect { len, bytes, .. } => {
-                expected = len;
-                require_space(folder, len, bytes).map_err(|error| {
-                    io::Error::other(format!(
-                        "{error}. If the ones or their runs are few, add --layout auto"
-                    ))
-                })?;
-            }
+            Event::Expect { len, .. } => expected = len,
             Event::Written { len, .. } => {
                 if !std::mem::replace(&mut is_writing, true) {
                     progress.restart("writing", Some(expected / 8));
@@ -215,7 +200,6 @@ fn build_sidecar(
     reading: &input::Options,
     output: Output,
     variant: BuildOptions,
-    folder: &Path,
     refuse_slip: impl Fn(&[u8]) -> Result<()>,
 ) -> Result<(Built, Vec<String>)> {
     let name = input.name.clone();
@@ -225,8 +209,6 @@ fn build_sidecar(
     let bytes = bytes.as_ref();
     refuse_slip(bytes)?;
     let (range, notes) = input::sidecar_range(bytes, &name, reading).map_err(as_usage)?;
-    let len = range.end - range.start;
-    require_space(folder, len, variant.max_file_bytes(len) - len / 8)?;
     let _progress = Progress::spinner("building");
     let built = Builder::sidecar(bytes, range, output, variant)?;
     Ok((built, notes.iter().map(ToString::to_string).collect()))

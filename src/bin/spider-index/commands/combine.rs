@@ -12,11 +12,11 @@ use spider_index::{
 };
 
 use crate::args::{self, usage};
+use crate::files;
 use crate::opened::Opened;
 use crate::ui::{self, Progress, Total};
 use crate::variant::VariantFlags;
 use crate::writing::Writing;
-use crate::{files, system};
 
 /// Intersect, unite, subtract or invert indexes, in any layouts
 ///
@@ -232,8 +232,7 @@ impl Work<'_> {
             let (len, ones) = (infos[0].len.max(infos[1].len), self.op.least_ones(&infos));
             bytes = bytes.saturating_add(self.options.min_file_bytes(len, ones));
         }
-        let folder = place.temp_path().map_or_else(std::env::temp_dir, files::folder_of);
-        system::require_space(&folder, bytes, "the result, in this --layout,")
+        Ok(place.require_space(bytes)?)
     }
 
     /// A lone index is built in its place, and others are copied there.

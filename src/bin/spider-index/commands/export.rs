@@ -12,7 +12,7 @@ use spider_index::{ErrorKind, Info, Kernel, OpenOptions, Replacement};
 use crate::args::{self, usage};
 use crate::files;
 use crate::opened::{Choice, Opened};
-use crate::system::{self, Cleanup};
+use crate::system::Cleanup;
 use crate::ui::{self, Progress, Total, escape, grouped};
 
 /// Give the bits back
@@ -84,8 +84,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let create = || Ok(Replacement::new(&args.output)?);
     let to_file = !files::is_stdout(&args.output);
     let mut output = to_file.then(|| cleanup.create(create, Replacement::temp_path)).transpose()?;
-    let folder = output.as_ref().and_then(Replacement::temp_path).map(files::folder_of);
-    if folder.is_some() && !args.force {
+    if output.as_ref().and_then(Replacement::temp_path).is_some() && !args.force {
         spare_index(&args.index.path, &args.output)?;
     }
 
@@ -100,7 +99,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         least += format.min_bytes(index.view());
         loses_len |= !format.keeps_len(index.view());
     }
-    folder.map_or(Ok(()), |folder| system::require_space(&folder, least, &name))?;
+    output.as_ref().map_or(Ok(()), |output| output.require_space(least))?;
 
     progress.restart("exporting", u64::try_from(total.len / 8).ok());
     let out: Box<dyn Write> = match &mut output {

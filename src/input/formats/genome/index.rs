@@ -66,6 +66,7 @@ pub fn read(
     if let Some(name) = names.all.last().filter(|name| words::is_total(name.as_bytes())) {
         notes.push(message!((quote(&**name)) " got an index; if its row holds sums, remove it"));
     }
+    indexes.expect((0..names.all.len()).map(|at| runs.extent(at, lengths.get(at).copied())))?;
     for (index, name) in names.all.iter().enumerate() {
         indexes.add(name, |bits| runs.give(index, lengths.get(index).copied(), bits))?;
     }

@@ -14,8 +14,12 @@ class Feeder:
 
     def __init__(self, target: Target, guard: Guard, len: int | None) -> None:
         self.target, self.guard, self.len = target, guard, len
-        self._check_room(len or 0, 0)
         self.builder = _native.Builder(target)
+        try:
+            self._check_room(len or 0, 0)
+        except BaseException:
+            self.builder.abandon()
+            raise
 
     def __enter__(self) -> "Feeder":
         return self
@@ -70,3 +74,4 @@ class Feeder:
     def _check_room(self, len: int, ones: int) -> None:
         """Goes by the least that an index of `len` bits and at least so many ones can take."""
         self.guard.check_room(len, _native.min_file_bytes(self.target, len, ones))
+        self.builder.require_space(len, ones)

@@ -1,8 +1,6 @@
 """Where a build goes, and the checks that come before anything is written there."""
 
-import errno
 import os
-import shutil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +28,7 @@ class Target(NamedTuple):
 
 
 class Guard(NamedTuple):
-    """Keeps the file at `path` from a slip, and the disk or the memory from a typing error."""
+    """Keeps the file at `path` from a slip, and the memory from a typing error."""
 
     path: str | None
     force: bool
@@ -50,22 +48,15 @@ class Guard(NamedTuple):
             _native.check_output(self.path, None, head)
 
     def check_room(self, len: int, size: int) -> None:
-        """Refuses an index of `len` bits and at least `size` bytes that cannot fit."""
+        """Refuses an index of `len` bits and at least `size` bytes that no memory holds."""
         if len > MAX_LEN:
             raise ValueError(f"an index holds at most 2**48 bits, not {len}; split the bits")
-        if size < 1 << 20:
-            return
-        need = f"an index of {len:,} bits needs over {size:,} bytes"
-        or_compress = 'or for few ones or long runs, layout="auto"'
-        if self.path is None:
-            if hasattr(os, "sysconf"):
-                if size > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
-                    raise MemoryError(f"{need}, more than all memory; give a `path`, {or_compress}")
-        elif os.path.isfile(self.path) or not os.path.exists(self.path):
-            folder = os.path.dirname(os.path.realpath(self.path))
-            if os.path.isdir(folder) and size > (free := shutil.disk_usage(folder).free):
-                cause = f"{need}, and the disk has {free:,} free; use another, {or_compress}"
-                raise OSError(errno.ENOSPC, cause, self.path)
+        if self.path is None and size >= 1 << 20 and hasattr(os, "sysconf"):
+            if size > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+                raise MemoryError(
+                    f"an index of {len:,} bits needs over {size:,} bytes, more than all memory; "
+                    'give a `path`, or for few ones or long runs, layout="auto"'
+                )
 
 
 def _file_of(given: Any) -> str | None:
