@@ -3,7 +3,7 @@
 use std::{fs, io};
 
 use fastrand::Rng;
-use spider_index::{IndexWriter, Output, WaveletMatrix};
+use spider_index::{IndexFile, IndexWriter, Output, WaveletMatrix};
 
 fn bytes_of<T: Copy + Ord + TryInto<u64>>(values: &[T]) -> Vec<u8> {
     WaveletMatrix::build(values, Output::memory()).unwrap().into_bytes().unwrap().as_ref().to_vec()
@@ -56,6 +56,44 @@ fn a_build_that_is_stopped_at_any_step_leaves_the_old_file() {
             break;
         }
     }
+}
+
+#[test]
+fn a_name_and_an_attachment_of_the_output_are_kept() {
+    let output = || Output::memory().attachment(b"note".to_vec());
+    for (output, name) in [(output(), None), (output().name("book").unwrap(), Some("book"))] {
+        let built = WaveletMatrix::build(b"spider", output).unwrap();
+        assert_eq!(built.info().len, 6);
+        let file = IndexFile::from_bytes(built.into_bytes().unwrap()).unwrap();
+        let first = file.index(0).unwrap();
+        assert_eq!((first.name(), first.attachment()), (name, Some(&b"note"[..])));
+        assert_eq!(WaveletMatrix::from_file(&file).unwrap().get(2), Some(b'i'.into()));
+    }
+    let taken = WaveletMatrix::build(b"spider", Output::memory().name("wavelet-0").unwrap());
+    assert!(taken.unwrap_err().to_string().contains("two indexes are named"));
+}
+
+/// So many that they are sorted in parts, and that hashes agree by chance.
+#[test]
+fn very_many_distinct_values_get_their_codes_and_can_be_stopped() {
+    let mut random = Rng::with_seed(7);
+    let mut table = Vec::from_iter((0..1_700_000).map(|_| random.u64(..) >> random.u32(..30)));
+    let mut values = table.repeat(2);
+    random.shuffle(&mut values[..1000]);
+    table.sort_unstable();
+    table.dedup();
+
+    let (mut writer, mut early) = (IndexWriter::new(Output::memory()), 0);
+    WaveletMatrix::write(&values, &mut writer, |done, _| Ok(early += usize::from(done == 0)))
+        .unwrap();
+    assert!(early > values.len() >> 17, "only {early} chances to stop while values were sought");
+    let matrix = WaveletMatrix::from_bytes(writer.finish().unwrap().into_bytes().unwrap()).unwrap();
+    let stored = matrix.levels()[0].attachment().unwrap()[24..].as_chunks().0;
+    assert!(stored.iter().copied().map(u64::from_le_bytes).eq(table));
+    let positions = Vec::from_iter(0..400_000);
+    let mut found = vec![0; positions.len()];
+    matrix.get_batch(&positions, &mut found).unwrap();
+    assert!(found == values[..found.len()]);
 }
 
 #[test]

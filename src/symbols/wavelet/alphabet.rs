@@ -1,6 +1,7 @@
 //! Values and their codes, which are in the same order, and the attachment that holds them.
 
 use crate::error::{Error, ErrorKind, Result, expect_eq};
+use crate::storage;
 
 const VERSION: u64 = 1;
 
@@ -21,6 +22,13 @@ pub(super) struct Alphabet<'a> {
 /// The levels that the codes from 0 to `last_code` need.
 pub(super) fn levels_for(last_code: u64) -> usize {
     (last_code | 1).ilog2() as usize + 1
+}
+
+/// The bytes that [`Alphabet::parse`] reads.
+pub(super) fn attachment(least: u64, greatest: u64, table: &[u64]) -> Result<Vec<u8>> {
+    let mut words = storage::with_capacity(HEAD / 8 + table.len())?;
+    words.extend([VERSION, least, greatest].iter().chain(table).map(|word| word.to_le_bytes()));
+    Ok(words.into_flattened())
 }
 
 impl<'a> Alphabet<'a> {
@@ -47,11 +55,6 @@ impl<'a> Alphabet<'a> {
     pub(super) fn with_table_of(self, attachment: &[u8]) -> Alphabet<'_> {
         let table = attachment.get(HEAD..).unwrap_or_default().as_chunks().0;
         Alphabet { least: self.least, greatest: self.greatest, table }
-    }
-
-    pub(super) fn to_attachment(self) -> Vec<u8> {
-        let head = [VERSION, self.least, self.greatest].map(u64::to_le_bytes);
-        [head.as_flattened(), self.table.as_flattened()].concat()
     }
 
     #[inline(always)]

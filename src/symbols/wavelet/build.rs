@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::alphabet::levels_for;
 use super::level;
 use super::matrix::WaveletMatrix;
 use super::planes::{BLOCK, Planes};
@@ -14,7 +13,7 @@ use crate::error::Result;
 ///
 /// The values may be of any integer type, and one that does not fit a `u64` is an error. Beside
 /// them, a build takes about the memory of the finished matrix, and twice more that of its table of
-/// distinct values. The same values give the same bytes, whatever their type.
+/// distinct values. Running out of memory is an error. The same values give the same bytes, whatever their type.
 impl WaveletMatrix {
     /// Builds a matrix in memory.
     ///
@@ -29,6 +28,9 @@ impl WaveletMatrix {
 
     /// Builds a matrix to any output. A file appears whole or not at all.
     ///
+    /// The levels have names of their own. So a name or an attachment of `output` goes to an index
+    /// of no bits before them, which is index 0 of an [`IndexFile`](crate::IndexFile).
+    ///
     /// ```
     /// use spider_index::{Output, WaveletMatrix};
     ///
@@ -37,16 +39,21 @@ impl WaveletMatrix {
     /// assert_eq!(WaveletMatrix::from_bytes(sent)?.select(b'd'.into(), 0), Some(3));
     /// # Ok::<(), spider_index::Error>(())
     /// ```
-    pub fn build<T: Copy + Ord + TryInto<u64>>(values: &[T], output: Output) -> Result<Built> {
+    pub fn build<T: Copy + Ord + TryInto<u64>>(values: &[T], mut output: Output) -> Result<Built> {
+        let mut labelled = output.scratch();
+        (labelled.name, labelled.attachment) = (output.name.take(), output.attachment.take());
         let mut writer = IndexWriter::new(output);
+        if labelled.name.is_some() || labelled.attachment.is_some() {
+            writer.push(Builder::new(labelled, BuildOptions::new())?.finish()?)?;
+        }
         Self::write(values, &mut writer, |_, _| Ok(()))?;
         writer.finish()
     }
 
     /// Appends a matrix to a file that may have indexes of your own too.
     ///
-    /// `progress` is called often, with the work done and all the work. Its error stops the
-    /// build. After any error, drop the writer: it may hold some of the levels.
+    /// `progress` is called often, with the work done and all the work. While the distinct values
+    /// are being found, the first is 0 and the second too low. Its error stops the build. After any error, drop the writer: it may hold some of the levels.
     ///
     /// ```
     /// use spider_index::{IndexFile, IndexWriter, Output, SpiderIndex, WaveletMatrix};
@@ -65,8 +72,9 @@ impl WaveletMatrix {
         writer: &mut IndexWriter,
         mut progress: impl FnMut(u64, u64) -> Result<()>,
     ) -> Result<()> {
-        let mut survey = Survey::new(values)?;
-        let levels = levels_for(survey.alphabet().last_code());
+        let mut survey = Survey::new(values, &mut || progress(0, values.len() as u64))?;
+        let levels = survey.levels();
+        writer.scratch().require_space(values.len() as u64 / 8 * levels as u64)?;
         // A pass costs about as much as the planes that it touches.
         let (mut done, all) = (0, values.len() as u64 * (levels * (levels + 3) / 2) as u64);
         let mut advance = |codes: usize, planes: usize| {
@@ -79,9 +87,7 @@ impl WaveletMatrix {
             planes.push(&codes, values.len());
             advance(values.len(), levels)?;
         }
-        let attachment = survey.alphabet().to_attachment();
-        drop(survey);
-        write_levels(planes, levels, attachment, writer, &mut advance)
+        write_levels(planes, levels, survey.into_attachment()?, writer, &mut advance)
     }
 
     /// Writes a copy of the matrix to a file, which appears whole or not at all.

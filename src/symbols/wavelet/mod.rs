@@ -11,6 +11,7 @@ mod ahead;
 mod alphabet;
 mod batches;
 mod build;
+mod distinct;
 mod level;
 #[allow(unsafe_code, reason = "passes on the promise of a mapping")]
 mod matrix;

@@ -4,9 +4,9 @@
 //! at a step and in place, so the planes and the finished levels together never outgrow the matrix.
 
 use std::hint::select_unpredictable;
-use std::io;
 
 use crate::error::Result;
+use crate::storage::with_capacity;
 
 /// The words of each plane that are worked on together, within the first level of cache.
 const WORDS: usize = 128;
@@ -34,14 +34,10 @@ pub(super) struct Planes {
 impl Planes {
     /// Room for `len` codes of `levels` bits.
     pub(super) fn new(levels: usize, len: usize) -> Result<Self> {
-        let plane = |_| {
-            let mut plane = Vec::new();
-            // After a partition, the zeros and the ones may each end in a short block.
-            plane.try_reserve_exact(len / BLOCK + 2).map_err(io::Error::from)?;
-            Ok(plane)
-        };
-        let planes = (0..levels).map(plane).collect::<Result<_>>()?;
-        Ok(Self { planes, blocks: Vec::new(), free: Vec::new() })
+        // After a partition, the zeros and the ones may each end in a short block.
+        let slots = len / BLOCK + 2;
+        let planes = (0..levels).map(|_| with_capacity(slots)).collect::<Result<_, _>>()?;
+        Ok(Self { planes, blocks: with_capacity(slots)?, free: with_capacity(slots)? })
     }
 
     /// Appends the first `len` of `codes`, as a block.
@@ -62,8 +58,9 @@ impl Planes {
     /// after it.
     pub(super) fn pop(&mut self, mut take: impl FnMut(&[u64], usize) -> Result<()>) -> Result<()> {
         let Some(top) = self.planes.pop() else { return Ok(()) };
-        let mut sides = [(); 2].map(|()| Side::new(self.planes.len()));
-        for Block { slot, len } in std::mem::take(&mut self.blocks) {
+        let room = || with_capacity(top.capacity());
+        let mut sides = [room()?, room()?].map(|blocks| Side::new(blocks, self.planes.len()));
+        for Block { slot, len } in std::mem::replace(&mut self.blocks, room()?) {
             take(&top[slot], len)?;
             if self.planes.is_empty() {
                 continue;
@@ -122,8 +119,8 @@ struct Side {
 }
 
 impl Side {
-    fn new(planes: usize) -> Self {
-        Self { blocks: Vec::new(), waiting: vec![[[0; WORDS]; 2]; planes], len: 0 }
+    fn new(blocks: Vec<Block>, planes: usize) -> Self {
+        Self { blocks, waiting: vec![[[0; WORDS]; 2]; planes], len: 0 }
     }
 
     /// Appends what `sieve` keeps of each plane's words.
