@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{arrays, lines, roaring};
+use super::{arrays, lines, names, roaring};
 use crate::bits::view::IndexView;
+use crate::error::Result;
 use crate::input::BitOrder;
 
 /// A format to write. The [module](super) has an example.
@@ -24,6 +25,8 @@ pub enum Format {
     Bed,
     /// A portable Roaring bitmap, in the 32-bit form if the ones fit and else the 64-bit one.
     Roaring,
+    /// A portable Roaring bitmap in the 64-bit form.
+    Roaring64,
 }
 
 impl Format {
@@ -36,6 +39,7 @@ impl Format {
         Self::Intervals,
         Self::Bed,
         Self::Roaring,
+        Self::Roaring64,
     ];
 
     /// The name that the command line uses.
@@ -48,6 +52,7 @@ impl Format {
             Self::Intervals => "intervals",
             Self::Bed => "bed",
             Self::Roaring => "roaring",
+            Self::Roaring64 => "roaring64",
         }
     }
 
@@ -58,7 +63,7 @@ impl Format {
             Self::Text | Self::Npy => view.len(),
             Self::Positions => view.count_ones() * 2,
             Self::Intervals | Self::Bed => 0,
-            Self::Roaring => view.count_ones() / roaring::CONTAINER * 10,
+            Self::Roaring | Self::Roaring64 => view.count_ones() / roaring::CONTAINER * 10,
         }
     }
 
@@ -71,10 +76,15 @@ impl Format {
         }
     }
 
+    /// Refuses a name that reading the output back would lose or change. Only BED holds names.
+    pub fn check_name(self, name: &str) -> Result<()> {
+        if self == Self::Bed { names::check(name) } else { Ok(()) }
+    }
+
     /// Writes an index to `out`, which should have a buffer. Only BED has a use for `name`. Now
     /// and then it tells `progress` the position that it has reached.
     ///
-    /// It does not verify the index. Whatever the damage, the time follows the size of the index
+    /// It checks the name, but does not verify the index. Whatever the damage, the time follows the size of the index
     /// and the counts in its header.
     pub fn write(
         self,
@@ -83,6 +93,8 @@ impl Format {
         out: &mut impl Write,
         mut progress: impl FnMut(u64),
     ) -> io::Result<()> {
+        self.check_name(name)
+            .map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
         let (progress, runs) =
             (&mut progress, || view.iter_runs(..).map(|run| [run.start, run.end]));
         match self {
@@ -95,7 +107,9 @@ impl Format {
             Self::Positions => lines::write(view.iter_ones(..).map(|one| [one]), "", out, progress),
             Self::Intervals => lines::write(runs(), "", out, progress),
             Self::Bed => lines::write(runs(), &format!("{name}\t"), out, progress),
-            Self::Roaring => roaring::write(view, out, progress),
+            Self::Roaring | Self::Roaring64 => {
+                roaring::write(view, self == Self::Roaring64, out, progress)
+            }
         }
     }
 }

@@ -14,12 +14,14 @@
 //! assert_eq!(text, b"0\t2\n3\t4\n");
 //! assert!(!Format::Intervals.keeps_len(index.view()));
 //! assert_eq!((Format::Npy.name(), Format::Npy.min_bytes(index.view())), ("npy", 10));
+//! assert!(Format::Bed.check_name("chr1").is_ok() && Format::Bed.check_name("#1").is_err());
 //! # Ok::<(), spider_index::Error>(())
 //! ```
 
 mod arrays;
 mod format;
 mod lines;
+mod names;
 mod roaring;
 
 pub use format::Format;

@@ -14,6 +14,7 @@ const BUCKET: u64 = 1 << 32;
 
 pub(super) fn write(
     view: IndexView<'_>,
+    has_64_bits: bool,
     out: &mut impl Write,
     progress: &mut impl FnMut(u64),
 ) -> Result<()> {
@@ -28,7 +29,7 @@ pub(super) fn write(
     };
     let has_ones = |bucket: &u64| view.count_ones_in(bucket * BUCKET..(bucket + 1) * BUCKET) > 0;
     let buckets: Vec<u64> = (0..view.len().div_ceil(BUCKET)).filter(has_ones).collect();
-    if buckets.iter().all(|&bucket| bucket == 0) {
+    if !has_64_bits && buckets.iter().all(|&bucket| bucket == 0) {
         return bitmap(0).serialize_into(out);
     }
     out.write_all(&(buckets.len() as u64).to_le_bytes())?;

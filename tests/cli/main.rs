@@ -32,6 +32,8 @@ mod paging;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod query;
+mod query_advice;
+mod round_trips;
 mod sidecars;
 mod support;
 mod tables;

@@ -50,7 +50,7 @@ impl Choice {
     pub fn pick(&self, file: &Opened) -> Result<Option<usize>> {
         let (name, len) = (&file.name, file.indexes.len());
         let Some(number) = self.index else {
-            let named = self.name.as_ref().map(|name| file.find(name)).transpose()?;
+            let named = self.name.as_ref().map(|name| file.find_asked(name)).transpose()?;
             return Ok(named.or((len == 1).then_some(0)));
         };
         // Ensembl's chromosomes are named 1, 2, 3, and chromosome 1 is index 0.
@@ -166,6 +166,22 @@ impl Opened {
 
     pub fn find(&self, name: &str) -> Result<usize> {
         self.indexes.find(name).map_err(|error| anyhow!("{}: {}", self.name, error.kind()))
+    }
+
+    /// As [`find`](Self::find), for a name that the user gave.
+    pub fn find_asked(&self, name: &str) -> Result<usize> {
+        self.find(name).map_err(|error| anyhow!("{error}{}", self.genome_hint(0)))
+    }
+
+    /// The end of an error on a missing name or position, if this index looks like that of a genome
+    /// table with no `--genome`: it has a name, and ends with a one.
+    pub fn genome_hint(&self, number: usize) -> &'static str {
+        let ends_with_one = |index: SpiderIndex| index.iter_bits(..).next_back() == Some(true);
+        if self.indexes.name(number).is_none() || !self.index(number).is_ok_and(ends_with_one) {
+            return "";
+        }
+        "; if it came from a genome table, build it with --genome FILE, or it has only the \
+         chromosomes with an interval, each up to its last"
     }
 
     pub fn index(&self, number: usize) -> Result<SpiderIndex> {

@@ -57,7 +57,9 @@ impl Progress {
     #[inline(always)]
     fn next_size(&mut self, ranks: &Sequence<'_>, ones: u64) -> u64 {
         let after = self.ranks.next(ranks).unwrap_or(ones);
-        after.saturating_sub(std::mem::replace(&mut self.before, after))
+        // Damage must not make the runs longer, all together, than the index has ones.
+        let after = after.min(ones).max(self.before);
+        after - std::mem::replace(&mut self.before, after)
     }
 }
 
@@ -96,7 +98,7 @@ impl Job for Seek<'_> {
 }
 
 /// The pieces of an index that meet a range, cut to it. Whatever the damage, they are not empty,
-/// they rise, and they are no more than the index has.
+/// they rise, and they and their ones are no more than the index has.
 #[derive(Clone)]
 pub(crate) struct RunCursor<'a> {
     pub(super) index: Compressed<'a>,

@@ -5,6 +5,8 @@ mod commands;
 mod fence;
 mod later;
 mod limits;
+#[cfg(feature = "cli")]
+mod walks;
 
 use fastrand::Rng;
 use spider_index::{Error, OpenOptions};

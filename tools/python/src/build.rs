@@ -51,6 +51,8 @@ impl Stepper {
     }
 
     fn push_index(&mut self, index: &spider_index::SpiderIndex, len: u64) -> PyResult<()> {
+        // Damage must not get a new checksum.
+        index.verify().map_err(raise)?;
         if !index.layout().is_dense() {
             let first = self.builder.len();
             for (at, run) in index.iter_runs(..len).enumerate() {

@@ -26,6 +26,7 @@ Formats:
   intervals  a line for each run of ones: its start, and its end, which is excluded
   bed        the same after the index's name, for every named index
   roaring    a portable Roaring bitmap: the 32-bit form if the ones fit, and else the 64-bit one
+  roaring64  always the 64-bit form
 
 Examples:
   spider-index export bits.spdr bits.bin
@@ -173,12 +174,7 @@ fn chromosomes(file: &Opened, picked: Option<usize>) -> Result<Vec<usize>> {
             // Two of one name would read back as one.
             file.find(name)?;
         }
-        ensure!(
-            !name.starts_with('#') && !matches!(name.split(' ').next(), Some("track" | "browser")),
-            "{}: readers of BED skip a line that starts with {name:?}; export this index alone, \
-             with --format intervals",
-            file.label(number)
-        );
+        Format::Bed.check_name(name).with_context(|| file.label(number))?;
         numbers.push(number);
     }
     ensure!(

@@ -24,7 +24,22 @@ def as_array(values: object) -> NDArray[Any]:
     # `asarray` would drop the mask and use whatever lies under it.
     if "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray) and values.mask.any():
         raise ValueError("the array has masked values; use its `filled` or `compressed` method")
-    return np.asarray(values)
+    return np.asarray(decoded(values))
+
+
+def decoded(values: Any) -> Any:
+    """The same without Arrow's dictionaries, whose nulls pyarrow would give NumPy as values."""
+    if (arrow := sys.modules.get("pyarrow")) is None:
+        return values
+    if isinstance(values, arrow.ChunkedArray) and arrow.types.is_dictionary(values.type):
+        return values.cast(values.type.value_type)
+    if isinstance(values, arrow.Table):
+        return arrow.table([decoded(column) for column in values.columns], values.column_names)
+    if isinstance(values, list | tuple) and {arrow.ChunkedArray, arrow.Table} & {
+        *map(type, values)
+    }:
+        return [decoded(row) for row in values]
+    return values
 
 
 def integers(values: object) -> NDArray[Any]:
@@ -34,7 +49,7 @@ def integers(values: object) -> NDArray[Any]:
         return array.astype(f"={array.dtype.kind}{max(array.itemsize, 4)}", copy=False)
     # NumPy makes floats or objects of a list that is empty, or that no one integer type holds.
     if array.dtype.kind == "O" or isinstance(values, list | tuple | range):
-        items = np.asarray(values, dtype=object)
+        items = np.asarray(decoded(values), dtype=object)
         for item in items.flat:
             if isinstance(item, bool) or not isinstance(item, int | np.integer):
                 raise _not_integers(type(item).__name__)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _arrays, _native
 
 # The most bits in a piece. Python hears Ctrl-C only between pieces.
 _STEP = 1 << 22
@@ -102,7 +102,7 @@ class Reader:
         return self.room() > 0
 
     def _read_array(self, bits: Any) -> None:
-        array = np.asarray(bits)
+        array = np.asarray(_arrays.decoded(bits))
         if array.dtype.kind not in "biufO" or array.ndim == 0:
             raise _not_bits(
                 f"an array of {array.dtype.name}" if array.ndim else type(bits).__name__

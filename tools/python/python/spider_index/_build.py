@@ -127,7 +127,7 @@ def build(
     Give exactly one of these. A dict of them builds an `IndexFile`, with its keys as the names.
 
     bits: booleans, or 0 and 1, read row by row: a NumPy, Arrow, polars or pandas array, a
-        bitarray, a list, or another index.
+        bitarray, a list, or another index, which is verified first.
     raw: packed bytes, in a buffer or a file. `offset` skips that many bits. `bit_order` is
         "lsb", the default, or "msb" for `numpy.packbits`. A file is read as with format="raw".
     positions: the positions of the ones, in any order.

@@ -8,12 +8,15 @@ use spider_index::SpiderIndex;
 use spider_index::input::Query;
 
 use super::paging::Paging;
-use super::question::{NONE, Question};
+use super::question::{NONE, Op, Question};
 use crate::opened::Opened;
 use crate::ui::{self, shorten};
 
 /// Long enough to fill the pipeline of a batch call for each of a genome's chromosomes.
 const BATCH: usize = 4096;
+
+/// The indexes that stay open from one batch to the next. Each takes over a kilobyte.
+const MOST_OPEN: usize = 4096;
 
 /// An index that has been asked, and the numbers that it has answers for.
 struct Target {
@@ -31,12 +34,16 @@ pub struct Batch {
     valid: RangeInclusive<u64>,
     /// By their numbers. Each is opened when it is first asked.
     targets: Vec<Option<Box<Target>>>,
+    /// The numbers of those that are open.
+    open: Vec<usize>,
     /// The index of the last name, which the next line is likely to have too.
     last_named: Option<usize>,
     /// The start of a pair whose end is still to come.
     start: Option<u64>,
     /// Whether the line in hand has ended a pair.
     has_pair: bool,
+    /// Whether the user has heard that `nearest` ignores the end of an interval.
+    has_noted_end: bool,
     /// Each waiting query's index and its place among them, and all of their numbers. A plain
     /// list of numbers for the picked index needs only the second.
     waiting: Vec<(usize, usize)>,
@@ -59,9 +66,11 @@ impl Batch {
             question,
             picked,
             valid: RangeInclusive::new(1, 0),
+            open: Vec::new(),
             last_named: None,
             start: None,
             has_pair: false,
+            has_noted_end: false,
             waiting: Vec::new(),
             numbers: Vec::new(),
             text: Vec::new(),
@@ -97,6 +106,7 @@ impl Batch {
             unopened => {
                 let index = self.file.index(number)?;
                 let valid = self.question.valid(&index.view());
+                self.open.push(number);
                 unopened.insert(Box::new(Target { index, valid }))
             }
         })
@@ -110,7 +120,7 @@ impl Batch {
         }
         let text = str::from_utf8(name)
             .map_err(|_| anyhow!("the name '{}' is not UTF-8", shorten(name)))?;
-        let found = self.file.find(text).map_err(|error| match self.picked {
+        let found = self.file.find_asked(text).map_err(|error| match self.picked {
             Some(_) => {
                 anyhow!("{error}; give one query a line, since a longer one starts with a name")
             }
@@ -124,7 +134,11 @@ impl Batch {
     fn push(&mut self, number: usize, first: u64, end: Option<u64>) -> Result<()> {
         if !self.target(number)?.valid.contains(&first) {
             let (question, label) = (self.question, self.file.label(number));
-            return Err(question.out_of_range(first, &self.target(number)?.index.view(), &label));
+            let error = question.out_of_range(first, &self.target(number)?.index.view(), &label);
+            bail!(
+                "{error}{}",
+                if question.op == Op::Select1 { "" } else { self.file.genome_hint(number) }
+            );
         }
         if let Some(end) = end {
             ensure!(first <= end, "the start, {first}, is past the end, {end}; swap them");
@@ -165,9 +179,12 @@ impl Batch {
             self.text.extend_from_slice(text.as_bytes());
             self.text.push(b'\n');
         }
-        if let Some(paging) = self.paging.take_if(|paging| paging.is_due()) {
-            paging.end(&mut self.file);
-            self.targets.fill_with(|| None);
+        let is_remapped = self
+            .paging
+            .take_if(|paging| paging.is_due(answers.len()))
+            .map(|paging| paging.end(&mut self.file));
+        if is_remapped.is_some() || self.open.len() > MOST_OPEN {
+            self.open.drain(..).for_each(|number| self.targets[number] = None);
         }
         Ok(())
     }
@@ -218,6 +235,11 @@ impl Batch {
             (None, Some(picked)) => picked,
             (None, None) => bail!("{}, or start each line with a name", self.file.unchosen()),
         };
+        let is_interval = end.is_some_and(|end| end.saturating_sub(first) > 1);
+        if self.question.op == Op::Nearest && is_interval && !self.has_noted_end {
+            ui::note("nearest goes by the start of each interval, and ignores its end");
+            self.has_noted_end = true;
+        }
         if blocks.is_empty() {
             return self.push(index, first, end.filter(|_| self.question.arity() == 2));
         }

@@ -2,6 +2,7 @@
 //!
 //! With `random_access` a query reads only its own pages, and a batch asks for them together. A
 //! long stream comes to need most of the file, which the system reads faster in its own way.
+//! On a file that is cached there is nothing to ask for, and looking only costs time.
 
 use spider_index::OpenOptions;
 
@@ -15,10 +16,15 @@ const PAGES_IN_A_ROW: u64 = 8;
 /// A hundred queries read less than this, so they never bring in all of a small file.
 const LEAST: u64 = 2 << 20;
 
+/// So many queries that read nothing from the disk show that the file is cached.
+const PROOF: usize = 1024;
+
 pub struct Paging {
     options: OpenOptions,
-    /// What the process will have read when it is time.
+    /// What the process had read at the start, and how much more it may read in single pages.
+    before: u64,
     limit: u64,
+    answered: usize,
 }
 
 impl Paging {
@@ -26,12 +32,16 @@ impl Paging {
     /// memory stays so.
     pub fn new(file: &Opened, options: OpenOptions) -> Option<Self> {
         let fits = system::memory_bytes().is_none_or(|memory| file.bytes() < memory);
-        let limit = system::bytes_paged_in() + (file.bytes() / PAGES_IN_A_ROW).max(LEAST);
-        fits.then_some(Self { options, limit })
+        let (before, limit) =
+            (system::bytes_paged_in(), (file.bytes() / PAGES_IN_A_ROW).max(LEAST));
+        fits.then_some(Self { options, before, limit, answered: 0 })
     }
 
-    pub fn is_due(&self) -> bool {
-        system::bytes_paged_in() > self.limit
+    /// Called after each batch, with its number of queries.
+    pub fn is_due(&mut self, queries: usize) -> bool {
+        self.answered = self.answered.saturating_add(queries);
+        let read = system::bytes_paged_in() - self.before;
+        read > self.limit || (read == 0 && self.answered >= PROOF)
     }
 
     /// Maps the file anew, without random access.

@@ -12,7 +12,7 @@ use crate::ui::count;
 /// Stands for no answer. No position or count is so large.
 pub const NONE: u64 = u64::MAX;
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Op {
     /// The bit at position N
     Get,
