@@ -63,6 +63,7 @@ impl<'a> Case<'a> {
             "--column" => options.column = Some(words.next()?.into()),
             "--header" | "--no-header" => options.header = Some(flag == "--header"),
             "--columns" => options.columns = Some(words.next()?.split(',').map(Into::into).collect()),
+            "--by-value" => options.by_value = true,
             "--split" => options.split = true,
             "--one-based" => options.one_based = true,
             "--nulls" => options.nulls = Some(words.next()? == "1"),

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::by_value::{ByValue, of_input};
 use super::failure::convert;
 use super::folder;
 use super::gather::sequence::Sequence;
 use super::gather::sink::{Indexes, Totals};
 use super::gather::target::{Target, Tell};
-use super::guess::format::{settle, settle_sequence};
+use super::guess::format::{settle, settle_sequence, settle_values};
 use super::options::{Format, Options};
 use super::reading::{Reading, Report, Settle};
 use super::show::count;
@@ -167,8 +168,9 @@ impl<'a> Input<'a> {
     /// Builds all that the input holds, and finishes `output`.
     ///
     /// If `variant` names no layout, intervals and genome tables get [`BuildOptions::auto_layout`].
-    /// Genome tables and FASTA give a file of named indexes, which [`IndexFile`](crate::IndexFile) opens.
-    /// The [`Built`] then describes the last of them, and the [`Summary`] all.
+    /// Genome tables, FASTA and [`Options::by_value`] give a file of named indexes, which
+    /// [`IndexFile`](crate::IndexFile) opens. The [`Built`] then describes the last of them, and
+    /// the [`Summary`] all.
     pub fn build(
         self,
         options: &Options,
@@ -178,7 +180,17 @@ impl<'a> Input<'a> {
         let options = Options { scratch: output.folder().map(Path::to_owned), ..options.clone() };
         let mut totals = Totals::default();
         options.check()?;
+        let settle = if options.by_value { settle_values } else { settle };
         let (built, report) = self.read(&options, settle, |reading, tell| {
+            if options.by_value {
+                let mut column = ByValue::new(output, variant)?;
+                let report = reading.read_values(&mut column, tell)?;
+                let built = column.finish(|built| {
+                    totals.add(built);
+                    Ok(tell(Event::Finishing)?)
+                });
+                return Ok((built.map_err(of_input)?, report));
+            }
             let is_sparse = matches!(
                 reading.format,
                 Format::Intervals | Format::Bed | Format::Vcf | Format::Gff

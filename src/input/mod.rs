@@ -31,6 +31,7 @@
 // `sidecar` and `queries` take the same steps to other ends.
 
 mod build;
+mod by_value;
 mod byte_set;
 mod compression;
 mod failure;
@@ -48,6 +49,7 @@ mod tables;
 mod watch;
 
 pub use self::build::{Input, Summary};
+pub use self::by_value::{ByValue, Value};
 pub use self::byte_set::ByteSet;
 pub use self::gather::sequence::Sequence;
 pub use self::options::{BitOrder, Compression, Format, Options};

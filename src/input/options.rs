@@ -212,6 +212,8 @@ pub struct Options {
     pub offset: Option<u64>,
     /// One column of a table: its name, or its number from 1.
     pub column: Option<String>,
+    /// Whether to build an index for each value of the column, as [`ByValue`](super::ByValue) does.
+    pub by_value: bool,
     /// The columns of a genome table's chromosome, start and end: their names, or their numbers
     /// from 1. Without the third, each row covers one base.
     pub columns: Option<Vec<String>>,
@@ -238,7 +240,7 @@ impl Options {
     /// Each flag that is given and is not for every format: its name, the formats that take it,
     /// and whether it implies the first of them.
     fn flags(&self) -> impl Iterator<Item = (Part, &'static [Format], bool)> {
-        use Format::{Bed, Bytes, Fasta, Gff, Intervals, Parquet, Positions, Raw, Text, Vcf};
+        use Format::{Bed, Bytes, Fasta, Gff, Intervals, Npy, Parquet, Positions, Raw, Text, Vcf};
         const TABLES: &[Format] = &[Text, Positions, Intervals, Bed];
         let option = |name| Part::Value(name, String::new());
         let header = Part::Switch("header", self.header == Some(true));
@@ -251,6 +253,7 @@ impl Options {
             (self.split, (Part::Switch("split", true), &[Bed], true)),
             (self.one_based, (Part::Switch("one_based", true), &[Positions, Intervals, Bed], true)),
             (self.column.is_some(), (option("column"), &[Text, Positions, Parquet], false)),
+            (self.by_value, (Part::Switch("by_value", true), &[Text, Parquet, Npy], false)),
             (self.nulls.is_some(), (option("nulls"), &[Text, Parquet], false)),
             (self.header.is_some(), (header, TABLES, false)),
         ];
@@ -259,6 +262,8 @@ impl Options {
 
     /// The format that the flags name or imply. Flags that disagree are an error.
     pub(super) fn implied_format(&self) -> Result<Option<Format>> {
+        require!(!self.by_value || (self.len.is_none() && self.nulls.is_none()), {by_value = true}
+            " keeps every row, and puts a null in no index; leave out " {len} " and " {nulls});
         let named =
             self.format.map(|format| (Part::Choice("format", format.name()).into(), format));
         let implied =

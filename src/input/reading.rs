@@ -4,16 +4,18 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
+use super::by_value::{ByValue, of_input};
 use super::compression::{self, Layers};
-use super::failure::refuse;
+use super::failure::{refuse, require};
 #[cfg(feature = "parquet")]
 use super::formats::parquet;
 use super::formats::{
-    bytes, fasta, genome, intervals, npy, positions, raw, roaring, sdsl, sequence, simple_sds, text,
+    bytes, fasta, genome, intervals, npy, positions, raw, roaring, sdsl, sequence, simple_sds,
+    text, values,
 };
 use super::gather::sequence::Sequence;
 use super::gather::sink::{Bits, Indexes};
-use super::gather::target::Target;
+use super::gather::target::{Target, Tell};
 use super::guess::ending::Ending;
 use super::options::{BitOrder, Format, Options};
 use super::source::{Place, Source};
@@ -80,6 +82,7 @@ impl<'a> Reading<'a> {
 
     pub fn read_one(mut self, target: Target) -> Result<Report> {
         let (source, options, is_sheet) = (&mut self.source, self.options, self.ending.is_sheet());
+        require!(!options.by_value, {by_value = true} " gives many indexes, which one builder cannot take");
         let mut all = Bits::new(target, options.len)?;
         let bits = &mut all;
         match (self.format, self.wrapper) {
@@ -119,7 +122,7 @@ impl<'a> Reading<'a> {
             (&mut self.source, self.options, Sequence::U8(Vec::new()));
         match self.format {
             Format::Bytes => values = sequence::read_bytes(source)?,
-            Format::Npy => sequence::read_npy(source, &mut values)?,
+            Format::Npy => sequence::read_npy(source, |number| values.push(number))?,
             Format::Text => {
                 let is_sheet = self.ending.is_sheet();
                 self.notes.extend(sequence::read_text(source, is_sheet, options, &mut values)?);
@@ -132,6 +135,24 @@ impl<'a> Reading<'a> {
             format => refuse!((format.name()) " holds bits, not a sequence of values"),
         }
         Ok((values, self.finish()?))
+    }
+
+    #[cfg_attr(not(feature = "parquet"), allow(unused_variables))]
+    pub fn read_values(mut self, column: &mut ByValue, tell: Tell) -> Result<Report> {
+        let (source, options) = (&mut self.source, self.options);
+        match self.format {
+            #[cfg(feature = "parquet")]
+            Format::Parquet => {
+                let place = seekable(self.place.take(), source, options)?;
+                self.notes.extend(parquet::read_values(place, options, column, tell)?);
+            }
+            Format::Npy => sequence::read_npy(source, |number| {
+                column.push_integer(number).map(drop).map_err(of_input)
+            })?,
+            _ => self.notes.extend(values::read(source, options, column)?),
+        }
+        self.notes.extend(column.note());
+        self.finish()
     }
 
     fn finish(mut self) -> Result<Report> {

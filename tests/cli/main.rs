@@ -5,6 +5,7 @@ mod deadline;
 
 mod binary_formats;
 mod build_flags;
+mod by_value;
 mod cases;
 mod columns;
 mod combine;

@@ -19,3 +19,4 @@ pub mod sdsl;
 pub mod sequence;
 pub mod simple_sds;
 pub mod text;
+pub mod values;

@@ -29,14 +29,14 @@ pub fn read_bytes(source: &mut Source) -> Result<Sequence> {
 }
 
 /// An array of several dimensions is read row by row.
-pub fn read_npy(source: &mut Source, sequence: &mut Sequence) -> Result<()> {
+pub fn read_npy(source: &mut Source, mut take: impl FnMut(u64) -> Result<()>) -> Result<()> {
     let header = Header::read(source)?;
     ensure!(
         matches!((header.kind, header.size), (b'i' | b'u', _) | (b'f', 8)),
         "the array's type is {}, and the values must be whole numbers; save it with .astype(int)",
         quote(&header.descr)
     );
-    npy::read_numbers(source, &header, |number, _| sequence.push(number))
+    npy::read_numbers(source, &header, |number, _| take(number))
 }
 
 /// Returns the notes.

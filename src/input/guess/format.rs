@@ -121,6 +121,21 @@ pub fn settle_sequence(
     Ok((format, None))
 }
 
+/// The same for a column whose values each get an index. What is not NumPy or Parquet is text.
+pub fn settle_values(
+    source: &mut Source,
+    ending: &Ending,
+    options: &Options,
+    notes: &mut Vec<Message>,
+) -> Result<(Format, Option<Format>)> {
+    let head = source.peek(512)?;
+    if let Some(what) = foreign::name(head, ending.as_str()).filter(|_| !is_text(head)) {
+        refuse!((what));
+    }
+    let format = options.format.or(container(head)).or(Some(Format::Text));
+    settle_sequence(source, ending, &Options { format, ..options.clone() }, notes)
+}
+
 /// The format of a file that has a header and types of its own.
 fn container(head: &[u8]) -> Option<Format> {
     match head {

@@ -14,12 +14,12 @@ use crate::input::tables::rows::{self, DELIMITERS, Shape, cells, filled};
 use crate::input::tables::table::Table;
 
 /// The delimiter of a line, unless that is a space.
-fn hard_delimiter(line: &[u8]) -> Option<u8> {
+pub fn hard_delimiter(line: &[u8]) -> Option<u8> {
     rows::delimiter(line).filter(|&delimiter| delimiter != b' ')
 }
 
 /// The delimiter by which `line` has cells called `name`, and their places.
-fn find_name(line: &[u8], name: &str) -> Option<(u8, Vec<usize>)> {
+pub fn find_name(line: &[u8], name: &str) -> Option<(u8, Vec<usize>)> {
     let tried = &DELIMITERS[..DELIMITERS.len() - usize::from(hard_delimiter(line).is_some())];
     let places = |delimiter| (delimiter, column::places(&cells(line, delimiter), name));
     tried.iter().copied().map(places).find(|(_, places)| !places.is_empty())

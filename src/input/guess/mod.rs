@@ -13,7 +13,7 @@ pub mod columns;
 pub mod ending;
 mod foreign;
 pub mod format;
-mod header;
+pub mod header;
 pub mod magic;
 pub mod titles;
 pub mod words;

@@ -103,10 +103,6 @@ impl Integers {
         self.buffer.shape()
     }
 
-    pub fn len(&self) -> usize {
-        self.buffer.item_count()
-    }
-
     /// The number that a copied item stands for.
     pub fn value(&self, item: u64) -> i128 {
         if self.signed { item.cast_signed().into() } else { item.into() }
@@ -119,6 +115,20 @@ impl Integers {
             (4, false) => self.widen(start, target, visit, |item| u32::from_ne_bytes(item).into()),
             _ => self.widen(start, target, visit, u64::from_ne_bytes),
         }
+    }
+
+    /// Visits copies of the items, at most `size` at a time.
+    pub fn for_each_chunk(
+        &self,
+        size: usize,
+        mut visit: impl FnMut(&[u64]) -> PyResult<()>,
+    ) -> PyResult<()> {
+        let (len, mut chunk) = (self.buffer.item_count(), Vec::new());
+        (0..len).step_by(size).try_for_each(|start| {
+            chunk.resize(size.min(len - start), 0);
+            self.copy(start, &mut chunk, drop);
+            visit(&chunk)
+        })
     }
 
     fn widen<const SIZE: usize>(

@@ -161,12 +161,8 @@ impl Builder {
     ) -> PyResult<()> {
         let source = Integers::new(numbers)?;
         self.step(numbers.py(), |stepper| {
-            let mut chunk = vec![0; CHUNK.min(source.len())];
-            (0..source.len()).step_by(CHUNK).try_for_each(|start| {
-                chunk.truncate(source.len() - start);
-                source.copy(start, &mut chunk, drop);
-                push(stepper, &chunk)?;
-                stepper.pulse.check()
+            source.for_each_chunk(CHUNK, |chunk| {
+                push(stepper, chunk).and_then(|()| stepper.pulse.check())
             })
         })
     }

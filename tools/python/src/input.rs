@@ -32,6 +32,7 @@ pub struct Flags {
     compression: Option<String>,
     nulls: Option<bool>,
     genome: Option<PathBuf>,
+    by_value: bool,
 }
 
 impl Flags {
@@ -53,6 +54,7 @@ impl Flags {
         options.compression = parse(self.compression)?.unwrap_or_default();
         options.nulls = self.nulls;
         options.genome = self.genome;
+        options.by_value = self.by_value;
         Ok(options)
     }
 }

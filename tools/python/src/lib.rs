@@ -7,6 +7,7 @@ mod arrow;
 #[allow(unsafe_code, reason = "slices over Python's buffers")]
 mod buffers;
 mod build;
+mod by_value;
 mod errors;
 mod extract;
 mod index;
@@ -25,6 +26,7 @@ mod _native {
     use crate::{
         arrow::read_arrow,
         build::{Builder, build_sidecar},
+        by_value::ByValue,
         errors::InvalidIndexError,
         index::SpiderIndex,
         input::{build_file, sidecar_range},

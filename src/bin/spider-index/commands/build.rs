@@ -26,9 +26,10 @@ Examples:
   spider-index build genes.tsv genes.spdr --columns 2,3,4 --one-based
   spider-index build genome.fa.gz gaps.spdr --format fasta --ones Nn --layout auto
   spider-index build flags.parquet flag.spdr --column flag --nulls 0
+  spider-index build logs.parquet country.spdr --column country --by-value
   seq 0 7 1000 | spider-index build - sevens.spdr --format positions
 
-Without --layout, intervals, bed, vcf and gff get auto, and the other formats interleaved.
+Without --layout, intervals, bed, vcf, gff and --by-value get auto, and the rest interleaved.
 Numbers may be written 8000000, 8_000_000, 8,000,000 or 8e6.")]
 pub struct Args {
     /// The bits: a file, a folder of Parquet parts, or - for standard input
@@ -74,6 +75,11 @@ struct Reading {
     #[command(flatten)]
     table: TableFlags,
 
+    /// Build an index for each value of the column, named by that value: a bitmap index. The values
+    /// are text or integers, at most 1,000,000 different ones
+    #[arg(long)]
+    by_value: bool,
+
     #[command(flatten)]
     columns: GenomeFlags,
 
@@ -106,6 +112,7 @@ impl Reading {
         options.len = self.len;
         options.offset = self.offset;
         options.genome = self.genome.clone();
+        options.by_value = self.by_value;
         self.table.set(&mut options);
         self.columns.set(&mut options);
         options.check().map_err(usage)?;

@@ -4,11 +4,13 @@ use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
 
+use ::parquet::basic::ConvertedType::{ENUM, UINT_8, UINT_16, UINT_32, UINT_64, UTF8};
 use ::parquet::basic::ConvertedType::{INT_8, INT_16, INT_32, INT_64, NONE};
-use ::parquet::basic::ConvertedType::{UINT_8, UINT_16, UINT_32, UINT_64};
 use ::parquet::basic::{LogicalType, Type};
 use ::parquet::column::reader::ColumnReaderImpl;
-use ::parquet::data_type::{BoolType, DataType, DoubleType, FloatType, Int32Type, Int64Type};
+use ::parquet::data_type::{
+    AsBytes, BoolType, ByteArrayType, DataType, DoubleType, FloatType, Int32Type, Int64Type,
+};
 use ::parquet::file::metadata::ParquetMetaData;
 use anyhow::{Context, Result, ensure};
 
@@ -25,9 +27,14 @@ use crate::input::tables::column;
 /// The rows that are decoded at once.
 const BATCH: usize = 8192;
 
+/// The [`Batch::most`] of text, which is never a number.
+pub const TEXT: u64 = 0;
+
 /// Takes the rows of a column.
 pub trait Take {
     const KIND: Kind;
+    /// Whether it takes text in place of booleans.
+    const TAKES_TEXT: bool = false;
 
     /// Learns the number of rows before the first.
     fn expect(&mut self, _rows: u64) -> Result<()> {
@@ -35,7 +42,11 @@ pub trait Take {
     }
 
     /// Takes some rows, whose values `number` reads, and says whether it wants more.
-    fn take<T: Display>(&mut self, batch: Batch<T>, number: impl Fn(&T) -> u64) -> Result<bool>;
+    fn take<T: Display + AsBytes>(
+        &mut self,
+        batch: Batch<T>,
+        number: impl Fn(&T) -> u64,
+    ) -> Result<bool>;
 }
 
 /// Some rows of a column.
@@ -185,7 +196,14 @@ impl Table {
         let whole = |float: f64| if float as u64 as f64 == float { float as u64 } else { u64::MAX };
         let (most, mask) =
             if is_unsigned { (u64::MAX, u32::MAX.into()) } else { (u64::MAX / 2, u64::MAX) };
+        let is_text = kind.physical_type() == Type::BYTE_ARRAY
+            && matches!(kind.converted_type(), NONE | UTF8 | ENUM);
         match Some(kind.physical_type()).filter(|_| is_plain && (is_signed || is_unsigned)) {
+            _ if U::TAKES_TEXT && is_text => {
+                self.batches::<ByteArrayType>(at, TEXT, |_| u64::MAX, take)
+            }
+            Some(Type::BOOLEAN) if U::TAKES_TEXT => refuse!("the column {name} holds booleans, "
+                "which need only one index; leave out " {by_value = true}),
             Some(Type::BOOLEAN) if U::KIND == Kind::Positions => refuse!("the column {name} holds "
                 "bits, not positions; leave out " {format = "positions"}),
             Some(Type::BOOLEAN) => self.batches::<BoolType>(at, most, |&bit| bit.into(), take),
@@ -203,8 +221,10 @@ impl Table {
                 self.batches::<FloatType>(at, most, |&float| whole(float.into()), take)
             }
             Some(Type::DOUBLE) => self.batches::<DoubleType>(at, most, |&float| whole(float), take),
-            _ => refuse!("the column {name} holds neither booleans nor integers; cast it, or "
-                "choose another " {column}),
+            _ => {
+                refuse!("the column {name} holds neither " (if U::TAKES_TEXT { "text" } else { "booleans" })
+                " nor integers; cast it, or choose another " {column})
+            }
         }
     }
 

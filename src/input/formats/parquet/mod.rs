@@ -1,8 +1,8 @@
 //! One column of a Parquet file, or of a folder of them, through the `parquet` crate.
 //!
-//! `column` decodes the rows in batches, and `rows` makes bits, positions or numbers of them. The
-//! crate trusts some sizes and depths in a file, so `pages` and `thrift` check them first, and
-//! `fault` turns what still goes wrong into an error.
+//! `column` decodes the rows in batches, and `rows` makes bits, positions, numbers or values of
+//! them. The crate trusts some sizes and depths in a file, so `pages` and `thrift` check them
+//! first, and `fault` turns what still goes wrong into an error.
 
 mod column;
 mod fault;
@@ -10,4 +10,4 @@ mod pages;
 mod rows;
 mod thrift;
 
-pub use self::rows::{read_bits, read_positions, read_sequence};
+pub use self::rows::{read_bits, read_positions, read_sequence, read_values};

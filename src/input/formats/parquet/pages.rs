@@ -144,7 +144,8 @@ impl CheckedPages {
         let chunk = builder.set_compression(codec).build()?;
         let width = match chunk.column_type() {
             Type::BOOLEAN => 1,
-            Type::INT32 | Type::FLOAT => 32,
+            // A text has at least its length.
+            Type::INT32 | Type::FLOAT | Type::BYTE_ARRAY => 32,
             _ => 64,
         };
         let pages = SerializedPageReader::new(file.clone(), &chunk, 0, None)?;
@@ -171,7 +172,8 @@ impl CheckedPages {
                 self.unpack(buf, 0)?;
                 self.has_dictionary = true;
                 let fits = u64::from(*num_values) * self.width <= buf.len() as u64 * 8;
-                return require(fits, "a dictionary is shorter than it says");
+                require(fits, "a dictionary is shorter than it says")?;
+                return make_room(u64::from(*num_values) * size_of::<Bytes>() as u64);
             }
             Page::DataPage { buf, def_level_encoding, .. } => {
                 #[allow(deprecated, reason = "old files have it")]
@@ -196,7 +198,15 @@ impl CheckedPages {
                 }
             }
         }
-        if page.encoding() == Encoding::DELTA_BINARY_PACKED {
+        // The crate would trust a second count, which lies too deep in such a page to check.
+        limit(
+            page.encoding() != Encoding::DELTA_BYTE_ARRAY,
+            "its text is encoded as DELTA_BYTE_ARRAY",
+        )?;
+        if matches!(
+            page.encoding(),
+            Encoding::DELTA_BINARY_PACKED | Encoding::DELTA_LENGTH_BYTE_ARRAY
+        ) {
             self.check_deltas(page)?;
         }
         let needs_dictionary =
@@ -222,6 +232,11 @@ impl CheckedPages {
         };
         let start = start.min(buf.len() as u64) as usize;
         let [block, _, count] = thrift::varints(&buf[start..]).unwrap_or([u64::MAX; 3]);
+        if *encoding == Encoding::DELTA_LENGTH_BYTE_ARRAY {
+            // The crate decodes all the lengths at once.
+            limit(count <= MOST_BYTES / 4, "a page is past the limit of 256 MiB, or damaged")?;
+            make_room(4 * count)?;
+        }
         if count == 0 {
             // That suits a page of nulls. As no plain values, it is an error on any other.
             buf.truncate(start);

@@ -1,20 +1,24 @@
-//! Makes bits, positions or a sequence of numbers of the rows of a column.
+//! Makes bits, positions, a sequence of numbers or an index for each value of the rows of a column.
 
 use std::fmt::Display;
 
+use ::parquet::data_type::AsBytes;
 use anyhow::{Context, Result, ensure};
 
-use super::column::{self, Batch, Take};
+use super::column::{self, Batch, TEXT, Take};
 use crate::error::{Message, message};
+use crate::input::by_value::{ByValue, Value, of_input};
 use crate::input::failure::refuse;
 use crate::input::formats::positions::Positions;
 use crate::input::gather::pack::pack;
 use crate::input::gather::sequence::Sequence;
-use crate::input::gather::sink::Bits;
+use crate::input::gather::sink::{Bits, check_len};
+use crate::input::gather::target::Tell;
 use crate::input::guess::words::Kind;
 use crate::input::options::Options;
 use crate::input::show::{count, grouped, shorten};
 use crate::input::source::Place;
+use crate::input::watch::Event;
 
 pub fn read_bits(place: Place, options: &Options, bits: &mut Bits) -> Result<()> {
     let mut flags = Flags { bits, nulls: options.nulls, flags: Vec::new(), packed: Vec::new() };
@@ -39,6 +43,15 @@ pub fn read_sequence(
     sequence: &mut Sequence,
 ) -> Result<Vec<Message>> {
     column::read(place, options.column.as_deref(), &mut Numbers { sequence, nulls: options.nulls })
+}
+
+pub fn read_values(
+    place: Place,
+    options: &Options,
+    values: &mut ByValue,
+    tell: Tell,
+) -> Result<Vec<Message>> {
+    column::read(place, options.column.as_deref(), &mut Labels { values, tell })
 }
 
 /// What stands for the nulls of a batch that has some.
@@ -134,6 +147,54 @@ impl Take for Numbers<'_> {
                 None => null(&batch, self.nulls, "value")?.into(),
             })?;
         }
+        Ok(true)
+    }
+}
+
+struct Labels<'a> {
+    values: &'a mut ByValue,
+    tell: Tell<'a>,
+}
+
+impl Take for Labels<'_> {
+    const KIND: Kind = Kind::Sequence;
+    const TAKES_TEXT: bool = true;
+
+    fn expect(&mut self, rows: u64) -> Result<()> {
+        check_len(rows)?;
+        Ok((self.tell)(Event::Expect { len: rows, bytes: 0 })?)
+    }
+
+    fn take<T: Display + AsBytes>(
+        &mut self,
+        batch: Batch<T>,
+        number: impl Fn(&T) -> u64,
+    ) -> Result<bool> {
+        let (column, mut values) = (&mut *self.values, batch.values.iter().enumerate());
+        for row in 0..batch.len {
+            let is_present = batch.levels.get(row).is_none_or(|&level| level == batch.present);
+            match is_present.then(|| values.next()).flatten() {
+                None => column.push_again(Value::MISSING),
+                Some((_, value)) if batch.most == TEXT => column.push(value.as_bytes()).map(drop),
+                Some((_, value)) if number(value) <= batch.most => {
+                    column.push_integer(number(value)).map(drop)
+                }
+                // It is negative, or else a float that is not whole.
+                Some((at, value)) => {
+                    let text = value.to_string();
+                    let not_whole = || {
+                        format!(
+                            "{}: {} is not a whole number",
+                            batch.row(at),
+                            shorten(text.as_bytes())
+                        )
+                    };
+                    column.push_integer(text.parse::<i64>().ok().with_context(not_whole)?).map(drop)
+                }
+            }
+            .map_err(of_input)?;
+        }
+        (self.tell)(Event::Written { len: column.rows() })?;
         Ok(true)
     }
 }

@@ -18,7 +18,7 @@ from typing import (
 
 from numpy.typing import ArrayLike
 
-from . import _arrays, _bits, _files, _native, _open
+from . import _arrays, _bits, _by_value, _files, _native, _open
 from ._feeder import Feeder
 from ._named import IndexFile
 from ._native import SpiderIndex
@@ -38,6 +38,7 @@ class _ArrowStream(Protocol):
 
 
 _Bits: TypeAlias = "ArrayLike | list[bool | None] | _ArrowArray | _ArrowStream"
+_Column: TypeAlias = "ArrayLike | Sequence[str | int | None] | _ArrowArray | _ArrowStream"
 _Layout: TypeAlias = Literal["interleaved", "plain", "sparse", "runs", "auto"]
 _Pairs: TypeAlias = ArrayLike | Iterator[tuple[int, int]]
 _File: TypeAlias = FilePath | IO[bytes]
@@ -90,7 +91,17 @@ def build(
     **keywords: Unpack[_Keywords],
 ) -> SpiderIndex: ...
 @overload
-def build(*, file: _File, path: FilePath | None = None, **keywords: Unpack[_Keywords]) -> Any: ...
+def build(
+    *,
+    file: _File,
+    path: FilePath | None = None,
+    by_value: bool = False,
+    **keywords: Unpack[_Keywords],
+) -> Any: ...
+@overload
+def build(
+    *, by_value: _Column, path: FilePath | None = None, **keywords: Unpack[_Keywords]
+) -> IndexFile: ...
 def build(
     bits: Any = None,
     path: FilePath | None = None,
@@ -100,6 +111,7 @@ def build(
     intervals: Any = None,
     chunks: Any = None,
     file: Any = None,
+    by_value: Any = False,
     len: int | Mapping[str, int] | None = None,
     nulls: int | None = None,
     offset: int = 0,
@@ -137,12 +149,15 @@ def build(
         `format`, `ones`, `one_based`, `column`, `columns`, `split`, `header`, `genome`,
         `compression`, `offset` and `bit_order`. What the command would note is a warning. BED, VCF,
         GFF and FASTA give an `IndexFile`. A folder is read as the parts of a Parquet table.
+    by_value: a column of text or integers from NumPy, Arrow, polars or pandas, or a list. It gives
+        an `IndexFile` with an index for each value, whose ones are the rows of that value. A null
+        or an empty text is in no index. For a column of a `file`, give `by_value=True`.
 
     len: the length in bits, which cuts the input or pads it with zeros; or a dict of them.
     nulls: 0 or 1, which a null, a NaN or a masked value stands for. Without it they are errors.
     layout: "interleaved" or "plain" take a bit for each position; "sparse" and "runs" take room
-        for each one or each run; "auto" picks. The default is "interleaved", but for intervals
-        and BED it is "auto".
+        for each one or each run; "auto" picks. The default is "interleaved", but for intervals,
+        `by_value` and BED it is "auto".
     select_levels: 1 or 2. The default is 2 for "interleaved" and 1 for "plain".
     select0: sample the zeros too, so that `select0` is as fast as `select1`.
     sidecar: leave the bits in `raw`, which must then be a file or a read-only buffer.
@@ -153,6 +168,7 @@ def build(
     inputs = dict(
         bits=bits, raw=raw, positions=positions, intervals=intervals, chunks=chunks, file=file
     )
+    inputs["by_value"] = None if isinstance(by_value, bool) else by_value
     try:
         ((kind, given),) = (item for item in inputs.items() if item[1] is not None)
     except ValueError:
@@ -186,6 +202,7 @@ def build(
         compression=compression,
         nulls=None if nulls is None else bool(nulls),
         genome=None if genome is None else os.fsdecode(genome),
+        by_value=by_value is True,
     )
     path = None if path is None else _open.absolute(path)
     job = _Job(kind, flags, bool(sidecar), Guard(path, bool(force)), notes=[])
@@ -197,14 +214,21 @@ def build(
         name=name, layout=layout, select_levels=select_levels, select0=bool(select0)
     )
 
-    if isinstance(given, Mapping):
+    if kind == "by_value":
+        if len is not None or attachment is not None:
+            raise TypeError("`len` and `attachment` do not apply to `by_value`")
+        job.guard.check_input(given)
+        built = _by_value.build(given, target, job.notes)
+    elif isinstance(given, Mapping):
         built = job.many(given, target, len, attachment)
     else:
         built = job.one(given, target, len, attachment)
     for note in job.notes:
         warnings.warn(note, stacklevel=2)
     assert built is not None
-    has_names = isinstance(given, Mapping) or (kind == "file" and name is None and built.names())
+    has_names = isinstance(given, Mapping) or (
+        kind in ("file", "by_value") and name is None and built.names()
+    )
     return IndexFile._of(built) if has_names else built.index(0)
 
 
@@ -220,6 +244,8 @@ class _Job(NamedTuple):
     def check_keywords(self) -> None:
         flags = self.flags
         if self.kind != "file":
+            if flags.by_value:
+                raise TypeError("`by_value=True` applies only to `file`; give it the column itself")
             for keyword in "format ones one_based column columns split header genome".split():
                 unset = False if keyword in ("one_based", "split") else None
                 if getattr(flags, keyword) is not unset:

@@ -25,6 +25,7 @@ class Flags(NamedTuple):
     compression: str | None
     nulls: bool | None
     genome: str | None
+    by_value: bool
 
 
 def build(

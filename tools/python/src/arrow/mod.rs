@@ -2,5 +2,7 @@
 
 mod booleans;
 mod interface;
+mod values;
 
 pub use booleans::read_arrow;
+pub use values::push_values;
