@@ -1,5 +1,6 @@
 //! The `spider-index` command.
 
+mod answers;
 mod args;
 mod commands;
 mod files;

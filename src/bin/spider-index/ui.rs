@@ -96,11 +96,6 @@ pub fn space(info: &Info) -> String {
     size(info.file_bytes) + &cost.unwrap_or_default()
 }
 
-/// `595 bits, 358 ones`.
-pub fn contents(info: &Info) -> String {
-    format!("{}, {}", count(info.len, "bit"), count(info.ones, "one"))
-}
-
 /// The sums over some indexes, which may pass 64 bits.
 #[derive(Default)]
 pub struct Total {
@@ -111,6 +106,15 @@ pub struct Total {
 }
 
 impl Total {
+    pub fn of(info: &Info) -> Self {
+        Self {
+            indexes: 1,
+            len: info.len.into(),
+            ones: info.ones.into(),
+            file_bytes: info.file_bytes,
+        }
+    }
+
     pub fn add(&mut self, info: &Info) {
         self.indexes += 1;
         self.len += u128::from(info.len);
@@ -119,7 +123,7 @@ impl Total {
     }
 }
 
-/// `2 indexes, 595 bits, 358 ones`, or as [`contents`] for one index.
+/// `2 indexes, 595 bits, 358 ones`. One index is not counted.
 impl Display for Total {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if self.indexes != 1 {

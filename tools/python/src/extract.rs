@@ -55,21 +55,7 @@ static PLACES: ([[u64; 8]; 256], [u8; 256]) = {
 pub fn ones<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyResult<Object<'py>> {
     let count = index.count_ones_in(range.clone());
     let shape = [count.try_into()?];
-    if index.layout() == Layout::Sparse {
-        // Short runs make the walk branch, and a batch of selects does not.
-        let (mut next, mut ranks, mut found) = (index.rank1(range.start).., Vec::new(), Vec::new());
-        return array(py, &shape, Dtype::Int64, |places| {
-            for places in places.chunks_mut(2048) {
-                ranks.clear();
-                ranks.extend(next.by_ref().take(places.len()));
-                found.resize(places.len(), 0);
-                // It fails only on a damaged index, whose answers may be anything.
-                let _ = index.select1_batch(&ranks, &mut found);
-                pour(&mut found.iter().copied(), places);
-            }
-        });
-    }
-    if !index.layout().is_dense() {
+    if index.layout() == Layout::Runs {
         let (mut runs, mut run) = (index.iter_runs(range), 0..0);
         return array(py, &shape, Dtype::Int64, |mut places| {
             while !places.is_empty() {
@@ -83,7 +69,7 @@ pub fn ones<'py>(py: Python<'py>, index: &SpiderIndex, range: Range<u64>) -> PyR
             }
         });
     }
-    if count < (range.end - range.start) / 6 {
+    if !index.layout().is_dense() || count < (range.end - range.start) / 6 {
         let mut ones = index.iter_ones(range);
         return array(py, &shape, Dtype::Int64, |places| _ = pour(&mut ones, places));
     }

@@ -7,9 +7,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyIndexError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyMemoryView, PySlice};
-use spider_index::{
-    BuildOptions, Builder, Built, IndexView, Operation, Output, SpiderIndex as Index,
-};
+use spider_index::{BuildOptions, Expression, IndexView, Output, SpiderIndex as Index};
 
 use crate::buffers::{Answers, Attachment, Dtype, Object};
 use crate::errors::raise;
@@ -106,7 +104,9 @@ impl SpiderIndex {
             one,
             Dtype::Uint64,
             |[positions, widths], answers| {
-                self.pipeline(positions, answers, |at| one([positions[at], widths[at]]))
+                let ask =
+                    |at: usize| one([positions[at], widths[at]]).map(|bits| answers[at] = bits);
+                self.prefetched(positions).try_for_each(ask)
             },
         )
     }
@@ -226,23 +226,23 @@ impl SpiderIndex {
     }
 
     fn __and__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
-        self.combine(py, Operation::And, other)
+        Self::of(py, Expression::from(&self.index) & &other.index)
     }
 
     fn __or__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
-        self.combine(py, Operation::Or, other)
+        Self::of(py, Expression::from(&self.index) | &other.index)
     }
 
     fn __xor__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
-        self.combine(py, Operation::Xor, other)
+        Self::of(py, Expression::from(&self.index) ^ &other.index)
     }
 
     fn __sub__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {
-        self.combine(py, Operation::Minus, other)
+        Self::of(py, Expression::from(&self.index) - &other.index)
     }
 
     fn __invert__(&self, py: Python<'_>) -> PyResult<Self> {
-        Self::in_memory(py, |output, auto| Builder::complement(self.index.view(), output, auto))
+        Self::of(py, !Expression::from(&self.index))
     }
 
     /// The name that it was built with, or `None`.
@@ -312,18 +312,9 @@ impl SpiderIndex {
         Self { index, origin, _file: file }
     }
 
-    fn in_memory(
-        py: Python<'_>,
-        build: impl FnOnce(Output, BuildOptions) -> spider_index::Result<Built> + Send,
-    ) -> PyResult<Self> {
-        let built = || build(Output::memory(), BuildOptions::new().auto_layout())?.into_index();
+    fn of(py: Python<'_>, expression: Expression<'_>) -> PyResult<Self> {
+        let built = || expression.build(Output::memory(), BuildOptions::new())?.into_index();
         Ok(Self::new(py.detach(built).map_err(raise)?, None, None))
-    }
-
-    fn combine(&self, py: Python<'_>, operation: Operation, other: &Self) -> PyResult<Self> {
-        Self::in_memory(py, |output, auto| {
-            Builder::combine(operation, self.index.view(), other.index.view(), output, auto)
-        })
     }
 
     fn range(&self, start: Option<&Object<'_>>, end: Option<&Object<'_>>) -> PyResult<Range<u64>> {
@@ -369,15 +360,9 @@ impl SpiderIndex {
         position: &Object<'py>,
         one: impl Fn(&Index, u64) -> Option<u64> + Sync,
     ) -> PyResult<Object<'py>> {
-        Query([(position, self.positions())]).answer(
-            |[position]| Ok(one(&self.index, position)),
-            Dtype::Int64,
-            |[positions], answers| {
-                self.pipeline(positions, answers, |at| {
-                    Ok(one(&self.index, positions[at]).unwrap_or(MINUS_ONE))
-                })
-            },
-        )
+        self.find_batch(position, &one, |index, positions, found| {
+            self.prefetched(positions).for_each(|at| found[at] = one(index, positions[at]));
+        })
     }
 
     fn find_batch<'py>(
@@ -401,19 +386,9 @@ impl SpiderIndex {
         )
     }
 
-    /// A batch for the queries that the library answers only one by one.
-    fn pipeline(
-        &self,
-        positions: &[u64],
-        answers: &mut [u64],
-        answer_at: impl Fn(usize) -> PyResult<u64>,
-    ) -> PyResult<()> {
-        for (at, answer) in answers.iter_mut().enumerate() {
-            if let Some(&later) = positions.get(at + AHEAD) {
-                self.index.prefetch(later);
-            }
-            *answer = answer_at(at)?;
-        }
-        Ok(())
+    /// The places of a batch that the library answers only one by one.
+    fn prefetched(&self, positions: &[u64]) -> impl Iterator<Item = usize> {
+        let prefetch = |later: &u64| self.index.prefetch(*later);
+        (0..positions.len()).inspect(move |at| positions.get(at + AHEAD).map_or((), prefetch))
     }
 }

@@ -11,7 +11,7 @@ use spider_index::{IndexView, Kernel, OpenOptions};
 
 use crate::opened::Choice;
 use crate::system;
-use crate::ui::{self, Progress, escape};
+use crate::ui::{self, Progress, Total, escape};
 
 const QUERIES: usize = 1 << 16;
 
@@ -96,7 +96,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         value.map_or("-".into(), |value| format!("{value:.decimals$}"))
     };
     let name = escape(&file.label(number));
-    let mut text = format!("{name}: {}\n", ui::contents(&index.info()));
+    let mut text = format!("{name}: {}\n", Total::of(&index.info()));
     writeln!(text, "  layout                   {}", layout.name())?;
     writeln!(text, "  kernel                   {}", index.kernel().name())?;
     writeln!(text, "  huge pages               {}", if huge_pages { "yes" } else { "no" })?;

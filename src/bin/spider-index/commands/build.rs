@@ -138,8 +138,7 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let (built, how, notes, total) = if args.index.sidecar {
         let mut input = InputFile::open(&args.input)?;
         let (built, notes) = build_sidecar(&mut input, &reading, output, variant, refuse_slip)?;
-        let mut total = Total::default();
-        total.add(built.info());
+        let total = Total::of(built.info());
         (built, "raw (lsb first), as a sidecar".into(), notes, total)
     } else {
         let (input, size) = reading::open(&args.input)?;

@@ -90,16 +90,11 @@ fn as_table(file: &Opened) -> Result<String> {
     let heading = ["index", "name", "bits", "ones", "density", "layout", "size"];
     let (mut rows, mut total) = (vec![heading.map(String::from)], Total::default());
     for number in file.numbers() {
-        let ((info, _), mut own) = (look_at(file, number)?, Total::default());
-        own.add(&info);
+        let (info, _) = look_at(file, number)?;
         total.add(&info);
         let layout = if info.sidecar_offset.is_some() { "sidecar" } else { info.layout.name() };
-        rows.push(row(
-            number.to_string(),
-            info.name.as_deref().map_or("-".into(), escape),
-            &own,
-            layout,
-        ));
+        let name = info.name.as_deref().map_or("-".into(), escape);
+        rows.push(row(number.to_string(), name, &Total::of(&info), layout));
     }
     rows.push(row("total".into(), format!("{} indexes", grouped(total.indexes)), &total, ""));
 

@@ -9,7 +9,7 @@ use serde_json::json;
 use spider_index::{Kernel, OpenOptions, WaveletMatrix};
 
 use crate::opened::{BitsFlag, Opened};
-use crate::ui::{self, Progress, escape, grouped};
+use crate::ui::{self, Progress, Total, escape, grouped};
 
 /// How long lines may wait, so that those of many small indexes are printed together.
 const LINGER: Duration = Duration::from_millis(100);
@@ -74,7 +74,7 @@ fn verify(path: &Path, file: &Opened, report: &mut Report) {
             if !sound.iter().any(|level| ptr::eq(level.as_bytes(), index.as_bytes())) {
                 file.verify(number, &index)?;
             }
-            Ok(format!("{}: ok, {}\n", escape(&file.label(number)), ui::contents(&index.info())))
+            Ok(format!("{}: ok, {}\n", escape(&file.label(number)), Total::of(&index.info())))
         });
         report.add(path, Some((number, file.indexes.name(number))), verdict);
         if last_printed.elapsed() > LINGER {

@@ -3,12 +3,13 @@
 use std::mem;
 use std::ops::{Range, RangeInclusive};
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, bail};
 use spider_index::SpiderIndex;
 use spider_index::input::Query;
 
 use super::paging::Paging;
 use super::question::{NONE, Op, Question};
+use crate::answers::{in_order, write};
 use crate::opened::Opened;
 use crate::ui::{self, shorten};
 
@@ -140,9 +141,7 @@ impl Batch {
                 if question.op == Op::Select1 { "" } else { self.file.genome_hint(number) }
             );
         }
-        if let Some(end) = end {
-            ensure!(first <= end, "the start, {first}, is past the end, {end}; swap them");
-        }
+        end.map_or(Ok(()), |end| in_order(first, end))?;
         self.numbers.push(first.wrapping_add_signed(self.question.shift()));
         self.numbers.extend(end);
         self.waiting.push((number, self.waiting.len()));
@@ -173,12 +172,7 @@ impl Batch {
         self.waiting.clear();
         self.numbers.clear();
 
-        let mut digits = itoa::Buffer::new();
-        for &answer in &answers {
-            let text = if answer == NONE { "none" } else { digits.format(answer) };
-            self.text.extend_from_slice(text.as_bytes());
-            self.text.push(b'\n');
-        }
+        write(answers.iter().map(|&answer| (answer != NONE).then_some(answer)), &mut self.text);
         let is_remapped = self
             .paging
             .take_if(|paging| paging.is_due(answers.len()))
@@ -247,8 +241,7 @@ impl Batch {
         self.answer()?;
         let index = &self.target(index)?.index;
         let ones = blocks.iter().map(|block| index.count_ones_in(block.clone()));
-        let ones = ones.fold(0, u64::saturating_add);
-        self.text.extend_from_slice(format!("{ones}\n").as_bytes());
+        write([ones.reduce(u64::saturating_add)].into_iter(), &mut self.text);
         Ok(())
     }
 }

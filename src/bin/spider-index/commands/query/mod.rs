@@ -17,7 +17,7 @@ use self::question::{Op, Question};
 use crate::args::{one_of, usage};
 use crate::opened::Choice;
 use crate::reading::GenomeFlags;
-use crate::{files, ui};
+use crate::{answers, files, ui};
 
 const LINES: &str = "Lines that name their index";
 
@@ -65,13 +65,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
-    let (question, from_stdin) =
-        (Question { op: args.op, paper: args.paper }, args.numbers.is_empty());
-    if from_stdin && args.index.paths().any(|path| files::is_dash(path)) {
-        return Err(usage(
-            "standard input cannot hold both the file and the queries; give the numbers as arguments",
-        ));
-    }
+    let question = Question { op: args.op, paper: args.paper };
+    let from_stdin = answers::from_stdin(&args.numbers, args.index.paths())?;
     if !args.numbers.len().is_multiple_of(question.arity()) {
         return Err(usage("count takes pairs of START and END, and the last number has no end"));
     }

@@ -9,6 +9,7 @@ use clap::ValueEnum;
 use spider_index::input::{self, Query, parse_argument};
 use spider_index::{Kernel, OpenOptions, WaveletMatrix};
 
+use crate::answers::{self, in_order};
 use crate::args::usage;
 use crate::files;
 use crate::opened::Opened;
@@ -72,12 +73,8 @@ impl Op {
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
-    let (from_stdin, (form, arity)) = (args.numbers.is_empty(), args.op.form());
-    if from_stdin && files::is_dash(&args.path) {
-        return Err(usage(
-            "standard input cannot hold both the file and the queries; give the numbers as arguments",
-        ));
-    }
+    let (form, arity) = args.op.form();
+    let from_stdin = answers::from_stdin(&args.numbers, [&args.path].into_iter())?;
     if !args.numbers.len().is_multiple_of(arity) {
         return Err(usage(format!("{form}, and the last query is not whole")));
     }
@@ -88,7 +85,8 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         Opened::open_made_by("wavelet build", &args.path, None, options)?;
     let matrix = WaveletMatrix::from_file(&indexes)
         .map_err(|error| anyhow!("{name}: {}", error.message()))?;
-    let mut batch = Batch::new(matrix, name, args.op);
+    let (row, columns, occurrences) = Default::default();
+    let mut batch = Batch { matrix, name, op: args.op, row, columns, occurrences };
     let asked = if from_stdin {
         let mut stdin = files::unbuffered(io::stdin())?;
         let read =
@@ -123,16 +121,13 @@ struct Batch {
 }
 
 impl Batch {
-    fn new(matrix: WaveletMatrix, name: String, op: Op) -> Self {
-        let (columns, occurrences) = Default::default();
-        Self { matrix, name, op, row: ([0; 4], 0), columns, occurrences }
-    }
-
     fn check(&mut self, query: [u64; 4]) -> Result<()> {
         let Self { matrix, name, .. } = self;
         let len = matrix.len();
         let require = |what: &str, number: u64, limit: u64, why: &dyn Fn() -> String| {
-            ensure!(number < limit, "{what} {number} is out of range: {}{}", why(), up_to(limit));
+            let range =
+                || if limit > 0 { format!(", so give 0 to {}", limit - 1) } else { "".into() };
+            ensure!(number < limit, "{what} {number} is out of range: {}{}", why(), range());
             Ok(())
         };
         let held = || format!("{name} has {}", count(len, "value"));
@@ -153,18 +148,7 @@ impl Batch {
             }
         }
     }
-}
 
-fn up_to(limit: u64) -> String {
-    limit.checked_sub(1).map(|last| format!(", so give 0 to {last}")).unwrap_or_default()
-}
-
-fn in_order(start: u64, end: u64) -> Result<()> {
-    ensure!(start <= end, "the start, {start}, is past the end, {end}; swap them");
-    Ok(())
-}
-
-impl Batch {
     #[inline]
     fn query(&mut self, number: u64) -> Result<()> {
         let ((numbers, len), (form, arity)) = (&mut self.row, self.op.form());
@@ -192,38 +176,21 @@ impl Batch {
 
     fn before_wait(&mut self) -> Result<()> {
         let (matrix, [a, b, c, d]) = (&self.matrix, &self.columns);
-        let mut answers = vec![0; a.len()];
-        let each = answers.iter_mut().enumerate();
-        let answered = match self.op {
-            Op::Get => matrix.get_batch(a, &mut answers),
-            Op::Select => matrix.select_batch(a, b, &mut answers),
-            Op::Rank => {
-                matrix.rank_batch(a, b, &mut answers);
-                Ok(())
-            }
-            Op::Count => {
-                each.for_each(|(at, answer)| *answer = matrix.count(a[at]..b[at], c[at]..d[at]));
-                Ok(())
-            }
-            Op::Quantile => {
-                // `check` has seen that there is one.
-                each.for_each(|(at, answer)| {
-                    *answer = matrix.quantile(a[at]..b[at], c[at]).unwrap_or(0)
-                });
-                Ok(())
-            }
-        };
-        self.columns.iter_mut().for_each(Vec::clear);
-        ensure!(
-            answered.is_ok(),
-            "{}: the matrix is damaged; `spider-index verify` says where",
-            self.name
-        );
-        let (mut text, mut digits) = (Vec::new(), itoa::Buffer::new());
-        for answer in answers {
-            text.extend_from_slice(digits.format(answer).as_bytes());
-            text.push(b'\n');
+        let (mut found, mut text) = (vec![0; a.len()], Vec::new());
+        let damaged =
+            |_| anyhow!("{}: the matrix is damaged; `spider-index verify` says where", self.name);
+        // `check` has seen that each has an answer.
+        let quantile = |at: usize| matrix.quantile(a[at]..b[at], c[at]).unwrap_or(0);
+        let count = |at: usize| matrix.count(a[at]..b[at], c[at]..d[at]);
+        match self.op {
+            Op::Get => matrix.get_batch(a, &mut found).map_err(damaged)?,
+            Op::Select => matrix.select_batch(a, b, &mut found).map_err(damaged)?,
+            Op::Rank => matrix.rank_batch(a, b, &mut found),
+            Op::Count => found = (0..a.len()).map(count).collect(),
+            Op::Quantile => found = (0..a.len()).map(quantile).collect(),
         }
+        self.columns.iter_mut().for_each(Vec::clear);
+        answers::write(found.into_iter().map(Some), &mut text);
         ui::print(text)
     }
 }
