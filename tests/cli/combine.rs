@@ -65,6 +65,7 @@ fn named_indexes_are_paired_by_name() {
         ("minus a b", "1=0100 X=101 2=1000 M=0"),
         ("and x a", "X=001 1=0000 2=00"),
         ("and bare x", "X=010"),
+        ("or b x", "M=1 2=0110 1=1010 X=011"),
         ("not a", "1=0011 X=010 2=00"),
         ("not bare-two", "=01 y=1"),
     ] {
@@ -75,8 +76,8 @@ fn named_indexes_are_paired_by_name() {
     folder.write("twice", file_of(&[("X", "1"), ("X", "0")]));
     folder.write("y", file_of(&[("y", "1")]));
     for (args, message) in [
-        ("or b x", r#"no name in common, and indexes are paired by name: one starts with "M""#),
-        ("or x y", "no name in common"),
+        ("and b x", r#"no name in common, and indexes are paired by name: one starts with "M""#),
+        ("minus x y", "no name in common"),
         ("or a bare", "bare: this index has no name"),
         ("or bare-two y", "bare-two, index 0: this index has no name"),
         ("or a twice", "both named"),
@@ -84,6 +85,57 @@ fn named_indexes_are_paired_by_name() {
         folder.run(&format!("combine {args} other")).fails(message);
     }
     assert!(!folder.path("other").exists());
+}
+
+#[test]
+fn many_inputs_are_counted_or_written() {
+    let (folder, inputs) = (Folder::new(), [9000, 70_001, 500, 8000].map(random_bits));
+    for (layout, bits) in LAYOUTS.into_iter().zip(&inputs) {
+        folder.write(layout, index_in(layout, bits));
+    }
+    for (op, rule) in OPS {
+        let expected = inputs.iter().cloned().reduce(|a, b| combined(rule, &a, &b)).unwrap();
+        let start = format!("combine {op} {}", LAYOUTS.join(" "));
+        folder.run(&format!("{start} --output out")).ok();
+        assert!(folder.read("out") == index_in("auto", &expected), "{op}");
+        let ones = positions(&expected, true).len();
+        assert_eq!(folder.run(&format!("{start} --count")).ok().text(), format!("{ones}\n"));
+    }
+
+    folder.write("a", file_of(&[("1", "1100"), ("X", "101")]));
+    folder.write("b", file_of(&[("M", "1"), ("1", "1010")]));
+    folder.write("c", file_of(&[("X", "0011"), ("1", "1001")]));
+    for (args, expected) in [
+        ("and a b c", "1=1000 X=0000 M=0"),
+        ("xor a b c", "1=1111 X=1001 M=1"),
+        ("minus a b c", "1=0100 X=1000 M=0"),
+        ("not a", "1=0011 X=010"),
+    ] {
+        assert_eq!(
+            spelled(folder.run(&format!("combine {args} --output -")).ok().stdout),
+            expected
+        );
+        let ones = expected.split(' ').map(|index| index[2..].matches('1').count()).sum::<usize>();
+        assert_eq!(folder.run(&format!("combine {args} --count")).ok().text(), format!("{ones}\n"));
+    }
+    for (args, message) in [
+        ("or a b c out", "--output FILE or --count"),
+        ("or a --count", "two index files or more"),
+        ("not a b --output out", "one index file"),
+        ("or a b --count --output out", "--output"),
+        ("or a b --count --layout runs", "--layout"),
+    ] {
+        folder.run(&format!("combine {args}")).ends(2, message);
+    }
+    folder.run("combine or a b c --output c").fails("same file");
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "needs a Unix shell")]
+fn inputs_may_be_more_than_the_soft_limit_on_open_files() {
+    let folder = Folder::new();
+    (0..100).for_each(|nth| folder.write(&format!("{nth}.spdr"), index_of(&ones_at(&[nth]))));
+    assert_eq!(folder.shell("ulimit -Sn 40 && $0 combine or *.spdr --count").ok().text(), "100\n");
 }
 
 #[test]

@@ -59,6 +59,19 @@ pub fn survive_file_faults() {
     }
 }
 
+/// Raises the limit on open files as far as is allowed. Many systems start it at 256 or 1,024.
+pub fn allow_many_open_files() {
+    #[cfg(unix)]
+    // SAFETY: both calls are given a valid structure, and a failure changes nothing.
+    unsafe {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        if libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) == 0 {
+            limit.rlim_cur = limit.rlim_max;
+            libc::setrlimit(libc::RLIMIT_NOFILE, &limit);
+        }
+    }
+}
+
 /// The bytes that this process has had read from a disk, as far as the system counts them.
 pub fn bytes_paged_in() -> u64 {
     #[cfg(unix)]

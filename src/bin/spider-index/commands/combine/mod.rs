@@ -1,0 +1,279 @@
+//! `spider-index combine`
+
+mod pairing;
+
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::thread;
+
+use anyhow::{Result, bail, ensure};
+use clap::ValueEnum;
+use spider_index::{
+    BuildOptions, Built, Expression, IndexWriter, Kernel, OpenOptions, Operation, Output,
+    SpiderIndex,
+};
+
+use self::pairing::Operand;
+use crate::args::{self, usage};
+use crate::opened::Opened;
+use crate::ui::{self, Progress, Total};
+use crate::variant::VariantFlags;
+use crate::writing::Writing;
+use crate::{files, system};
+
+/// Intersect, unite, subtract or invert indexes, in any layouts
+///
+/// A shorter input counts as padded with zeros. Files of named indexes are paired by name, and a
+/// missing one counts as empty.
+#[derive(clap::Args)]
+#[command(
+    override_usage = "\
+spider-index combine [OPTIONS] <and|or|xor|minus> <A> <B> [C]... <--output <FILE>|--count>
+       spider-index combine [OPTIONS] not <A> <--output <FILE>|--count>
+       spider-index combine [OPTIONS] <OP> <A> [B] <OUTPUT>",
+    after_help = "\
+Examples:
+  spider-index combine and exons.spdr repeats.spdr both.spdr
+  spider-index combine or samples/*.spdr --output any.spdr
+  spider-index combine minus exons.spdr repeats.spdr gaps.spdr --count
+  spider-index combine not gaps.spdr bases.spdr --layout runs
+
+Without --layout, the result gets auto. It keeps names, but not attachments."
+)]
+pub struct Args {
+    /// Which bits are ones in the result
+    op: Op,
+
+    /// The index files. Without --output or --count, the last is the index to write
+    #[arg(value_name = "FILE", required = true)]
+    paths: Vec<PathBuf>,
+
+    /// The index to write, or -. An older file is replaced only once the new one is whole
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Print the number of ones, in all the indexes of the result, and write nothing
+    #[arg(long, conflicts_with_all = ["output", "force", "VariantFlags"])]
+    count: bool,
+
+    /// The file that a sidecar was built over. Repeat it, in order, if each has its own
+    #[arg(long, value_name = "FILE")]
+    bits: Vec<PathBuf>,
+
+    /// Do not verify the inputs first, which saves reading all of them
+    #[arg(long)]
+    no_verify: bool,
+
+    /// Replace the output even if it looks like data
+    #[arg(long)]
+    force: bool,
+
+    #[command(flatten, next_help_heading = "The index")]
+    variant: VariantFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Op {
+    /// Those of every input
+    And,
+    /// Those of any input
+    Or,
+    /// Those of an odd number of inputs
+    Xor,
+    /// Those of A that no other input has
+    Minus,
+    /// The zeros of A
+    Not,
+}
+
+impl Op {
+    fn operation(self) -> Option<Operation> {
+        match self {
+            Self::And => Some(Operation::And),
+            Self::Or => Some(Operation::Or),
+            Self::Xor => Some(Operation::Xor),
+            Self::Minus => Some(Operation::Minus),
+            Self::Not => None,
+        }
+    }
+}
+
+struct Work {
+    op: Op,
+    inputs: Vec<Opened>,
+    /// The operands of each index of the result.
+    results: Vec<Vec<Operand>>,
+    /// Stands for a missing index.
+    empty: SpiderIndex,
+}
+
+pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
+    let (paths, output) = args.inputs_and_output()?;
+    let Some(output) = output else {
+        let (work, progress) = (Work::new(args, paths, kernel)?, Progress::spinner("verifying"));
+        work.verify(args)?;
+        progress.wait("counting");
+        let ones = work.count()?;
+        drop(progress);
+        return ui::print(format!("{ones}\n"));
+    };
+    let options = args.variant.options(kernel)?;
+    let writing = Writing::start(output, paths.iter().chain(&args.bits), args.force)?;
+    let work = Work::new(args, paths, kernel)?;
+    writing.refuse_slip(&paths[0], work.empty.as_bytes())?;
+    let place = writing.create()?;
+    work.require_space(options, &place)?;
+
+    let (progress, mut total) = (Progress::spinner("verifying"), Total::default());
+    work.verify(args)?;
+    progress.wait("combining");
+    let built = work.write(place, options, &mut total)?;
+    drop(progress);
+
+    writing.deliver(built)?;
+    let (name, size) = (files::output_name(output), ui::size(total.file_bytes));
+    ui::done("combined", format_args!("{name} by {}: {total}, {size}", args::name_of(args.op)));
+    Ok(())
+}
+
+impl Args {
+    /// There is no output with `--count`.
+    fn inputs_and_output(&self) -> Result<(&[PathBuf], Option<&PathBuf>)> {
+        let (op, is_flagged) = (args::name_of(self.op), self.count || self.output.is_some());
+        let (paths, output) = match self.paths.split_last() {
+            Some((last, paths)) if !is_flagged => (paths, Some(last)),
+            _ => (&self.paths[..], self.output.as_ref()),
+        };
+        let wanted = match (self.op, is_flagged, paths.len()) {
+            (Op::Not, _, 1) => None,
+            (Op::Not, true, _) => Some("one index file"),
+            (Op::Not, false, _) => Some("one index file, and then the output"),
+            (_, true, 2..) | (_, false, 2) => None,
+            (_, true, _) => Some("two index files or more"),
+            (_, false, _) => Some(
+                "two index files, and then the output; or any number, with --output FILE or --count",
+            ),
+        };
+        if let Some(wanted) = wanted {
+            return Err(usage(format!("combine {op} takes {wanted}")));
+        }
+        if paths.iter().chain(&self.bits).filter(|path| files::is_dash(path)).count() > 1 {
+            return Err(usage("standard input can hold only one of the inputs; name the other"));
+        }
+        Ok((paths, output))
+    }
+}
+
+/// Gives each input that has a sidecar the next of `bits`, or the last again.
+fn open(paths: &[PathBuf], bits: &[PathBuf], kernel: Kernel) -> Result<Vec<Opened>> {
+    system::allow_many_open_files();
+    let (mut inputs, mut sidecars) = (Vec::new(), 0);
+    for path in paths {
+        let open = |bits| Opened::open(path, bits, OpenOptions::new().kernel(kernel));
+        let mut file = open(None)?;
+        ensure!(
+            !file.has_matrix(),
+            "{}: this is a wavelet matrix, whose levels mean nothing once combined; name a file \
+             that `spider-index build` made",
+            file.name
+        );
+        if let Some(bits) = bits.get(sidecars).or(bits.last())
+            && file.numbers().any(|number| file.is_sidecar(number))
+        {
+            (file, sidecars) = (open(Some(bits))?, sidecars + 1);
+        }
+        inputs.push(file);
+    }
+    ensure!(bits.is_empty() || sidecars > 0, "no input is a sidecar; leave out --bits");
+    ensure!(bits.len() <= sidecars, "there are more --bits than sidecars; leave one out");
+    Ok(inputs)
+}
+
+impl Work {
+    fn new(args: &Args, paths: &[PathBuf], kernel: Kernel) -> Result<Self> {
+        let inputs = open(paths, &args.bits, kernel)?;
+        let (results, empty) = (pairing::pair(&inputs)?, SpiderIndex::from_words(&[], 0)?);
+        match (pairing::stranger(&inputs, &results), args.op) {
+            (Some(fact), Op::Or | Op::Xor) => ui::note(format_args!("{fact}; each keeps its own")),
+            (Some(fact), _) => bail!("{fact}; build them with the same names"),
+            (None, _) => {}
+        }
+        Ok(Self { op: args.op, inputs, results, empty })
+    }
+
+    /// Damage must not get a new checksum, or give a wrong count.
+    fn verify(&self, args: &Args) -> Result<()> {
+        let one = |file: &Opened| {
+            file.numbers().try_for_each(|number| file.verify_first(number, &file.index(number)?))
+        };
+        if args.no_verify {
+            return Ok(());
+        }
+        let share =
+            self.inputs.len().div_ceil(thread::available_parallelism().map_or(1, NonZero::get));
+        let (own, others) = self.inputs.split_at(share);
+        thread::scope(|scope| {
+            let threads = others
+                .chunks(share)
+                .map(|files| scope.spawn(move || files.iter().try_for_each(one)));
+            let threads = Vec::from_iter(threads);
+            own.iter().try_for_each(one)?;
+            threads.into_iter().try_for_each(|thread| thread.join().expect("verify does not panic"))
+        })
+    }
+
+    /// The indexes that make one of the result. One empty index stands for all that are missing.
+    fn indexes(&self, operands: &[Operand]) -> Result<Vec<SpiderIndex>> {
+        let is_missing =
+            operands[0].input > 0 || self.op == Op::And && operands.len() < self.inputs.len();
+        let present =
+            operands.iter().map(|operand| self.inputs[operand.input].index(operand.number));
+        is_missing.then(|| Ok(self.empty.clone())).into_iter().chain(present).collect()
+    }
+
+    fn expression<'a>(&self, indexes: &'a [SpiderIndex]) -> Expression<'a> {
+        match self.op.operation() {
+            Some(operation) => Expression::combine(operation, indexes),
+            None => !Expression::from(&indexes[0]),
+        }
+    }
+
+    fn count(&self) -> Result<u128> {
+        let count = |operands: &Vec<_>| Ok(self.expression(&self.indexes(operands)?).count_ones());
+        self.results.iter().map(|operands| count(operands).map(u128::from)).sum()
+    }
+
+    /// Refuses a result that is sure not to fit. Only a layout that was asked for can be so large.
+    fn require_space(&self, options: BuildOptions, place: &Output) -> Result<()> {
+        let mut bytes = 0u64;
+        for operands in &self.results {
+            let indexes = self.indexes(operands)?;
+            let len = indexes.iter().map(SpiderIndex::len).max().unwrap_or(0);
+            let ones_matter = options.min_file_bytes(len, len) > options.min_file_bytes(len, 0);
+            let ones = if ones_matter { self.expression(&indexes).count_ones() } else { 0 };
+            bytes = bytes.saturating_add(options.min_file_bytes(len, ones));
+        }
+        Ok(place.require_space(bytes)?)
+    }
+
+    /// A lone index is built in its place, and others are copied there.
+    fn write(&self, place: Output, options: BuildOptions, total: &mut Total) -> Result<Built> {
+        let mut one = |operands: &[Operand], mut place: Output| -> Result<Built> {
+            let indexes = self.indexes(operands)?;
+            if let Some(name) = indexes.iter().find_map(SpiderIndex::name) {
+                place = place.name(name)?;
+            }
+            let built = self.expression(&indexes).build(place, options)?;
+            total.add(built.info());
+            Ok(built)
+        };
+        if let [operands] = &self.results[..] {
+            return one(operands, place);
+        }
+        let mut writer = IndexWriter::new(place);
+        for operands in &self.results {
+            writer.push(one(operands, writer.scratch())?)?;
+        }
+        Ok(writer.finish()?)
+    }
+}
