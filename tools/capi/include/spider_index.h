@@ -226,17 +226,6 @@ enum SpiderStatus spider_build(const void *bits,
                                const struct SpiderBuildOptions *options,
                                struct SpiderIndex **index);
 
-// Builds the index of `a` and `b` combined bit by bit. `operation` is "and", "or", "xor" or
-// "minus"; or "not", for which `b` is null. The shorter counts as padded with zeros.
-//
-// The rest is as for `spider_build`, but the default layout is "auto".
-enum SpiderStatus spider_combine(const char *operation,
-                                 const struct SpiderIndex *a,
-                                 const struct SpiderIndex *b,
-                                 const char *path,
-                                 const struct SpiderBuildOptions *options,
-                                 struct SpiderIndex **index);
-
 // Starts a build from a stream, to the file `path`, or to memory if `path` is null.
 // End it with `spider_builder_finish` or `spider_builder_abandon`.
 enum SpiderStatus spider_builder_new(const char *path,
@@ -434,6 +423,32 @@ enum SpiderStatus spider_prev0(const struct SpiderIndex *index,
 enum SpiderStatus spider_nearest1(const struct SpiderIndex *index,
                                   uint64_t position,
                                   uint64_t *answer);
+
+// Builds the index of `a` and `b` combined bit by bit. `operation` is "and", "or", "xor" or
+// "minus"; or "not", for which `b` is null. The shorter counts as padded with zeros.
+//
+// The rest is as for `spider_build`, but the default layout is "auto".
+enum SpiderStatus spider_combine(const char *operation,
+                                 const struct SpiderIndex *a,
+                                 const struct SpiderIndex *b,
+                                 const char *path,
+                                 const struct SpiderBuildOptions *options,
+                                 struct SpiderIndex **index);
+
+// As `spider_combine`, over `count` indexes in one pass. "minus" takes all the others from the
+// first, and "not" takes one index. With no indexes, the result has no bits.
+enum SpiderStatus spider_combine_many(const char *operation,
+                                      const struct SpiderIndex *const *indexes,
+                                      size_t count,
+                                      const char *path,
+                                      const struct SpiderBuildOptions *options,
+                                      struct SpiderIndex **index);
+
+// Counts the ones of what `spider_combine_many` would build, and builds nothing.
+enum SpiderStatus spider_combine_count(const char *operation,
+                                       const struct SpiderIndex *const *indexes,
+                                       size_t count,
+                                       uint64_t *ones);
 
 // The message of this thread's latest failure, or "". It is valid until the thread's next one.
 const char *spider_last_error(void);

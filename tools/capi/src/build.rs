@@ -3,11 +3,11 @@
 use std::ffi::{c_char, c_void};
 use std::ops::Range;
 
-use spider_index::{BuildOptions, Builder, Built, OpenOptions, Operation, Output};
+use spider_index::{BuildOptions, Builder, Built, OpenOptions, Output};
 
 use crate::destination::Destination;
 use crate::index::{SpiderIndex, new_handle};
-use crate::pointers::{self, borrow, borrow_mut, boxed, handle, null, unboxed};
+use crate::pointers::{self, borrow, borrow_mut, boxed, handle, unboxed};
 use crate::status::{Result, SpiderStatus, guard, invalid, require_zero};
 
 /// The variant to build. All zeros, or a null pointer, give the default.
@@ -50,23 +50,23 @@ pub struct SpiderBuilder {
 /// The options as the library takes them.
 #[derive(Default)]
 pub struct Choices<'a> {
-    variant: BuildOptions,
-    sidecar: bool,
+    pub variant: BuildOptions,
+    pub sidecar: bool,
     name: Option<&'a str>,
     attachment: Option<&'a [u8]>,
-    force: bool,
+    pub force: bool,
 }
 
 impl Choices<'_> {
-    pub unsafe fn new(options: *const SpiderBuildOptions, defaults: BuildOptions) -> Result<Self> {
+    pub unsafe fn new(options: *const SpiderBuildOptions) -> Result<Self> {
         if options.is_null() {
-            return Ok(Self { variant: defaults, ..Self::default() });
+            return Ok(Self::default());
         }
         // SAFETY: the header's contract.
         unsafe {
             let given = borrow("options", options)?;
             require_zero(&given.reserved)?;
-            let mut variant = defaults.select0(given.select0);
+            let mut variant = BuildOptions::new().select0(given.select0);
             if let Some(layout) = pointers::text("layout", given.layout)? {
                 variant = variant.layout_named(layout)?;
             }
@@ -81,7 +81,7 @@ impl Choices<'_> {
         }
     }
 
-    fn label(&self, mut output: Output) -> Result<Output> {
+    pub fn label(&self, mut output: Output) -> Result<Output> {
         if let Some(name) = self.name {
             output = output.name(name)?;
         }
@@ -110,7 +110,7 @@ unsafe fn span<'a>(bits: *const c_void, offset: u64, len: u64) -> Result<(&'a [u
 }
 
 /// Opens what `build` makes into `index`, which may be null if it goes to a path.
-unsafe fn deliver(
+pub unsafe fn deliver(
     index: *mut *mut SpiderIndex,
     has_path: bool,
     build: impl FnOnce() -> Result<(Built, OpenOptions)>,
@@ -144,8 +144,7 @@ pub unsafe extern "C" fn spider_build(
     guard(|| unsafe {
         let path = pointers::path(path)?;
         deliver(index, path.is_some(), || {
-            let ((bits, range), choices) =
-                (span(bits, offset, len)?, Choices::new(options, BuildOptions::new())?);
+            let ((bits, range), choices) = (span(bits, offset, len)?, Choices::new(options)?);
             let (output, destination) = Destination::new(path, choices.force)?;
             destination.check(bits)?;
             let output = choices.label(output)?;
@@ -156,53 +155,6 @@ pub unsafe extern "C" fn spider_build(
             let mut builder = Builder::new(output, choices.variant)?;
             builder.push_bits(bits, range)?;
             Ok((builder.finish()?, OpenOptions::new()))
-        })
-    })
-}
-
-const OPERATIONS: &str = r#"use "and", "or", "xor" or "minus", or "not" with `b` null"#;
-
-/// Builds the index of `a` and `b` combined bit by bit. `operation` is "and", "or", "xor" or
-/// "minus"; or "not", for which `b` is null. The shorter counts as padded with zeros.
-///
-/// The rest is as for `spider_build`, but the default layout is "auto".
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spider_combine(
-    operation: *const c_char,
-    a: *const SpiderIndex,
-    b: *const SpiderIndex,
-    path: *const c_char,
-    options: *const SpiderBuildOptions,
-    index: *mut *mut SpiderIndex,
-) -> SpiderStatus {
-    // SAFETY: the header's contract.
-    guard(|| unsafe {
-        let path = pointers::path(path)?;
-        deliver(index, path.is_some(), || {
-            let name = pointers::text("operation", operation)?.ok_or_else(|| null("operation"))?;
-            let operation = match name {
-                "and" => Some(Operation::And),
-                "or" => Some(Operation::Or),
-                "xor" => Some(Operation::Xor),
-                "minus" => Some(Operation::Minus),
-                "not" if b.is_null() => None,
-                _ => return Err(invalid(format!("cannot do {name:?}; {OPERATIONS}"))),
-            };
-            let choices = Choices::new(options, BuildOptions::new().auto_layout())?;
-            if choices.sidecar {
-                return Err(invalid("a combined index holds its own bits; leave out `sidecar`"));
-            }
-            let (output, destination) = Destination::new(path, choices.force)?;
-            destination.check(borrow("a", a)?.index.as_bytes())?;
-            let (a, output) = (borrow("a", a)?.index.view(), choices.label(output)?);
-            let built = match operation {
-                None => Builder::complement(a, output, choices.variant),
-                Some(operation) => {
-                    let b = borrow("b", b)?.index.view();
-                    Builder::combine(operation, a, b, output, choices.variant)
-                }
-            };
-            Ok((built?, OpenOptions::new()))
         })
     })
 }
@@ -218,7 +170,7 @@ pub unsafe extern "C" fn spider_builder_new(
     // SAFETY: the header's contract.
     guard(|| unsafe {
         let place = handle("builder", builder)?;
-        let choices = Choices::new(options, BuildOptions::new())?;
+        let choices = Choices::new(options)?;
         let (output, destination) = Destination::new(pointers::path(path)?, choices.force)?;
         *place = boxed(choices.start(output, destination)?);
         Ok(())

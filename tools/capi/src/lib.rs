@@ -10,6 +10,7 @@ mod index;
 mod listing;
 mod pointers;
 mod queries;
+mod sets;
 mod status;
 mod wavelet;
 mod writer;

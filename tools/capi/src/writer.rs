@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use spider_index::{BuildOptions, IndexWriter, Output};
+use spider_index::{IndexWriter, Output};
 
 use crate::build::{Choices, SpiderBuildOptions, SpiderBuilder};
 use crate::destination::Destination;
@@ -39,10 +39,7 @@ pub unsafe extern "C" fn spider_writer_builder(
     // SAFETY: the header's contract.
     guard(|| unsafe {
         let (builder, writer) = (handle("builder", builder)?, borrow("writer", writer)?);
-        *builder = boxed(
-            Choices::new(options, BuildOptions::new())?
-                .start(writer.0.scratch(), Destination::default())?,
-        );
+        *builder = boxed(Choices::new(options)?.start(writer.0.scratch(), Destination::default())?);
         Ok(())
     })
 }

@@ -14,7 +14,7 @@ use crate::signals::Pulse;
 const STRETCH: usize = 1 << 16;
 
 /// A new array, of which `fill` writes a stretch at a time with the GIL released.
-fn array<'py, T: Copy + Default + Send>(
+pub fn array<'py, T: Copy + Default + Send>(
     py: Python<'py>,
     shape: &[usize],
     dtype: Dtype,

@@ -26,7 +26,7 @@ const MINUS_ONE: u64 = u64::MAX;
 /// An argument out of range raises `IndexError`.
 ///
 /// `&`, `|`, `^`, `-` and `~` give a new index in memory, in the layout "auto". The shorter of two
-/// counts as padded with zeros.
+/// counts as padded with zeros. To count, or to combine more than two, start with `lazy()`.
 #[pyclass(frozen, module = "spider_index")]
 pub struct SpiderIndex {
     pub index: Index,
@@ -223,6 +223,11 @@ impl SpiderIndex {
         copy: Option<bool>,
     ) -> PyResult<Object<'py>> {
         extract::for_numpy(dtype, copy, || self.to_numpy(py, None, None))
+    }
+
+    /// An `Expression` of this index, whose operators wait until a result is asked for.
+    fn lazy<'py>(this: &Bound<'py, Self>) -> PyResult<Object<'py>> {
+        this.py().import("spider_index._sets")?.call_method1("union", ([this],))
     }
 
     fn __and__(&self, py: Python<'_>, other: &Self) -> PyResult<Self> {

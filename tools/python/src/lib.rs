@@ -15,6 +15,7 @@ mod input;
 #[allow(unsafe_code, reason = "mapping")]
 mod open;
 mod query;
+mod sets;
 mod signals;
 mod slot;
 mod target;
@@ -31,6 +32,7 @@ mod _native {
         index::SpiderIndex,
         input::{build_file, sidecar_range},
         open::{File, open},
+        sets::{build_expression, count_expression, list_expression},
         target::{Writer, check_output, min_file_bytes},
         wavelet::{WaveletMatrix, build_matrix, matrix_in},
     };

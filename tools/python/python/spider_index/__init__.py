@@ -12,13 +12,17 @@ from ._build import build
 from ._named import IndexFile
 from ._native import InvalidIndexError, SpiderIndex, WaveletMatrix
 from ._open import open, open_all
+from ._sets import Expression, intersection, union
 
 __all__ = [
+    "Expression",
     "IndexFile",
     "InvalidIndexError",
     "SpiderIndex",
     "WaveletMatrix",
     "build",
+    "intersection",
     "open",
     "open_all",
+    "union",
 ]
