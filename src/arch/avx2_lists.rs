@@ -49,3 +49,33 @@ pub(super) fn join_low_bits(
     }
     done
 }
+
+/// Does `Cpu::compress` for the first items, 32 at a time. It returns how many it has passed and
+/// how many it has kept. `places` has the places of the ones of each byte.
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn compress(
+    items: &mut [u32],
+    masks: &[u8],
+    places: &[[u32; 8]; 256],
+) -> (usize, usize) {
+    let (mut done, mut kept) = (0, 0);
+    for masks in masks.as_chunks::<4>().0.iter().take(items.len() / 32) {
+        let (masks, items) = (*masks, items.as_mut_ptr());
+        // SAFETY: there are 32 items from `done` on. No more are kept than have been passed, so
+        // each store ends where its load did, or before.
+        unsafe {
+            let mut packed = [_mm256_setzero_si256(); 4];
+            for (nth, packed) in packed.iter_mut().enumerate() {
+                let order = _mm256_loadu_si256(places[usize::from(masks[nth])].as_ptr().cast());
+                let eight = _mm256_loadu_si256(items.add(done + 8 * nth).cast());
+                *packed = _mm256_permutevar8x32_epi32(eight, order);
+            }
+            for (packed, mask) in packed.into_iter().zip(masks) {
+                _mm256_storeu_si256(items.add(kept).cast(), packed);
+                kept += mask.count_ones() as usize;
+            }
+        }
+        done += 32;
+    }
+    (done, kept)
+}

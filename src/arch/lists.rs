@@ -1,8 +1,11 @@
 //! Bits to lists of numbers and back, many at a time.
+//!
+//! A load may have to wait for an earlier store whose address is not yet known. So these loops,
+//! and their callers, load several items before they store any.
 
 #[cfg(target_arch = "x86_64")]
 use super::avx2_lists;
-use super::cpu::Cpu;
+use super::cpu::{Cpu, Kernel};
 use super::ops::{Job, Ops};
 
 /// The numbers that [`Cpu::list_ones`] may write past its count.
@@ -61,25 +64,7 @@ impl Cpu {
     pub(crate) fn list_ones(self, words: &[[u8; 8]], skip: u32, places: &mut [u32]) -> usize {
         self.compiled(
             #[inline(always)]
-            move || {
-                let (mut count, mut start, mut mask) = (0, [0u32; 8], u64::MAX << skip);
-                for &word in words {
-                    let Some(room) = places[count..].first_chunk_mut::<LIST_SLACK>() else { break };
-                    let word = u64::from_le_bytes(word) & std::mem::replace(&mut mask, u64::MAX);
-                    // Each byte writes eight places, and the next overwrites those that are wrong.
-                    let mut at = 0;
-                    for byte in word.to_le_bytes() {
-                        let in_byte = &PLACES.0[usize::from(byte)];
-                        let found: [u32; 8] =
-                            std::array::from_fn(|nth| in_byte[nth].wrapping_add(start[nth]));
-                        room[at..at + 8].copy_from_slice(&found);
-                        start = start.map(|place| place.wrapping_add(8));
-                        at += byte.count_ones() as usize;
-                    }
-                    count += at;
-                }
-                count
-            },
+            move || list_ones(words, skip, places),
         )
     }
 
@@ -108,15 +93,34 @@ impl Cpu {
         )
     }
 
+    fn has_avx2(self) -> bool {
+        matches!(self.kernel(), Kernel::Avx2 | Kernel::Avx512)
+    }
+
+    /// Moves the items whose bit in `masks` is set to the front, and returns how many they are.
+    pub(crate) fn compress(self, items: &mut [u32], masks: &[u8]) -> usize {
+        let (done, mut kept) = match self.has_avx2() {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the kernel proves the features.
+            true => unsafe { avx2_lists::compress(items, masks, &PLACES.0) },
+            _ => (0, 0),
+        };
+        for at in done..items.len() {
+            items[kept] = items[at];
+            kept += usize::from(masks[at / 8] >> (at % 8) & 1);
+        }
+        kept
+    }
+
     /// Turns the places of Elias-Fano's upper ones into values: the nth becomes
     /// `((place - n) << width) + low bits + offset`, all modulo 2³².
     pub(crate) fn join_low_bits(self, places: &mut [u32], low: LowBits<'_>, offset: u32) {
-        let done = match self {
+        let done = match self.has_avx2() {
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(_) | Self::Avx2SlowPdep(_) | Self::Avx512(_) => {
-                // SAFETY: each of these kernels proves AVX2.
-                unsafe { avx2_lists::join_low_bits(places, low.bytes, low.skip, low.width, offset) }
-            }
+            // SAFETY: the kernel proves the features.
+            true => unsafe {
+                avx2_lists::join_low_bits(places, low.bytes, low.skip, low.width, offset)
+            },
             _ => 0,
         };
         let mask = !u32::MAX.unbounded_shl(low.width);
@@ -128,6 +132,52 @@ impl Cpu {
             *place = (high | bits & mask).wrapping_add(offset);
         }
     }
+}
+
+/// The top bit of each byte.
+#[inline(always)]
+pub(crate) fn gather_flags(flags: &[u8; 64]) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: x86-64 always has SSE2, and the load is of these 16 bytes.
+    let gather = |flags: &[u8; 16]| unsafe {
+        use std::arch::x86_64::{_mm_loadu_si128, _mm_movemask_epi8};
+        _mm_movemask_epi8(_mm_loadu_si128(flags.as_ptr().cast())) as u16 as u64
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    let gather = |flags: &[u8; 8]| {
+        (u64::from_le_bytes(*flags) & 0x8080_8080_8080_8080).wrapping_mul(0x0002_0408_1020_4081)
+            >> 56
+    };
+    let mut word = 0;
+    for (nth, part) in flags.as_chunks().0.iter().enumerate() {
+        word |= gather(part) << (nth * part.len());
+    }
+    word
+}
+
+#[inline(always)]
+fn list_ones(words: &[[u8; 8]], skip: u32, places: &mut [u32]) -> usize {
+    let mut words = words.iter().map(|&word| u64::from_le_bytes(word));
+    let (mut count, mut start, mut next) = (0, 0u32, words.next().map(|word| word >> skip << skip));
+    while let Some(word) = next
+        && let Some(room) = places[count..].first_chunk_mut::<LIST_SLACK>()
+    {
+        next = words.next();
+        let mut found = [[0; 8]; 8];
+        for (nth, byte) in word.to_le_bytes().into_iter().enumerate() {
+            for at in 0..8 {
+                found[nth][at] =
+                    (PLACES.0[usize::from(byte)][at] + 8 * nth as u32).wrapping_add(start);
+            }
+        }
+        // Each byte writes eight places, and the next overwrites those that are wrong.
+        for (nth, eight) in found.iter().enumerate() {
+            let at = (word & ((1 << (8 * nth)) - 1)).count_ones() as usize;
+            room[at..at + 8].copy_from_slice(eight);
+        }
+        (count, start) = (count + word.count_ones() as usize, start.wrapping_add(64));
+    }
+    count
 }
 
 #[repr(align(64))]

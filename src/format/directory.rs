@@ -103,23 +103,21 @@ impl Directory {
 impl Shape {
     /// Places the sections as closely as the format allows. Checksums are left at zero.
     pub(crate) fn lay_out(self) -> Directory {
-        let sections = Kind::ALL.into_iter().filter_map(|kind| Some((kind, self.section(kind)?)));
-        let minor = sections.clone().map(|(kind, _)| kind.since()).max().unwrap_or(0);
-        let mut end = head_bytes(sections.clone().count());
-        let entries = sections
-            .map(|(kind, (length, parameter))| {
-                let offset = end;
-                end += length.next_multiple_of(LINE_BYTES);
-                let required = kind.is_required();
-                Entry { number: kind as u16, required, crc: 0, offset, length, parameter }
-            })
-            .collect();
+        let (mut entries, mut minor, mut end) = (Vec::with_capacity(8), 0, 0);
+        for kind in Kind::ALL {
+            let Some((length, parameter)) = self.section(kind) else { continue };
+            let (number, required) = (kind as u16, kind.is_required());
+            entries.push(Entry { number, required, crc: 0, offset: end, length, parameter });
+            (minor, end) = (minor.max(kind.since()), end + length.next_multiple_of(LINE_BYTES));
+        }
+        let head = head_bytes(entries.len());
+        entries.iter_mut().for_each(|entry| entry.offset += head);
         Directory {
             version: (MAJOR, minor),
             shape: self,
             name: None,
             entries,
-            file_bytes: end,
+            file_bytes: head + end,
             checksum: 0,
         }
     }

@@ -1,7 +1,9 @@
 //! The bytes of a sequence, from its values. The builder writes them, and verify compares them
 //! with the file.
 
-use crate::arch::Cpu;
+use zerocopy::{FromBytes, FromZeros, IntoBytes, transmute};
+
+use crate::arch::{Cpu, gather_flags};
 use crate::error::Result;
 use crate::format::{SAMPLE_LOGS, SequenceShape};
 
@@ -32,12 +34,12 @@ struct Part {
 }
 
 impl Part {
-    /// Appends `count` fields of `width` bits, which is at most 56. Each is stored as a whole word,
+    /// Appends fields of `width` bits, which is at most 56. Each is stored as a whole word,
     /// so there is no branch on where a word ends.
     #[inline(always)]
-    fn put_all(&mut self, count: usize, width: u32, fields: impl Iterator<Item = u64>) {
+    fn put_all(&mut self, width: u32, fields: impl ExactSizeIterator<Item = u64>) {
         let start = self.bytes.len();
-        self.bytes.resize(start + (count * width as usize) / 8 + 24, 0);
+        self.bytes.resize(start + (fields.len() * width as usize) / 8 + 24, 0);
         let room = &mut self.bytes[start..];
         room[..8].copy_from_slice(&self.word.to_le_bytes());
         let mut at = self.used as usize;
@@ -53,20 +55,28 @@ impl Part {
         self.bytes.truncate(start + at / 64 * 8);
     }
 
-    /// Appends the low `width` bits of each value plus `base`, `N` values to a field.
+    /// Appends the low `width` bits of each value plus `offset`. Neighbours are first joined into
+    /// wider fields, in loops that become vector code.
     #[inline(always)]
-    fn put_low<'v, const N: usize>(
-        &mut self,
-        base: u32,
-        values: &'v [u32],
-        width: u32,
-    ) -> &'v [u32] {
-        let ((groups, rest), mask) = (values.as_chunks::<N>(), (1u64 << width) - 1);
-        let low = |value: u32| u64::from(value.wrapping_add(base)) & mask;
-        let field =
-            |group: &[u32; N]| group.iter().rfold(0, |field, &value| field << width | low(value));
-        self.put_all(groups.len(), N as u32 * width, groups.iter().map(field));
-        rest
+    fn put_low(&mut self, offset: u32, values: &[u32], width: u32, fields: &mut [u64; BATCH / 2]) {
+        let low = |value: u32| value.wrapping_add(offset) & ((1 << width) - 1);
+        let join = |[a, b]: [u32; 2], width: u32| u64::from(a) | u64::from(b) << width;
+        let each = if width <= 14 { 4 } else { 2 };
+        let (whole, rest) = values.split_at(values.len() / each * each);
+        let (pairs, fields) = (whole.as_chunks().0, &mut fields[..whole.len() / each]);
+        if each == 4 {
+            let halves = <[u32]>::mut_from_bytes(fields.as_mut_bytes()).unwrap_or_default();
+            for (half, &[a, b]) in halves.iter_mut().zip(pairs) {
+                *half = low(a) | low(b) << width;
+            }
+            fields.iter_mut().for_each(|field| *field = join(transmute!(*field), 2 * width));
+        } else {
+            for (field, &[a, b]) in fields.iter_mut().zip(pairs) {
+                *field = join([low(a), low(b)], width);
+            }
+        }
+        self.put_all(each as u32 * width, fields.iter().copied());
+        self.put_all(width, rest.iter().map(|&value| low(value).into()));
     }
 
     fn hand_over(&mut self, number: usize, take: &mut impl Take) -> Result<()> {
@@ -79,7 +89,17 @@ impl Part {
     }
 }
 
+/// For encoding a batch.
+#[derive(FromZeros)]
+struct Scratch {
+    places: [u32; BATCH],
+    /// All zeros between two batches.
+    flags: [u8; BATCH_BITS],
+    fields: [u64; BATCH / 2],
+}
+
 pub(crate) struct Encoder {
+    scratch: Option<Box<Scratch>>,
     parts: [Part; 4],
     widths: [u32; 3],
     /// The zeros and the ones of the upper bits: so far, and in all.
@@ -96,6 +116,7 @@ impl Encoder {
         });
         let [zeros, ones] = shape.sample_widths();
         Self {
+            scratch: None,
             parts,
             widths: [zeros, ones, shape.low_width()],
             written: [0; 2],
@@ -169,7 +190,8 @@ impl Encoder {
         }
         let end = zeros_before(values[values.len() - 1]);
         for zero in (zeros.next_multiple_of(zero_step)..end).step_by(zero_step as usize) {
-            let before = values.partition_point(|&value| zeros_before(value) <= zero);
+            let limit = ((zero + 1 - zeros) << width) as u32;
+            let before = values.partition_point(|&value| value.wrapping_add(offset) < limit);
             self.put(0, ones + before as u64, self.widths[0], take)?;
         }
         Ok(())
@@ -179,32 +201,34 @@ impl Encoder {
     #[inline(always)]
     fn put_batch(&mut self, offset: u32, values: &[u32]) {
         let (width, [.., upper, low]) = (self.widths[2], &mut self.parts);
-        let bucket = |value: u32| (value.wrapping_add(offset) >> width) as usize;
-        // A byte for each upper bit, so that no store waits for another.
-        let mut flags = [0; BATCH_BITS];
-        for (nth, &value) in values.iter().enumerate() {
-            flags[(upper.used as usize + bucket(value) + nth) % BATCH_BITS] = 1;
+        let scratch = &mut **self.scratch.get_or_insert_with(|| Box::new(Scratch::new_zeroed()));
+        let (bucket, used) = (|value: u32| value.wrapping_add(offset) >> width, upper.used);
+        let places = &mut scratch.places[..values.len()];
+        for (nth, (place, &value)) in places.iter_mut().zip(values).enumerate() {
+            *place = used + bucket(value) + nth as u32;
         }
-        let zeros = bucket(values[values.len() - 1]);
-        let end = upper.used as usize + zeros + values.len();
-        for (nth, flags) in flags.as_chunks::<64>().0[..end.div_ceil(64)].iter().enumerate() {
-            let byte = |eight: [u8; 8]| {
-                u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
-            };
-            upper.word |=
-                flags.as_chunks().0.iter().rfold(0, |word, &eight| word << 8 | byte(eight));
-            if nth < end / 64 {
-                upper.bytes.extend(std::mem::take(&mut upper.word).to_le_bytes());
+        // A byte for each upper bit, so that no store waits for another.
+        let ((eights, rest), flags) = (places.as_chunks::<8>(), &mut scratch.flags);
+        let mut set = |place: u32| flags[place as usize % BATCH_BITS] = 0x80;
+        for &eight in eights {
+            for place in eight {
+                set(place);
             }
         }
-        upper.used = end as u32 % 64;
+        rest.iter().copied().for_each(set);
+        let zeros = bucket(values[values.len() - 1]) as usize;
+        let (start, end) = (upper.bytes.len(), used as usize + zeros + values.len());
+        let flags = &mut scratch.flags.as_chunks_mut().0[..end / 64 + 1];
+        upper.bytes.resize(start + 8 * flags.len(), 0);
+        let words = upper.bytes[start..].as_chunks_mut().0;
+        for (word, flags) in words.iter_mut().zip(flags) {
+            *word = (std::mem::take(&mut upper.word) | gather_flags(flags)).to_le_bytes();
+            *flags = [0; 64];
+        }
+        (upper.word, upper.used) = (u64::from_le_bytes(words[end / 64]), end as u32 % 64);
+        upper.bytes.truncate(start + end / 64 * 8);
 
-        let rest = match width {
-            0..=7 => low.put_low::<8>(offset, values, width),
-            8..=14 => low.put_low::<4>(offset, values, width),
-            _ => low.put_low::<2>(offset, values, width),
-        };
-        low.put_low::<1>(offset, rest, width);
+        low.put_low(offset, values, width, &mut scratch.fields);
         self.written = [self.written[0] + zeros as u64, self.written[1] + values.len() as u64];
     }
 

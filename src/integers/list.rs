@@ -2,6 +2,10 @@
 
 use std::ops::Deref;
 
+use zerocopy::IntoBytes;
+
+use crate::arch::Cpu;
+
 /// Like a `Vec<u32>`, but the room past its end can be written before it is known to be needed.
 #[derive(Default)]
 pub(crate) struct List {
@@ -43,15 +47,34 @@ impl List {
         self.len = write(self.room(room));
     }
 
+    /// Keeps the numbers for which `test` gives `wanted`. All are tested before any is moved.
     #[inline(always)]
-    pub(crate) fn retain(&mut self, keeps: impl Fn(u32) -> bool) {
-        let (items, mut kept) = (&mut self.items[..self.len], 0);
-        for at in 0..items.len() {
-            let item = items[at];
-            items[kept] = item;
-            kept += usize::from(keeps(item));
+    pub(crate) fn retain(&mut self, cpu: Cpu, wanted: bool, test: impl Fn(u32) -> bool) {
+        let (len, room) = (self.len, self.room(self.len.div_ceil(32)).len());
+        let (items, masks) = self.items[..len + room].split_at_mut(len);
+        let (tested, masks) = (&*items, masks.as_mut_bytes());
+        let written = &mut *masks;
+        cpu.compiled(
+            #[inline(always)]
+            move || test_all(tested, written, wanted, test),
+        );
+        self.len = cpu.compress(items, masks);
+    }
+}
+
+#[inline(always)]
+fn test_all(items: &[u32], masks: &mut [u8], wanted: bool, test: impl Fn(u32) -> bool) {
+    let (eights, rest) = items.as_chunks::<8>();
+    for (mask, eight) in masks.iter_mut().zip(eights) {
+        let mut bits = 0u32;
+        for &item in eight.iter().rev() {
+            bits = bits + bits + u32::from(test(item));
         }
-        self.len = kept;
+        *mask = if wanted { bits as u8 } else { !bits as u8 };
+    }
+    if !rest.is_empty() {
+        masks[eights.len()] =
+            rest.iter().rfold(0, |bits, &item| bits << 1 | u8::from(test(item) == wanted));
     }
 }
 

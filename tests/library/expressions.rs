@@ -168,6 +168,49 @@ fn random_expressions_over_the_longest_indexes_match_naive_sets() {
     }
 }
 
+/// The damage tests of the format use small files. These have many windows.
+#[test]
+fn damage_in_long_indexes_gives_a_valid_result() {
+    let mut random = Rng::with_seed(3);
+    let forms = [
+        (Layout::Sparse, 200),
+        (Layout::Runs, 400),
+        (Layout::Sparse, 1 << 35),
+        (Layout::Runs, 1 << 35),
+    ];
+    let wholes = forms.map(|(layout, gap)| {
+        let mut end = 0;
+        let runs = Vec::from_iter((0..4000).map(|nth| {
+            let start = end + random.u64(1..if nth % 900 < 300 { 20 } else { gap });
+            end = start + random.u64(1..4);
+            start..end
+        }));
+        from_runs(&runs, end + 5, BuildOptions::new().layout(layout))
+    });
+    for round in 0..400 {
+        let mut bytes = wholes[round % 4].as_bytes().to_vec();
+        for _ in 0..random.u32(1..4) {
+            let (start, most) = (random.usize(192..bytes.len()), 1 << random.u32(..13));
+            let filler = [Some(0), Some(0xff), None][random.usize(..3)];
+            bytes[start..]
+                .iter_mut()
+                .take(most)
+                .for_each(|byte| *byte = filler.unwrap_or(random.u8(..)));
+        }
+        let (damaged, other) = (IndexView::from_bytes(&bytes).unwrap(), &wholes[random.usize(..4)]);
+        let damaged = if random.bool() { !Expression::from(damaged) } else { damaged.into() };
+        let mut sides = [damaged, other.into()];
+        random.shuffle(&mut sides);
+        let expression = Expression::combine(OPERATIONS[random.usize(..4)].0, sides);
+        let built = expression.build(Output::memory(), BuildOptions::new()).unwrap();
+        let built = built.into_index().unwrap();
+        built.verify().unwrap();
+        let len = wholes[round % 4].len().max(other.len());
+        assert!(built.len() == len && expression.count_ones() <= len, "round {round}");
+        assert!(expression.iter_ones().take(20_000).chain([len]).is_sorted_by(|a, b| a < b));
+    }
+}
+
 #[test]
 fn no_operands_give_no_bits() {
     let none: [IndexView<'_>; 0] = [];

@@ -84,7 +84,9 @@ impl CompressedBuilder {
             let entry = section.entry;
             directory.entries[entry].crc = section.finish(store)?;
         }
-        Built::seal(output, syncer, directory, variant.auto_bytes(len, ones, runs))
+        let auto_bytes =
+            if variant.auto { directory.file_bytes } else { variant.auto_bytes(len, ones, runs) };
+        Built::seal(output, syncer, directory, auto_bytes)
     }
 }
 

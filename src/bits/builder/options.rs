@@ -208,9 +208,11 @@ impl Variant {
         // A name or an attachment must not sway the choice.
         let bytes =
             |shape: Shape| Shape { labels: LabelLengths::default(), ..shape }.lay_out().file_bytes;
-        let best =
-            [Layout::Sparse, Layout::Runs].map(shape).into_iter().min_by_key(|&shape| bytes(shape));
-        best.filter(|&best| 2 * bytes(best) <= bytes(self.shape(&Tally::even(len, ones))))
+        let both = [Layout::Sparse, Layout::Runs].map(|layout| (bytes(shape(layout)), layout));
+        let (least, best) = both.into_iter().min_by_key(|&(bytes, _)| bytes)?;
+        // The bits alone often settle it.
+        let pays = 2 * least <= len / 8 || 2 * least <= bytes(self.shape(&Tally::even(len, ones)));
+        pays.then(|| shape(best))
     }
 
     /// The size that `auto` would give, in place of this variant.

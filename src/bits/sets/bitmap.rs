@@ -119,13 +119,14 @@ impl Bitmap {
 
     /// Keeps the points at which the bitmap has `bit`.
     pub(super) fn filter(&self, cpu: Cpu, bit: bool, points: &mut List) {
-        let words = self.0.as_chunks::<8>().0;
-        let get = |point: u32| {
-            u64::from_le_bytes(words[point as usize / 64 % (CAPACITY / 8)]) >> (point % 64) & 1 == 1
-        };
-        cpu.compiled(
+        points.retain(
+            cpu,
+            bit,
             #[inline(always)]
-            || if bit { points.retain(get) } else { points.retain(|point| !get(point)) },
+            move |point| {
+                let word = self.0.as_chunks().0[point as usize / 32 % (CAPACITY / 4)];
+                u32::from_le_bytes(word) >> (point % 32) & 1 == 1
+            },
         );
     }
 

@@ -3,6 +3,7 @@
 use super::bitmap::WINDOW;
 use super::evaluator::{Evaluator, Step};
 use super::expression::Expression;
+use super::operand::Operand;
 use super::operation::Operation;
 use super::plan::Plan;
 use crate::bits::builder::compressed::CompressedBuilder;
@@ -49,7 +50,8 @@ impl Expression<'_> {
 
 /// A guess, from the counts of the operands.
 fn looks_dense(plan: &Plan<'_>, variant: Variant) -> bool {
-    plan.len > WINDOW.into() && {
+    let cost: u64 = plan.operands().map(Operand::cost).sum();
+    plan.len > WINDOW.into() && cost > plan.len / 128 && {
         let [ones, runs] = plan.guess();
         runs > plan.len / 128 && variant.compressed_shape(plan.len, ones, runs).is_none()
     }

@@ -1,11 +1,16 @@
 //! Counts the ones of an expression.
 
+use std::ops::Range;
+
 use super::bitmap::BLOCK_BYTES;
 use super::evaluator::{Evaluator, Step};
 use super::expression::{Expression, Token};
 use super::plan::Plan;
 use crate::arch::{self, Job, Line, Ops};
 use crate::bits::view::{IndexView, Sections};
+
+/// So many ones or runs are sooner looked up in another index than a plan is made.
+const FEW_PIECES: u64 = 32;
 
 impl Expression<'_> {
     /// The number of ones. It builds nothing. [`Expression`] has an example.
@@ -42,6 +47,18 @@ fn count(plan: Plan<'_>) -> u64 {
 }
 
 fn count_shared(a: &IndexView<'_>, b: &IndexView<'_>) -> u64 {
+    let [few_a, few_b] = [a, b].map(|index| match &index.sections {
+        Sections::Compressed(compressed) => Some(compressed).filter(|it| it.pieces() <= FEW_PIECES),
+        Sections::Dense(_) => None,
+    });
+    let sides = [(few_a, b), (few_b, a)].into_iter().filter_map(|(few, other)| Some((few?, other)));
+    if let Some((few, other)) = sides.min_by_key(|(few, _)| few.pieces()) {
+        let shared = |piece: Range<u64>| match piece.end - piece.start {
+            1 => u64::from(other.get(piece.start) == Some(true)),
+            len => other.count_ones_in(piece).min(len),
+        };
+        return few.cursor(0..few.len).map(shared).sum();
+    }
     match [a, b].map(interleaved_lines) {
         [Some(of_a), Some(of_b)] => a.cpu.run(CountShared(of_a, of_b)),
         _ => count(Plan::intersection(a, b)),

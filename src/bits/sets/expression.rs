@@ -31,7 +31,8 @@ use crate::bits::view::IndexView;
 ///
 /// Evaluation is one pass with no index in between, in little memory and at any depth. Its time
 /// follows the ones of a sparse index and the runs of a runs index, not their length. A small side
-/// of `&`, or the left of `-`, skips through a large one.
+/// of `&`, or the left of `-`, skips through a large one. A chain of one operation costs about the
+/// sum of its operands. Where operations alternate, the ones pass through each level of nesting.
 ///
 /// It does not [verify](IndexView::verify) the indexes. Damage gives a wrong result, but no panic,
 /// no hang and no position past the end.

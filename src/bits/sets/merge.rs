@@ -3,6 +3,8 @@
 //! Lists of like size are merged without a branch on their numbers. If one is far shorter, its
 //! numbers are looked up in the other, and the stretches between them are copied or dropped whole.
 
+use std::ops::Range;
+
 use super::operation::{Operation, with_operation};
 use crate::integers::List;
 
@@ -57,8 +59,17 @@ pub(super) fn edges(operation: Operation, a: &[u32], b: &[u32], result: &mut Lis
     });
 }
 
+/// A half of a merge: the numbers of each list that are left in it, and where its results are.
+struct Half {
+    a: Range<usize>,
+    b: Range<usize>,
+    kept: Range<usize>,
+}
+
 /// Goes through the numbers of both lists in order. `keeps` is given the next of each, and how many
 /// have then been passed in each and kept.
+///
+/// Each step waits for the one before. So long lists are cut in two halves, which take turns.
 #[inline(always)]
 fn walk(
     operation: Operation,
@@ -67,20 +78,47 @@ fn walk(
     result: &mut List,
     keeps: impl Fn([u32; 2], [usize; 3]) -> bool,
 ) {
-    let (mut in_a, mut in_b, mut kept, room) = (0, 0, 0, result.room(a.len() + b.len()));
-    while let (Some(&x), Some(&y)) = (a.get(in_a), b.get(in_b)) {
-        in_a += usize::from(x <= y);
-        in_b += usize::from(y <= x);
-        room[kept] = x.min(y);
-        kept += usize::from(keeps([x, y], [in_a, in_b, kept]));
+    let room = result.room(a.len() + b.len() + 1);
+    let in_a = if a.len() < 32 { a.len() } else { a.len() / 2 };
+    let in_b = a.get(in_a).map_or(b.len(), |&cut| b.partition_point(|&y| y < cut));
+    // As in one long merge of edges, the place is odd if the result is inside a run.
+    let place = in_a + in_b + ((in_a + in_b) ^ operation.apply(in_a, in_b)) % 2;
+    let mut first = Half { a: 0..in_a, b: 0..in_b, kept: 0..0 };
+    let mut second = Half { a: in_a..a.len(), b: in_b..b.len(), kept: place..place };
+    let steps = |half: &Half| half.a.len().min(half.b.len());
+    let step = |half: &mut Half, room: &mut [u32]| {
+        let (x, y) = (a[half.a.start], b[half.b.start]);
+        half.a.start += usize::from(x <= y);
+        half.b.start += usize::from(y <= x);
+        room[half.kept.end] = x.min(y);
+        half.kept.end += usize::from(keeps([x, y], [half.a.start, half.b.start, half.kept.end]));
+    };
+    while let count @ 4.. = steps(&first).min(steps(&second)) {
+        for _ in 0..count {
+            step(&mut first, room);
+            step(&mut second, room);
+        }
     }
-    result.keep(kept);
-    if operation.apply(true, false) {
-        result.extend(&a[in_a..]);
+    let mut count = 0;
+    for mut half in [first, second] {
+        while !half.a.is_empty() && !half.b.is_empty() {
+            step(&mut half, room);
+        }
+        // What is left of one list is kept or dropped whole.
+        let (in_a, in_b, kept) = (half.a.start, half.b.start, half.kept.end);
+        let rest = match half.b.is_empty() {
+            true if keeps([0, 1], [in_a + 1, in_b, kept]) => &a[half.a],
+            false if keeps([1, 0], [in_a, in_b + 1, kept]) => &b[half.b],
+            _ => &[],
+        };
+        if half.kept.start > count {
+            room.copy_within(half.kept.clone(), count);
+        }
+        count += half.kept.len();
+        room[count..][..rest.len()].copy_from_slice(rest);
+        count += rest.len();
     }
-    if operation.apply(false, true) {
-        result.extend(&b[in_b..]);
-    }
+    result.keep(count);
 }
 
 /// The points that are inside the runs of `edges`, or those that are outside.

@@ -92,15 +92,12 @@ impl<'e> Operand<'e> {
         let &Self::Dense(dense) = self else { return false };
         let (cpu, start, width) = (window.cpu, window.start, window.width as usize);
         if operation.only_removes() && value.try_points(width / BITS_PER_LOOKUP, window) {
-            let bit = operation == Operation::And;
-            cpu.compiled(
+            with_packing!(dense.packing, P => value.list.retain(
+                cpu,
+                operation == Operation::And,
                 #[inline(always)]
-                || {
-                    with_packing!(dense.packing, P => value.list.retain(|point| {
-                        get::get_in::<P>(dense, start + u64::from(point)).unwrap_or(false) == bit
-                    }));
-                },
-            );
+                move |point| get::get_in::<P>(dense, start + u64::from(point)) == Some(true),
+            ));
             return true;
         }
         let lines = dense.interleaved_lines().filter(|_| window.end() <= dense.len);
