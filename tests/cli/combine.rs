@@ -139,6 +139,23 @@ fn inputs_may_be_more_than_the_soft_limit_on_open_files() {
 }
 
 #[test]
+fn what_may_surprise_gets_a_note() {
+    let folder = Folder::new();
+    folder.write("a.bed", "chr1\t100\t200\nchr2\t10\t20\n");
+    folder.write("b.bed", "chr3\t3\t9\n");
+    folder.write("sizes", "chr1\t500\nchr2\t20\n");
+    for line in ["build a.bed a", "build b.bed b", "build a.bed whole --genome sizes"] {
+        folder.run(line).ok();
+    }
+    let place = spider_index::Output::memory().attachment(b"about".to_vec());
+    folder.write("attached", index_by("auto", place, |builder| builder.push(true).unwrap()));
+    folder.run("combine not a out").ends(0, "--genome");
+    folder.run("combine or a b out").ends(0, "no name in common");
+    folder.run("combine not attached out").ends(0, "attachment");
+    assert!(!folder.run("combine not whole out").ok().stderr.contains("note"));
+}
+
+#[test]
 #[cfg_attr(windows, ignore = "needs a Unix shell")]
 fn sidecars_and_pipes_are_inputs_too() {
     let folder = Folder::with_index("whole", &bits("1111"));

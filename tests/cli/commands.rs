@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use crate::support::*;
 
 /// Parts of the commands that are not mended yet.
-const PENDING: [&str; 3] = ["combine not", "combine or", "ulimit -f"];
+const PENDING: [&str; 1] = ["ulimit -f"];
 
 const PRELUDE: &str = r#"cp -R "$CASES"/. . && PATH=$(dirname "$0"):$PATH
 si() { spider-index "$@"; }

@@ -198,7 +198,44 @@ impl Work {
             (Some(fact), _) => bail!("{fact}; build them with the same names"),
             (None, _) => {}
         }
-        Ok(Self { op: args.op, inputs, results, empty })
+        let work = Self { op: args.op, inputs, results, empty };
+        if !args.count {
+            work.note_attachments()?;
+        }
+        if args.op == Op::Not {
+            work.note_short_chromosomes()?;
+        }
+        Ok(work)
+    }
+
+    fn note_attachments(&self) -> Result<()> {
+        for file in &self.inputs {
+            for number in file.numbers() {
+                if file.index(number)?.attachment().is_some() {
+                    let label = file.label(number);
+                    ui::note(format_args!("{label} has an attachment, and the result keeps none"));
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Intervals that were built with no genome give named indexes that all end in a one.
+    fn note_short_chromosomes(&self) -> Result<()> {
+        let file = &self.inputs[0];
+        for number in file.numbers() {
+            let index = file.index(number)?;
+            if index.name().is_none() || index.get(index.len().wrapping_sub(1)) == Some(false) {
+                return Ok(());
+            }
+        }
+        ui::note(format_args!(
+            "each index of {} ends at its last one, and so does its inverse; if they are \
+             chromosomes, build them with --genome FILE to reach their ends",
+            file.name
+        ));
+        Ok(())
     }
 
     /// Damage must not get a new checksum, or give a wrong count.
