@@ -20,6 +20,7 @@ use spider_index_examples::fm_index::FmIndex;
 
 use calls::Call;
 
+#[allow(clippy::large_enum_variant, reason = "it lives in a box already")]
 pub enum Subject {
     Bits(SpiderIndex),
     #[cfg(feature = "latest")]
@@ -85,7 +86,7 @@ pub unsafe extern "C" fn subject_open(
 ) -> Box<Subject> {
     let options = OpenOptions::new().kernel(kernel()).huge_pages(read_in).prefault(read_in);
     // SAFETY: the caller's promise.
-    Box::new(unsafe {
+    let subject = unsafe {
         let path = Path::new(CStr::from_ptr(path).to_str().unwrap());
         match CStr::from_ptr(kind).to_str().unwrap() {
             "u8" | "u32" => Subject::Matrix(
@@ -94,7 +95,25 @@ pub unsafe extern "C" fn subject_open(
             "text" => Subject::FmIndex(Box::new(FmIndex::open(path).unwrap())),
             _ => Subject::Bits(options.open(path).unwrap()),
         }
-    })
+    };
+    match &subject {
+        Subject::Bits(index) if read_in => lock(index),
+        Subject::Matrix(matrix) if read_in => matrix.levels().iter().for_each(lock),
+        _ => {}
+    }
+    Box::new(subject)
+}
+
+/// Keeps a mapped index in memory. Otherwise Linux may drop it to find huge pages for a peer, and
+/// our queries would wait for the disk.
+fn lock(index: &SpiderIndex) {
+    let bytes = index.as_bytes();
+    // SAFETY: this changes no contents, and ends with the mapping.
+    if unsafe { libc::mlock(bytes.as_ptr().cast(), bytes.len()) } != 0 {
+        eprintln!(
+            "our file may drop out of memory, and be slow: raise `ulimit -l` to prevent that"
+        );
+    }
 }
 
 /// # Safety
