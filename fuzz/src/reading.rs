@@ -3,6 +3,7 @@
 //!
 //! There are two more flags. `--pipe` hides the size. `--drip N` sets how many bytes come at a
 //! time in the second reading. With `--genome`, the bytes before the first `=` are that file.
+//! A file that is named `wavelet` is read as a sequence of numbers.
 
 use std::fmt::Display;
 use std::io::{self, Read, Write};
@@ -110,6 +111,14 @@ impl<'a> Case<'a> {
 
     pub fn check(&self) {
         let size = (!self.is_pipe).then_some(self.bytes.len() as u64);
+        if self.name == "wavelet" {
+            return self.read_twice(|reader| {
+                let input = Input::from_reader(reader, "a.csv", size);
+                let (sequence, summary) = input.read_sequence(&self.options)?;
+                summary.notes.iter().for_each(|note| check_message(note));
+                Ok((sequence, summary.notes))
+            });
+        }
         self.read_twice(|reader| {
             let mut expected = None;
             // Like a small disk, this refuses too much.

@@ -1,4 +1,4 @@
-//! One column of Parquet. A panic in the `parquet` crate counts, though the reader would catch it.
+//! One column of Parquet.
 
 #![no_main]
 

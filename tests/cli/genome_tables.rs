@@ -185,7 +185,8 @@ fn blocks_are_read_with_split_and_noted_without() {
         covers("x.bed", &text, "", &[(0, 5), (10, 40)], Some("line 2 has blocks"));
     }
     covers("x.bed", "a\t0\t5\n", "--split", &[(0, 5)], Some("changed nothing"));
-    for (good, bad) in [("\t2\t", "\t3\t"), ("0,20,", "0,21,"), ("10,10,", "10,x,")] {
+    covers("x.bed", &BED12.replace("0,20,", "0,21,"), "--split", &[(10, 20), (31, 41)], None);
+    for (good, bad) in [("\t2\t", "\t3\t"), ("0,20,", "0,"), ("10,10,", "10,x,")] {
         build("x.bed", BED12.replace(good, bad), "--split").fails("line 1: ").fails("blocks");
     }
 }

@@ -5,7 +5,6 @@ use std::io::Read;
 use anyhow::{Context, Result};
 
 use super::census::census;
-use super::columns::Role;
 use super::ending::Ending;
 use super::words;
 use super::{foreign, magic};
@@ -19,6 +18,7 @@ use crate::input::gather::target::Target;
 use crate::input::options::{Format, Options};
 use crate::input::source::{HEAD, Source};
 use crate::input::tables::Decoder;
+use crate::input::tables::fields::Role;
 use crate::input::tables::records::{Record, Records};
 use crate::input::tables::rows::Rows;
 use crate::input::tables::values::Fault;

@@ -78,9 +78,7 @@ pub fn is_unit(cell: &[u8]) -> bool {
         || is_one_of(cell, "bool boolean bit bits byte bytes int integer bp s ms ns")
 }
 
-pub fn names_chromosomes(cell: &[u8]) -> bool {
-    is_one_of(cell, "chr chrom #chrom chromosome contig scaffold seqid seqname seqnames")
-}
+pub const CHROMOSOMES: &str = "chr chrom #chrom chromosome contig scaffold seqid seqname seqnames";
 
 pub fn is_value(word: &[u8]) -> bool {
     is_truth(word) || parse_number(word) != Err(Problem::NotANumber)
@@ -133,7 +131,7 @@ pub fn is_heading(title: &[u8]) -> bool {
 /// A line for the program that shows the file: UCSC's `track` and `browser`, or Excel's `sep=;`.
 pub fn is_directive(line: &[u8]) -> bool {
     let first = line.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
-    matches!(first, b"track" | b"browser") || first.starts_with(b"sep=")
+    matches!(first, b"track" | b"browser") || (first.starts_with(b"sep=") && !has_data(line))
 }
 
 /// `(25 rows)`, with which a database ends a table.

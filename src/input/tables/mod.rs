@@ -2,10 +2,11 @@
 //!
 //! The rules of `spec/INPUT.md` stand above it: `guess::titles` passes over the titles, and
 //! `guess::header` learns the shape below them. Then `list` hands over every value, or
-//! `table` those of one column.
+//! `table` those of one column. `records` reads the `fields` of a chromosome, a start and an end.
 
 pub mod column;
 mod decode;
+pub mod fields;
 mod list;
 pub mod number;
 pub mod records;

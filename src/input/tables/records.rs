@@ -1,12 +1,14 @@
 //! Lines that hold a name or none, and then one or two numbers: genome tables, intervals, the sizes
 //! of a genome, and queries. This cuts them into cells, and `guess::columns` says which to read.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 
+use super::fields::{Columns, Fields, Role, split};
 use super::number::{Numbers, digits, is_grouped, plain};
 use super::rows::{self, Rows};
 use crate::error::{Message, Part, message};
-use crate::input::guess::columns::{Columns, Heading, Role};
+use crate::input::failure::require;
+use crate::input::guess::columns::Heading;
 use crate::input::guess::words;
 use crate::input::options::{Format, Options};
 use crate::input::show::quote;
@@ -27,6 +29,8 @@ pub struct Record<'t> {
 
 pub struct Records<'a> {
     heading: Heading<'a>,
+    /// From the first record on, the columns if they are not simply the first.
+    chosen: Option<Columns>,
     /// The columns and the delimiter of the last line. The next is likely to have them too.
     last: Option<(Columns, u8)>,
     /// The cells of the first record, between tabs.
@@ -38,8 +42,8 @@ pub struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub fn new(role: Role, format: Format, options: &'a Options) -> Self {
-        let (last, width, numbers, doubt) = Default::default();
-        Self { heading: Heading::new(role, format, options), last, width, numbers, doubt }
+        let (chosen, last, width, numbers, doubt) = Default::default();
+        Self { heading: Heading::new(role, format, options), chosen, last, width, numbers, doubt }
     }
 
     /// Gives `take` each record, and returns the notes. Errors gain the line.
@@ -59,10 +63,10 @@ impl<'a> Records<'a> {
             rows.text.advance(rows.text.buffered().len() - rest.len());
             let line = rows.line;
             let Some(text) = rows.text.peek_line()? else { break };
-            if self.heading.format == Format::Gff && (text == b"##FASTA" || text.starts_with(b">"))
-            {
+            let format = self.heading.format;
+            if format == Format::Gff && (text == b"##FASTA" || text.starts_with(b">")) {
                 rows.text.skip(u64::MAX)?;
-            } else if text.len() == HEAD && self.heading.needs_whole_lines() {
+            } else if text.len() == HEAD && (format == Format::Vcf || self.heading.options.split) {
                 rows.pass_line(Some(&mut long))?;
                 self.parse(&long, true, line, &mut take).with_context(|| Part::Line(line))?;
             } else {
@@ -131,91 +135,107 @@ impl<'a> Records<'a> {
     ) -> Result<()> {
         // Joining files leaves their byte-order marks inside.
         let whole = whole.strip_prefix("\u{feff}".as_bytes()).unwrap_or(whole);
-        // Where the names are known, one that is written as it is may hold anything but a tab.
-        let as_written: Vec<_> = whole.splitn(4, |&byte| byte == b'\t').collect();
-        let is_odd = as_written[0].iter().any(|byte| b" \"#".contains(byte));
-        if is_odd && let Some(columns) = self.heading.columns_of_known_names() {
-            let record = self.record(whole, &as_written, columns, b'\t', line);
-            if record.and_then(&mut *take).is_ok() {
-                return Ok(());
-            }
-        }
-        if self.heading.skips(whole, self.last.is_some())? {
+        if self.as_written(whole, line).is_some_and(|record| take(record).is_ok()) {
             return Ok(());
         }
-        let text = if self.heading.has_comments() { words::before_comment(whole) } else { whole };
-        let cut = |delimiter| {
-            let mut cells = rows::fields(text, delimiter);
-            cells.truncate(cells.len().saturating_sub(usize::from(!is_whole)));
-            cells.truncate(rows::filled(&cells));
-            let columns = self.heading.columns(text, &cells, delimiter);
-            let is_number =
-                |&at: &usize| cells.get(at).is_some_and(|cell| words::is_value(words::trim(cell)));
-            let is_list = delimiter == b' '
-                && columns.start < 2
-                && matches!(cells.first(), Some([.., b',' | b';' | b'|']));
-            let fits = !is_list && [columns.start].iter().chain(&columns.end).all(is_number);
-            (fits, delimiter, columns, cells)
-        };
-        // The delimiter is the first by which the line is a record. Later cells may hold lists.
-        let usual = self.last.map(|(_, delimiter)| delimiter).filter(|mark| b";,|".contains(mark));
-        let (tabs, blanks) = (cut(b'\t'), cut(b' '));
-        let is_mixed = tabs.0
-            && blanks.0
-            && self.heading.may_mix_blanks(tabs.2, tabs.3.len())
-            && tabs.3[0] != blanks.3[0];
-        let has_gap = tabs.3.len() == self.width && tabs.3.contains(&&[][..]);
-        if !tabs.0 && !blanks.0 && words::is_directive(text) {
+        let bare = whole.trim_ascii();
+        if (self.last.is_none() && self.heading.observe(bare)?)
+            || words::is_comment(bare, false)
+            || words::is_footer(bare)
+            || bare.iter().all(|byte| b" \t,;\"".contains(byte))
+        {
             return Ok(());
         }
-        let (fits, delimiter, columns, cells) = match usual.map(cut).filter(|cut| cut.0) {
-            Some(cut) => cut,
-            None if (tabs.0 && !is_mixed) || has_gap => tabs,
-            None if blanks.0 => blanks,
-            None => (b";,|".iter().copied().map(cut).find(|cut| cut.0))
-                .unwrap_or_else(|| cut(rows::delimiter(text).unwrap_or(b'\t'))),
-        };
-        if is_mixed && delimiter == b' ' && self.doubt.is_none() {
-            self.doubt = Some(message!("line {line} mixes spaces and tabs, and was read as on "
-                (quote(cells[0])) "; if the name has a space in it, put it in quotes"));
-        }
+        let Some(row) = self.cut(whole, is_whole, line) else { return Ok(()) };
         if self.last.is_none() {
-            if self.heading.passes_title(text, &cells, (columns, delimiter), fits, line) {
+            if self.heading.passes_title(&row, line) {
                 return Ok(());
             }
-            self.heading.settle(text, &cells, delimiter)?;
-            self.width = if delimiter == b'\t' { cells.len() } else { 0 };
+            self.chosen = self.heading.columns(&row)?;
+            self.heading.check_width(&row);
+            self.width = if row.delimiter == b'\t' { row.cells.len() } else { 0 };
         }
-        self.last = Some((columns, delimiter));
-        ensure!(
-            columns.name.is_none() || !is_grouped(text.trim_ascii(), b','),
-            "is {} one number or several? Write one without separators, or several with tabs",
-            quote(text)
-        );
-        self.heading.refuse_third_number(text, &cells)?;
-        take(self.record(whole, &cells, columns, delimiter, line)?)
+        self.last = Some((row.columns, row.delimiter));
+        let shown = || quote(row.text);
+        require!(row.columns.name.is_none() || !is_grouped(row.text.trim_ascii(), b','), "is "
+            (shown()) " one number or several? Write one without separators, or several with tabs");
+        let is_bare = self.heading.role == Role::Intervals && self.chosen.is_none();
+        require!(!is_bare || !row.cells.get(2).is_some_and(|cell| words::is_value(cell)), (shown())
+            " has more than two numbers; if the first is a chromosome, use " {format = "bed"}
+            ", or else head the two columns with start and end");
+        take(self.record(whole, &row, line)?)
     }
 
-    /// The record in `cells`, which are parts of `text`.
-    fn record<'t>(
-        &mut self,
-        text: &'t [u8],
-        cells: &[&'t [u8]],
-        columns: Columns,
-        delimiter: u8,
-        line: u64,
-    ) -> Result<Record<'t>> {
+    /// The record of a line whose name has a space, a quote or a `#`, cut by tabs alone. It is
+    /// worth a try where a name that is not known beforehand is an error.
+    fn as_written<'t>(&mut self, text: &'t [u8], line: u64) -> Option<Record<'t>> {
+        let Heading { role, format, options, .. } = self.heading;
+        let (cells, columns) =
+            (Vec::from_iter(text.splitn(4, |&byte| byte == b'\t')), role.first_columns(3));
+        let is_known = matches!(role, Role::Queries(_)) || options.genome.is_some();
+        let is_first = self.chosen.map_or(options.columns.is_none(), |chosen| chosen == columns);
+        let is_odd = cells[0].iter().any(|byte| b" \"#".contains(byte));
+        (is_known && is_first && is_odd && format == Format::Bed).then_some(())?;
+        self.record(text, &Fields { text, delimiter: b'\t', cells, columns }, line).ok()
+    }
+
+    /// Cuts a line by the first delimiter that makes it a record, since later cells may hold lists.
+    /// A `track` line gives `None`.
+    fn cut<'t>(&mut self, text: &'t [u8], is_whole: bool, line: u64) -> Option<Fields<'t>> {
+        let is_fixed = matches!(self.heading.format, Format::Vcf | Format::Gff);
+        let text = if is_fixed { text } else { words::before_comment(text) };
+        let cut = |delimiter| {
+            let mut cells = split(text, delimiter);
+            cells.truncate(cells.len().saturating_sub(usize::from(!is_whole)));
+            cells.truncate(rows::filled(&cells));
+            let columns = self.heading.role.first_columns(cells.len());
+            let row = Fields { text, delimiter, cells, columns };
+            let chosen =
+                self.last.map_or_else(|| self.heading.columns(&row).ok()?, |_| self.chosen);
+            Fields { columns: chosen.unwrap_or(columns), ..row }
+        };
+        let usual =
+            self.last.filter(|(_, mark)| b";,|".contains(mark) && !words::is_directive(text));
+        if let Some(row) = usual.map(|(_, delimiter)| cut(delimiter)).filter(Fields::fits) {
+            return Some(row);
+        }
+        let tabs = cut(b'\t');
+        // Between tabs, a name may have a space in it. But `chr1 30` is more likely two cells.
+        let may_be_two = !is_fixed
+            && tabs.columns.start == 1
+            && tabs.cells.first().is_some_and(|name| name.contains(&b' '));
+        let has_gap = tabs.cells.len() == self.width && tabs.cells.contains(&&[][..]);
+        if (tabs.fits() && (!may_be_two || self.heading.names(&tabs).len() == tabs.cells.len()))
+            || has_gap
+        {
+            return Some(tabs);
+        }
+        let blanks = cut(b' ');
+        if blanks.fits() && tabs.fits() && blanks.cells[0] != tabs.cells[0] {
+            self.doubt.get_or_insert_with(|| message!("line {line} mixes spaces and tabs, and was read "
+                "as on " (quote(blanks.cells[0])) "; if the name has a space in it, put it in quotes"));
+        }
+        [blanks, tabs].into_iter().find(Fields::fits).or_else(|| {
+            let others = b";,|".iter().copied().map(cut).find(Fields::fits);
+            let row = others.unwrap_or_else(|| cut(rows::delimiter(text).unwrap_or(b'\t')));
+            Some(row).filter(|_| !words::is_directive(text))
+        })
+    }
+
+    /// The record in `row`, whose cells are parts of the `whole` line.
+    fn record<'t>(&mut self, whole: &'t [u8], row: &Fields<'t>, line: u64) -> Result<Record<'t>> {
+        let Fields { cells, columns, delimiter, .. } = row;
         let Some(last) = cells.get(columns.last()) else {
-            bail!("{} is not {}; mend or remove it", quote(text), self.heading.form());
+            bail!("{} is not {}; mend or remove it", quote(row.text), self.heading.role.form());
         };
         let mut number = |at: usize| match words::trim(cells[at]) {
             [] => bail!("an empty cell stands where a number should; fill it in or remove the row"),
             cell => self.numbers.parse(cell),
         };
         let (start, end) = (number(columns.start)?, columns.end.map(number).transpose()?);
-        let after = &text[last.as_ptr_range().end.addr() - text.as_ptr().addr()..];
-        let mark = after.iter().position(|&byte| byte == delimiter || byte == b'\t');
-        let rest = (&after[mark.map_or(after.len(), |at| at + 1)..], delimiter);
+        let after = &whole[last.as_ptr_range().end.addr() - whole.as_ptr().addr()..];
+        let mark = after.iter().position(|byte| [*delimiter, b'\t'].contains(byte));
+        let rest = (&after[mark.map_or(after.len(), |at| at + 1)..], *delimiter);
         let (format, name) = (self.heading.format, columns.name.map(|at| cells[at]));
         Ok(Record { line, format, name, start, end, rest })
     }

@@ -91,20 +91,6 @@ pub fn cells(line: &[u8], delimiter: u8) -> Vec<&[u8]> {
     Split::Quoted(delimiter).cells(line)
 }
 
-/// The fields of a record, without spaces and double quotes. Among spaces, a tab is one too.
-pub fn fields(line: &[u8], delimiter: u8) -> Vec<&[u8]> {
-    let cells = Split::Quoted(delimiter).raw_cells(line).map(|(cell, _)| cell);
-    let tidy = |cell| match <[u8]>::trim_ascii(cell) {
-        [b'"', inner @ .., b'"'] => inner.trim_ascii(),
-        cell => cell,
-    };
-    if delimiter != b' ' {
-        return cells.map(tidy).collect();
-    }
-    let cells = cells.flat_map(|cell| Split::Quoted(b'\t').raw_cells(cell)).map(|(cell, _)| cell);
-    cells.filter(|cell| !cell.is_empty()).map(tidy).collect()
-}
-
 /// The number of cells up to the last that holds something.
 pub fn filled(cells: &[&[u8]]) -> usize {
     cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)

@@ -28,7 +28,7 @@ pub fn fits(line: &[u8], shape: &Shape, split: fn(u8) -> Split, may_lack: bool) 
 impl Table {
     pub fn new(shape: Shape, kind: Kind, header: &[u8], first: &[u8]) -> Self {
         let [names, row] = [header, first].map(|line| cells(line, shape.delimiter));
-        let label = names.iter().position(|name| words::names_chromosomes(name));
+        let label = names.iter().position(|name| words::is_one_of(name, words::CHROMOSOMES));
         let label = label.map(|at| at + shape.width.saturating_sub(names.len()));
         let label = label.or(first.starts_with(b"chr").then_some(0));
         let label = label.filter(|&label| kind == Kind::Positions && label != shape.column);

@@ -12,11 +12,11 @@ use crate::input::failure::{require, within};
 use crate::input::gather::names::{NO_MEMORY, Names, some_of};
 use crate::input::gather::runs::Runs;
 use crate::input::gather::sink::{Indexes, check_len};
-use crate::input::guess::columns::Role;
 use crate::input::guess::words;
 use crate::input::options::{Compression, Format, Options};
 use crate::input::show::{quote, shorten};
 use crate::input::source::Source;
+use crate::input::tables::fields::Role;
 use crate::input::tables::records::{Record, Records};
 use crate::input::tables::rows::Rows;
 

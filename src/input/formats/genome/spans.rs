@@ -8,9 +8,9 @@ use crate::error::{Message, message};
 use crate::input::formats::positions::from_zero;
 use crate::input::options::{Format, Options};
 use crate::input::show::quote;
+use crate::input::tables::fields::split;
 use crate::input::tables::number::{parse_number, plain};
 use crate::input::tables::records::Record;
-use crate::input::tables::rows;
 
 pub struct Spans<'a> {
     options: &'a Options,
@@ -36,12 +36,14 @@ impl<'a> Spans<'a> {
             }
             _ => from_zero(start, self.options.one_based.into())?,
         };
-        let span = start..end.unwrap_or(start.saturating_add(1));
+        let mut span = start..end.unwrap_or(start.saturating_add(1));
         // Nine more cells take at least this much, and two blocks take a comma.
         if self.options.split
             || (rest.len() > 20 && self.first_blocks.is_none() && record.format == Format::Bed)
         {
             self.read_blocks(record, &span)?;
+            // A block that reaches past the end breaks the specification, but bedtools reads it.
+            span.end = self.blocks.iter().map(|block| block.end).fold(span.end, u64::max);
         }
         Ok(span)
     }
@@ -53,13 +55,11 @@ impl<'a> Spans<'a> {
         if !(self.options.split || memchr::memchr(b',', rest).is_some()) || marks() < 8 {
             return Ok(());
         }
-        let cells = Some(rows::fields(rest, delimiter))
-            .filter(|cells| cells.len() >= 9 || delimiter != b'\t');
-        let Some(&[count, sizes, starts]) =
-            cells.unwrap_or_else(|| rows::fields(rest, b' ')).get(6..9)
-        else {
-            return Ok(());
-        };
+        let mut cells = split(rest, delimiter);
+        if cells.len() < 9 && delimiter == b'\t' {
+            cells = split(rest, b' ');
+        }
+        let Some(&[count, sizes, starts]) = cells.get(6..9) else { return Ok(()) };
         let list = |cell: &[u8]| -> Option<Vec<u64>> {
             let items = cell.strip_suffix(b",").unwrap_or(cell).split(|&byte| byte == b',');
             let items: Vec<_> =
@@ -69,14 +69,16 @@ impl<'a> Spans<'a> {
         let blocks = list(starts).zip(list(sizes)).and_then(|(starts, sizes)| {
             let block = |(offset, size): (u64, u64)| {
                 let start = span.start.checked_add(offset)?;
-                Some(start..start.checked_add(size).filter(|&end| end <= span.end)?)
+                Some(start..start.checked_add(size)?)
             };
             starts.into_iter().zip(sizes).map(block).collect::<Option<Vec<_>>>()
         });
         if self.options.split {
             self.blocks = blocks.with_context(|| {
                 let cells = quote([count, sizes, starts].join(&b' '));
-                format!("{cells} is not a count of blocks, with sizes and starts that lie inside the interval")
+                format!(
+                    "{cells} is not a count of blocks, with as many sizes and starts; mend the row"
+                )
             })?;
         } else if !blocks
             .is_some_and(|blocks| blocks.windows(2).any(|pair| pair[0].end < pair[1].start))
