@@ -1,7 +1,6 @@
 //! How the readers fail. They pass errors up with `anyhow`, and here those become the library's.
 
-use std::collections::TryReserveError;
-use std::io::{self, ErrorKind::OutOfMemory};
+use std::io;
 
 use crate::error::{Error, ErrorKind, Message, Part, message};
 
@@ -15,6 +14,10 @@ macro_rules! require {
     ($holds:expr, $($part:tt)+) => { anyhow::ensure!($holds, $crate::error::message!($($part)+)) };
 }
 pub(super) use {refuse, require};
+
+pub fn is_memory(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::OutOfMemory
+}
 
 /// The message that a reader has put inside an error of I/O.
 pub fn inside(error: &io::Error) -> Option<&Message> {
@@ -36,10 +39,8 @@ pub fn describe(error: &anyhow::Error) -> Message {
 pub fn convert(error: anyhow::Error) -> Error {
     let message = describe(&error);
     let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
-    let is_memory = error.chain().any(|cause| cause.is::<TryReserveError>());
-    let kind = match causes.find(|cause| cause.raw_os_error().is_some()) {
+    let kind = match causes.find(|cause| cause.raw_os_error().is_some() || is_memory(cause)) {
         Some(cause) => ErrorKind::Io(io::Error::new(cause.kind(), message.to_string())),
-        None if is_memory => ErrorKind::Io(io::Error::new(OutOfMemory, message.to_string())),
         None => ErrorKind::BadInput { message: message.to_string() },
     };
     Error::from(kind).reworded(|_| message)

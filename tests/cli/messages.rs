@@ -1,7 +1,7 @@
 //! Messages of the library name options as data, which each front end spells its own way.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use spider_index::input::{Format, Input, Options};
 use spider_index::{BuildOptions, Output, Part};
@@ -23,7 +23,8 @@ fn the_library_spells_no_flag_in_words() {
     fn check(path: &Path) -> usize {
         if path.is_dir() {
             let paths = fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
-            return paths.filter(|path| !path.ends_with("bin")).map(|path| check(&path)).sum();
+            let is_other = |path: &PathBuf| path.ends_with("bin") || path.ends_with("README.md");
+            return paths.filter(|path| !is_other(path)).map(|path| check(&path)).sum();
         }
         let text = fs::read_to_string(path).unwrap();
         for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {

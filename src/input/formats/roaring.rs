@@ -1,25 +1,28 @@
 //! The portable forms of a Roaring bitmap. The 64-bit one is a count, and so many 32-bit ones, each
 //! after its upper bits.
 
-use std::collections::TryReserveError;
 use std::io::Read;
 
 use ::roaring::RoaringBitmap;
 use anyhow::{Context, Result, ensure};
 
 use crate::error::message;
-use crate::input::gather::scratch::require_memory;
+use crate::input::failure::is_memory;
 use crate::input::gather::sink::Bits;
 use crate::input::guess::magic;
 use crate::input::source::{HEAD, ReadBy, Source};
+use crate::storage::{require_memory, reserve};
 
 pub fn read(source: &mut Source, bits: &mut Bits) -> Result<()> {
-    let parts = read_parts(source).map_err(|error| match error.is::<TryReserveError>() {
-        true => error.context("the Roaring bitmap does not fit in memory"),
-        false => message!("this is not a whole Roaring bitmap in a portable form ({error}); save "
+    let parts =
+        read_parts(source).map_err(|error| match error.downcast_ref().is_some_and(is_memory) {
+            true => error.context("the Roaring bitmap does not fit in memory"),
+            false => {
+                message!("this is not a whole Roaring bitmap in a portable form ({error}); save "
             "it as one, or choose another " {format})
-        .into(),
-    })?;
+                .into()
+            }
+        })?;
     source.expect_end("Roaring bitmap")?;
     if let Some(last) =
         parts.iter().rev().find_map(|(base, part)| Some(base + u64::from(part.max()?)))
@@ -56,21 +59,20 @@ fn read_parts(source: &mut Source) -> Result<Vec<(u64, RoaringBitmap)>> {
         source.read_exact(&mut upper).context("it is cut short")?;
         let base = u64::from(u32::from_le_bytes(upper)) << 32;
         ensure!(parts.last().is_none_or(|(last, _)| *last < base), "its keys do not rise");
-        parts.try_reserve(1)?;
+        reserve(&mut parts, 1)?;
         parts.push((base, read_part(source)?));
     }
     Ok(parts)
 }
 
 fn read_part(source: &mut Source) -> Result<RoaringBitmap> {
-    // The crate takes about as much memory as it reads, and up to 3 MiB for the containers' list.
-    let (mut room, mut unchecked) = (require_memory(6 << 20), 0);
-    let part = RoaringBitmap::deserialize_from(ReadBy(|out: &mut [u8]| {
+    // The crate would abort without memory. It takes about as much as it reads, and 32 bytes for
+    // each container, so room is checked ahead of it.
+    let mut unchecked = usize::MAX;
+    Ok(RoaringBitmap::deserialize_from(ReadBy(|out: &mut [u8]| {
         if unchecked > 1 << 20 {
-            (room, unchecked) = (require_memory(6 << 20), 0);
+            unchecked = require_memory(2 << 20).map(|()| 0)?;
         }
-        room.clone()?;
         source.read(out).inspect(|read| unchecked += read + 32)
-    }));
-    Ok(room.map(|()| part)??)
+    }))?)
 }

@@ -16,12 +16,13 @@ use crate::input::tables::number::{Numbers, Problem, parse_number};
 use crate::input::tables::rows::Rows;
 use crate::input::tables::values::missing;
 use crate::input::tables::{self, Values};
+use crate::storage::reserve;
 
 pub fn read_bytes(source: &mut Source) -> Result<Sequence> {
     let mut bytes = Vec::new();
-    bytes.try_reserve(source.left().unwrap_or(0).try_into()?).context(NO_MEMORY)?;
+    reserve(&mut bytes, source.left().unwrap_or(0).try_into()?).context(NO_MEMORY)?;
     while let len @ 1.. = source.fill_buf()?.len() {
-        bytes.try_reserve(len).context(NO_MEMORY)?;
+        reserve(&mut bytes, len).context(NO_MEMORY)?;
         bytes.extend_from_slice(source.buffered());
         source.advance(len);
     }

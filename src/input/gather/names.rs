@@ -1,13 +1,14 @@
 //! The names of a file's indexes, in their order.
 
 use std::collections::HashMap;
+use std::io;
 use std::rc::Rc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::scratch::require_memory;
 use crate::format::check_name;
 use crate::input::show::{count, grouped, quote};
+use crate::storage::{require_memory, reserve};
 
 const MOST_INDEXES: usize = 10_000_000;
 
@@ -50,8 +51,8 @@ impl Names {
             grouped(MOST_INDEXES as u64)
         );
         if self.all.len().is_multiple_of(STEP) {
-            let grown = self.all.try_reserve(STEP).and_then(|()| self.numbers.try_reserve(STEP));
-            grown.and_then(|()| require_memory(STEP << 12)).context(NO_MEMORY)?;
+            self.numbers.try_reserve(STEP).map_err(io::Error::from).context(NO_MEMORY)?;
+            reserve(&mut self.all, STEP).and_then(|()| require_memory(0)).context(NO_MEMORY)?;
         }
         self.all.push(text.into());
         self.numbers.insert(self.all[self.all.len() - 1].clone(), self.all.len() - 1);

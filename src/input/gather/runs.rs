@@ -15,6 +15,7 @@ use crate::error::{Message, message};
 use crate::format::MAX_LEN;
 use crate::input::options::Options;
 use crate::input::show::count;
+use crate::storage::reserve;
 
 #[derive(Clone, Default)]
 struct Part {
@@ -53,9 +54,8 @@ impl Runs {
         ensure!(end <= MAX_LEN, "the end {end} is past the limit of 2^48 bits");
         if self.open != Some(index) {
             self.close()?;
-            self.parts
-                .try_reserve((index + 1).saturating_sub(self.parts.len()))
-                .context(NO_MEMORY)?;
+            let more = (index + 1).saturating_sub(self.parts.len());
+            reserve(&mut self.parts, more).context(NO_MEMORY)?;
             self.parts.resize(self.parts.len().max(index + 1), Part::default());
             if self.parts[index].place.is_none() {
                 self.parts[index].place = Some(self.scratch.end()..0);

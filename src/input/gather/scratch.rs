@@ -1,6 +1,5 @@
 //! Numbers that wait in a scratch file, at a byte or two each if they are small.
 
-use std::collections::TryReserveError;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
@@ -8,6 +7,7 @@ use anyhow::{Context, Result};
 use tempfile::SpooledTempFile;
 
 use crate::input::options::Options;
+use crate::storage::reserve_exact;
 
 const FAILED: &str = "cannot use a scratch file";
 const PIECE: usize = 64 << 10;
@@ -78,16 +78,9 @@ impl Scratch {
 #[inline]
 pub fn hold<T>(held: &mut Vec<T>, item: T) -> Result<()> {
     if held.len() == held.capacity() {
-        let grown = held.try_reserve_exact(held.len() / 8 + 1024);
+        let grown = reserve_exact(held, held.len() / 8 + 1024);
         grown.context("out of memory for the rows that are not in order; sort them first")?;
     }
     held.push(item);
     Ok(())
-}
-
-/// Fails unless `bytes` more could be allocated. It goes before allocations that would abort: those
-/// of a crate, and small ones, after whose failure no room would be left for the error.
-pub fn require_memory(bytes: usize) -> Result<(), TryReserveError> {
-    let mut room = Vec::<u8>::new();
-    room.try_reserve_exact(bytes).map(|()| drop(std::hint::black_box(room)))
 }

@@ -1,8 +1,8 @@
 //! Whole numbers in memory, for a wavelet matrix.
 
-use std::collections::TryReserveError;
-
 use anyhow::{Context, Result};
+
+use crate::storage::{reserve, with_capacity};
 
 pub const NO_MEMORY: &str = "the values do not fit in memory; build from a part of them";
 
@@ -24,13 +24,8 @@ pub enum Sequence {
 impl Sequence {
     #[inline]
     pub(crate) fn push(&mut self, number: u64) -> Result<()> {
-        self.try_push(number).context(NO_MEMORY)
-    }
-
-    fn try_push(&mut self, number: u64) -> Result<(), TryReserveError> {
-        fn widen<T: Copy, U: From<T>>(values: &[T]) -> Result<Vec<U>, TryReserveError> {
-            let mut wider = Vec::new();
-            wider.try_reserve(values.len() + 1)?;
+        fn widen<T: Copy, U: From<T>>(values: &[T]) -> Result<Vec<U>> {
+            let mut wider = with_capacity(values.len() + 1).context(NO_MEMORY)?;
             wider.extend(values.iter().copied().map(U::from));
             Ok(wider)
         }
@@ -43,10 +38,10 @@ impl Sequence {
             Self::U16(values) => Self::U32(widen(values)?),
             Self::U32(values) => Self::U64(widen(values)?),
         };
-        self.try_push(number)
+        self.push(number)
     }
 }
 
-fn append<T>(values: &mut Vec<T>, value: T) -> Result<(), TryReserveError> {
-    values.try_reserve(1).map(|()| values.push(value))
+fn append<T>(values: &mut Vec<T>, value: T) -> Result<()> {
+    reserve(values, 1).context(NO_MEMORY).map(|()| values.push(value))
 }

@@ -9,6 +9,7 @@ use super::number::digits;
 use crate::input::guess::words::trim;
 use crate::input::show::quote;
 use crate::input::source::{CAPACITY, Source};
+use crate::storage::reserve;
 
 /// A longer cell comes in pieces.
 pub const LONGEST_CELL: usize = 4096;
@@ -196,7 +197,7 @@ impl<'a> Rows<'a> {
                 self.line
             );
             if let Some(copy) = &mut copy {
-                copy.try_reserve(piece).context("out of memory for a long line")?;
+                reserve(copy, piece).context("out of memory for a long line")?;
                 copy.extend_from_slice(&text[..piece]);
             }
             self.text.advance(piece + end.iter().len());

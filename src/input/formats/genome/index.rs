@@ -19,6 +19,7 @@ use crate::input::source::Source;
 use crate::input::tables::fields::Role;
 use crate::input::tables::records::{Record, Records};
 use crate::input::tables::rows::Rows;
+use crate::storage::reserve;
 
 pub fn read(
     source: &mut Source,
@@ -105,7 +106,7 @@ fn read_genome(path: &Path, names: &mut Names, lengths: &mut Vec<u64>) -> Result
                 len > 0 || !lengths.is_empty(),
                 "the first length is 0, as a start in BED may be; give a file of names and lengths"
             );
-            lengths.try_reserve(1).context(NO_MEMORY)?;
+            reserve(lengths, 1).context(NO_MEMORY)?;
             lengths.push(len);
             check_len(len).and_then(|()| names.add(name.unwrap_or_default())).map(drop)
         },

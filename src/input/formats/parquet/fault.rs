@@ -1,13 +1,14 @@
 //! The failures of the `parquet` crate as errors: damage, or a part of the format that we lack.
 
 use std::cell::Cell;
-use std::collections::TryReserveError;
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use ::parquet::errors::ParquetError;
 use anyhow::{Result, anyhow};
 
+use crate::input::failure::is_memory;
 use crate::input::show::escape;
 
 thread_local! {
@@ -44,10 +45,10 @@ pub fn attempt<T>(step: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
                 shown(&what)
             )
         }
-        ParquetError::External(cause) => match cause.downcast::<TryReserveError>() {
-            Ok(cause) => anyhow!(*cause).context("out of memory for a part of the Parquet file"),
-            Err(cause) => damaged(&cause.to_string()),
-        },
+        ParquetError::External(cause) if cause.downcast_ref().is_some_and(is_memory) => {
+            let cause = io::Error::from(io::ErrorKind::OutOfMemory);
+            anyhow!(cause).context("a part of the Parquet file does not fit")
+        }
         ParquetError::General(cause) => damaged(&cause),
         _ => damaged(&error.to_string()),
     })

@@ -12,8 +12,8 @@ use ::parquet::file::reader::{ChunkReader, Length};
 use ::parquet::file::serialized_reader::SerializedPageReader;
 
 use super::thrift;
-use crate::input::gather::scratch::require_memory;
 use crate::input::source::Seekable;
+use crate::storage::require_memory;
 
 /// The limit of a footer and of a page. Writers aim at 1 MiB a page, and DuckDB at up to 100.
 const MOST_BYTES: u64 = 256 << 20;
@@ -25,10 +25,6 @@ fn require(holds: bool, or_else: &str) -> Result<()> {
 /// The same for what a sound file may do, but we do not read.
 fn limit(holds: bool, or_else: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(ParquetError::NYI(or_else.into())) }
-}
-
-fn make_room(bytes: u64) -> Result<()> {
-    require_memory(bytes as usize + (1 << 20)).map_err(|error| ParquetError::External(error.into()))
 }
 
 pub struct File(Mutex<Seekable>, u64);
@@ -53,7 +49,7 @@ impl File {
         let footer =
             self.get_bytes(end.checked_sub(len.into()).unwrap_or(u64::MAX), len as usize)?;
         require(thrift::is_sound_footer(&footer, MOST_BYTES), "its footer is not well formed")?;
-        make_room((u64::from(len) * 8).min(4 * MOST_BYTES))?;
+        require_memory((len as usize * 8).min(1 << 30))?;
         let decoded = ParquetMetaDataReader::decode_metadata(&footer)?;
         let chunks = decoded.row_groups().iter().flat_map(|group| group.columns());
         let used = chunks
@@ -102,14 +98,14 @@ impl ChunkReader for File {
         require(bytes.is_some(), "a page has a bad header")?;
         limit(bytes <= Some(MOST_BYTES), "a page is past the limit of 256 MiB, or damaged")?;
         // For the page unpacked, and for the values of a dictionary.
-        make_room(2 * bytes.unwrap_or(0))?;
+        require_memory((2 * bytes.unwrap_or(0)) as usize)?;
         Ok(Cursor::new(header))
     }
 
     fn get_bytes(&self, start: u64, len: usize) -> Result<Bytes> {
         require(start.saturating_add(len as u64) <= self.len(), "a part of it lies past its end")?;
         limit(len as u64 <= MOST_BYTES, "a part of it is past the limit of 256 MiB")?;
-        make_room(len as u64)?;
+        require_memory(len)?;
         let (file, place) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut bytes = vec![0; len];
         file.seek(SeekFrom::Start(place.start + start))?;
@@ -173,7 +169,9 @@ impl CheckedPages {
                 self.has_dictionary = true;
                 let fits = u64::from(*num_values) * self.width <= buf.len() as u64 * 8;
                 require(fits, "a dictionary is shorter than it says")?;
-                return make_room(u64::from(*num_values) * size_of::<Bytes>() as u64);
+                return Ok(require_memory(
+                    (*num_values as usize).saturating_mul(size_of::<Bytes>()),
+                )?);
             }
             Page::DataPage { buf, def_level_encoding, .. } => {
                 #[allow(deprecated, reason = "old files have it")]
@@ -235,7 +233,7 @@ impl CheckedPages {
         if *encoding == Encoding::DELTA_LENGTH_BYTE_ARRAY {
             // The crate decodes all the lengths at once.
             limit(count <= MOST_BYTES / 4, "a page is past the limit of 256 MiB, or damaged")?;
-            make_room(4 * count)?;
+            require_memory((4 * count) as usize)?;
         }
         if count == 0 {
             // That suits a page of nulls. As no plain values, it is an error on any other.
