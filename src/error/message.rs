@@ -61,12 +61,19 @@ macro_rules! message {
     ($($part:tt)+) => {{
         #[allow(unused_imports)]
         use $crate::error::message::{Message, Part, message};
-        Message([$(Message::from(message!(@ $part)).0),+].concat())
+        Message::out_of_line(|| [$(Message::from(message!(@ $part)).0),+].concat())
     }};
 }
 pub(crate) use message;
 
 impl Message {
+    /// Keeps the making of a message out of the loop that may fail with it.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn out_of_line(parts: impl FnOnce() -> Vec<Part>) -> Self {
+        Self(parts())
+    }
+
     /// The parts, in order. Joined, they are the text.
     pub fn parts(&self) -> &[Part] {
         &self.0

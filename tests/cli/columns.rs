@@ -52,6 +52,8 @@ fn numbers_come_from_a_column_of_text() {
 fn the_fast_ways_through_quotes_and_lists_read_what_the_slow_ones_do() {
     let table = "a,b,c\nx,1,y\n\"x\",\"0\",\"\"\n\"p,q\",1,\"r\"\n\"p\"\",1\",0,\n,\"1\",\"l\nm\"\n\"#\",0,z\n";
     build("a.csv", table, "--column b").gives(&bits("101010"));
+    let rows = "5\" pipe,1,a # b\n\"say \"\"x\"\", 1\",0,\"\"\"\"\n ,1,z\"\n".repeat(9);
+    build("a.csv", format!("a,b,c\n{rows}"), "--column b").gives(&bits(&"101".repeat(9)));
     build("a.csv", "a,b\nx,1\nx,\"1\"0\n", "--column b").fails("line 3");
     build("a.csv", "a,b\nx,1\n\"Total\",\"1\"\n", "--column b").fails("totals");
     build("a", "[1,0, 1 1,true,\n0.0, ,1]", "--format text --nulls 0").gives(&bits("10111001"));

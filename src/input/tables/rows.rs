@@ -117,41 +117,64 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// Takes a row off the front that has no `#`, no quotes but round whole cells, and a bare word
-    /// for its value.
-    #[inline]
+    /// Takes a row off the front that has one line, no cell that starts with `#`, and a bare word
+    /// for its value, in quotes or not.
+    #[inline(always)]
     fn take_plain<'t>(&self, text: &mut &'t [u8]) -> Option<[&'t [u8]; 2]> {
         let (mut rest, mut wanted) = (*text, [&[][..]; 2]);
         for at in 0..self.width {
-            let quotes = usize::from(rest.first() == Some(&b'"'));
-            let inner = &rest[quotes..];
-            let len = if at == self.column {
-                Some(bare_word(inner)?.0.len()).filter(|&len| len > 0)?
-            } else {
-                let (number, tail) = digits(inner);
-                let end = if quotes == 1 { b'"' } else { self.delimiter };
-                number.len()
-                    + tail
-                        .iter()
-                        .position(|&byte| byte == end || matches!(byte, b'\n' | b'"' | b'#'))?
+            let len = match *rest.first()? {
+                first if at == self.column => {
+                    let quotes = usize::from(first == b'"');
+                    let (word @ [_, ..], [next, ..]) = bare_word(&rest[quotes..])? else {
+                        return None;
+                    };
+                    wanted[1] = word;
+                    (quotes == 0 || *next == b'"').then_some(word.len() + 2 * quotes)?
+                }
+                b'"' => quoted_len(rest)?,
+                first if first == self.delimiter && first != b' ' => 0,
+                0..b' ' | b'#' => return None,
+                b' ' if at == 0 || self.delimiter == b' ' => return None,
+                _ => len_before(rest, self.delimiter)?,
             };
-            let (cell, after) = rest.split_at_checked(len + 2 * quotes)?;
             let end = if at + 1 == self.width { b'\n' } else { self.delimiter };
-            let is_odd = cell.first().map_or(self.delimiter == b' ', |&byte| byte < b' ');
-            if *after.first()? != end
-                || cell.len() >= LONGEST_CELL
-                || is_odd
-                || (quotes == 1 && inner[len] != b'"')
-            {
+            if *rest.get(len)? != end || len >= LONGEST_CELL {
                 return None;
             }
-            wanted[0] = if at == self.label { cell } else { wanted[0] };
-            wanted[1] = if at == self.column { &inner[..len] } else { wanted[1] };
-            rest = &after[1..];
+            wanted[0] = if at == self.label { &rest[..len] } else { wanted[0] };
+            rest = &rest[len + 1..];
         }
         *text = rest;
         Some(wanted)
     }
+}
+
+/// The bytes before the first `mark` or line end, which it seeks eight at a time.
+#[inline(always)]
+fn len_before(text: &[u8], mark: u8) -> Option<usize> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    text.as_chunks().0.iter().enumerate().find_map(|(at, &eight)| {
+        // The lowest byte that is zero borrows, and so sets its top bit.
+        let zeros = |byte: u8| {
+            let word = u64::from_le_bytes(eight) ^ (EACH * u64::from(byte));
+            word.wrapping_sub(EACH) & !word & (EACH * 0x80)
+        };
+        let found = zeros(mark) | zeros(b'\n');
+        (found != 0).then(|| at * 8 + found.trailing_zeros() as usize / 8)
+    })
+}
+
+/// The length of the quoted cell that `text` starts with, if it ends in its line.
+#[inline]
+fn quoted_len(text: &[u8]) -> Option<usize> {
+    let mut len = 0;
+    // A doubled quote closes the cell and opens it again.
+    while text.get(len) == Some(&b'"') {
+        len += 2 + len_before(&text[len + 1..], b'"')?;
+        (text[len - 1] == b'"').then_some(())?;
+    }
+    Some(len)
 }
 
 /// Splits after the letters, digits and signs that `text` starts with, unless they are too many.
