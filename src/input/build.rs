@@ -12,13 +12,12 @@ use super::failure::convert;
 use super::folder;
 use super::gather::sequence::Sequence;
 use super::gather::sink::{Indexes, Totals};
-use super::gather::target::{Target, Tell};
 use super::guess::format::{settle, settle_sequence, settle_values};
 use super::options::{Format, Options};
 use super::reading::{Reading, Report, Settle};
 use super::show::count;
 use super::source::{Place, ReadBy, Source};
-use super::watch::{Event, Watch};
+use super::watch::{Event, Tell, Watch};
 use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
 use crate::error::{Error, Message, Result, message};
 use crate::format::Layout;
@@ -211,7 +210,7 @@ impl<'a> Input<'a> {
                 return Ok((named.writer.finish()?, report));
             }
             let mut builder = Builder::new(output, variant)?;
-            let report = reading.read_one(Target::new(&mut builder, variant, tell))?;
+            let report = reading.read_one(&mut builder, variant, tell)?;
             tell(Event::Finishing)?;
             let built = builder.finish()?;
             totals.add(&built);
@@ -238,7 +237,7 @@ impl<'a> Input<'a> {
     pub fn read_into(self, options: &Options, builder: &mut Builder) -> Result<Summary> {
         options.check()?;
         let report = self.read(options, settle, |reading, tell| {
-            reading.read_one(Target::new(builder, BuildOptions::new(), tell))
+            reading.read_one(builder, BuildOptions::new(), tell)
         })?;
         Ok(Summary::new(report, Totals::default()))
     }

@@ -9,14 +9,13 @@ use anyhow::Result;
 use super::compression;
 use super::failure::{convert, require};
 use super::formats::genome::spans::Spans;
-use super::guess::words::Kind;
 use super::options::{Format, Options};
 use super::source::{ReadBy, Source};
+use super::tables;
 use super::tables::fields::Role;
-use super::tables::number::{Numbers, digits, plain};
+use super::tables::number::{digits, plain};
 use super::tables::records::Records;
 use super::tables::rows::Rows;
-use super::tables::{self, Values};
 use crate::error::{Error, Message, Part};
 
 /// What [`read_queries`], which has an example, finds.
@@ -98,8 +97,9 @@ fn read(
         let is_plain = options.format.is_none() && options.implied_format()?.is_none();
         require!(is_plain, {format} ", " {columns} ", " {split = true} " and " {one_based = true}
             " are for lines that name their indexes, and these are a list of numbers");
-        let mut list = List(Numbers::default(), take);
-        return tables::read_list(rows, &mut list).map(|()| Vec::from_iter(list.0.note()));
+        return tables::read_numbers(rows, |number| {
+            take(number.map_or(Query::EndOfRow, Query::Number))
+        });
     };
     options.check_flags(format, &Part::Choice("format", format.name()).into())?;
     require!(matches!(format, Format::Bed | Format::Vcf | Format::Gff), "queries are not read as "
@@ -120,20 +120,4 @@ fn read(
     })?;
     notes.extend(spans.note().filter(|_| needed > 1));
     Ok(notes)
-}
-
-struct List<F>(Numbers, F);
-
-impl<F: Fn(Query) -> Result<()>> Values for List<F> {
-    const KIND: Kind = Kind::Queries;
-
-    #[inline]
-    fn value(&mut self, word: &[u8]) -> Result<()> {
-        self.1(Query::Number(self.0.parse(word)?))
-    }
-
-    #[inline]
-    fn end_row(&mut self, _width: u64) -> Result<()> {
-        self.1(Query::EndOfRow)
-    }
 }

@@ -1,5 +1,6 @@
 //! Unpacks an input, settles its format, and hands it to the reader of that format.
 
+use std::io;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -15,10 +16,11 @@ use super::formats::{
 };
 use super::gather::sequence::Sequence;
 use super::gather::sink::{Bits, Indexes};
-use super::gather::target::{Target, Tell};
 use super::guess::ending::Ending;
 use super::options::{BitOrder, Format, Options};
 use super::source::{Place, Source};
+use super::watch::Tell;
+use crate::bits::builder::{BuildOptions, Builder};
 use crate::error::Message;
 
 /// An input whose format is known.
@@ -80,10 +82,15 @@ impl<'a> Reading<'a> {
         self.finish()
     }
 
-    pub fn read_one(mut self, target: Target) -> Result<Report> {
+    pub fn read_one(
+        mut self,
+        builder: &mut Builder,
+        variant: BuildOptions,
+        tell: Tell,
+    ) -> Result<Report> {
         let (source, options, is_sheet) = (&mut self.source, self.options, self.ending.is_sheet());
         require!(!options.by_value, {by_value = true} " gives many indexes, which one builder cannot take");
-        let mut all = Bits::new(target, options.len)?;
+        let mut all = Bits::new(builder, variant, tell, options.len)?;
         let bits = &mut all;
         match (self.format, self.wrapper) {
             #[cfg(feature = "parquet")]
@@ -158,7 +165,7 @@ impl<'a> Reading<'a> {
     fn finish(mut self) -> Result<Report> {
         if !self.layers.names.is_empty() {
             // The checksum is at the end, and covers the bits that --len kept.
-            self.source.skip(u64::MAX)?;
+            io::copy(&mut self.source, &mut io::sink())?;
         }
         self.notes.extend(self.layers.note());
         let mut steps = self.layers.names;
@@ -178,7 +185,7 @@ fn seekable(place: Option<Place>, source: &mut Source, options: &Options) -> Res
     place.map(Ok).unwrap_or_else(|| {
         let mut copy = options.scratch_file();
         let len = anyhow::Context::context(
-            std::io::copy(source, &mut copy),
+            io::copy(source, &mut copy),
             "cannot copy it to a scratch file",
         )?;
         Ok(Place::File((Box::new(copy), 0..len)))

@@ -123,17 +123,6 @@ impl<'a> Source<'a> {
         self.left = self.left.map(|left| left.saturating_sub(len as u64));
     }
 
-    /// Passes over up to `len` bytes, and returns how many there were.
-    pub fn skip(&mut self, len: u64) -> io::Result<u64> {
-        let mut skipped = 0;
-        while skipped < len && !self.fill_buf()?.is_empty() {
-            let step = (len - skipped).min(self.buffered().len() as u64);
-            self.advance(step as usize);
-            skipped += step;
-        }
-        Ok(skipped)
-    }
-
     /// Reads a little-endian word of a header.
     pub fn word(&mut self, what: &str) -> Result<u64> {
         let Some(word) = word_at(self.peek(8)?, 0) else {

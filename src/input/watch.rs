@@ -33,6 +33,9 @@ pub enum Event {
     Finishing,
 }
 
+/// Passes an event to the caller. Its error ends the reading.
+pub type Tell<'a> = &'a dyn Fn(Event) -> io::Result<()>;
+
 type Watcher<'a> = Box<dyn FnMut(Event) -> Result<()> + 'a>;
 
 /// The caller's function, shared by what reads and what writes.

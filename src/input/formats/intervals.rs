@@ -1,19 +1,18 @@
 //! Pairs of start and end, in any order.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail};
 
 use super::positions::from_zero;
 use crate::input::failure::require;
 use crate::input::gather::runs::Runs;
 use crate::input::gather::sink::Bits;
-use crate::input::guess::words::{self, Kind};
+use crate::input::guess::words;
 use crate::input::options::{Format, Options};
 use crate::input::source::{HEAD, Source};
+use crate::input::tables;
 use crate::input::tables::fields::Role;
-use crate::input::tables::number::Numbers;
 use crate::input::tables::records::{Record, Records};
 use crate::input::tables::rows::Rows;
-use crate::input::tables::{self, Values};
 
 pub fn read(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<()> {
     let (mut rows, mut intervals) = (Rows::new(source), Intervals::new(options));
@@ -26,10 +25,19 @@ pub fn read(source: &mut Source, options: &Options, bits: &mut Bits) -> Result<(
         matches!(line[0], b'[' | b'(' | b'{')
             || words::is_wrapper(&line[..line.len().min(5)], &line[line.len().min(5)..])
     }) {
-        let mut pairs =
-            Pairs { intervals: &mut intervals, numbers: Numbers::default(), pair: Vec::new() };
-        tables::read_list(rows, &mut pairs)?;
-        bits.notes.extend(pairs.numbers.note());
+        // Pairs in brackets, as JSON and Python print them.
+        let mut pair = Vec::new();
+        bits.notes.extend(tables::read_numbers(rows, |number| match (number, &pair[..]) {
+            (Some(_), [_, _]) => {
+                bail!("more than two numbers stand together; put each pair in its own [brackets]")
+            }
+            (Some(_), _) => {
+                pair.extend(number);
+                Ok(())
+            }
+            (None, &[start, end]) => intervals.add([start, end], 0).map(|()| pair.clear()),
+            (None, _) => bail!("a start has no end; write each pair as [start, end]"),
+        })?);
     } else {
         let records = Records::new(Role::Intervals, Format::Intervals, options);
         let add = |row: Record| intervals.add([row.start, row.end.unwrap_or_default()], row.line);
@@ -63,34 +71,5 @@ impl Intervals {
     pub fn finish(mut self, bits: &mut Bits) -> Result<()> {
         bits.notes.extend(self.runs.sort()?);
         self.runs.give(0, None, bits)
-    }
-}
-
-/// Pairs in brackets, as JSON and Python print them.
-struct Pairs<'a> {
-    intervals: &'a mut Intervals,
-    numbers: Numbers,
-    pair: Vec<u64>,
-}
-
-impl Values for Pairs<'_> {
-    const KIND: Kind = Kind::Queries;
-
-    fn value(&mut self, word: &[u8]) -> Result<()> {
-        ensure!(
-            self.pair.len() < 2,
-            "more than two numbers stand together; put each pair in its own [brackets]"
-        );
-        self.pair.push(self.numbers.parse(word)?);
-        Ok(())
-    }
-
-    fn end_row(&mut self, _width: u64) -> Result<()> {
-        let pair = self.pair[..]
-            .try_into()
-            .ok()
-            .context("a start has no end; write each pair as [start, end]")?;
-        self.pair.clear();
-        self.intervals.add(pair, 0)
     }
 }

@@ -82,7 +82,7 @@ impl<'a, 'b> Positions<'a, 'b> {
         self.bits.expect_ones(self.len, self.rising)?;
         self.late.sort_unstable();
         let (mut late, mut next) = (self.late.into_iter().peekable(), 0);
-        self.gaps.read(0..self.gaps.end(), |gaps| {
+        self.gaps.read(0..self.gaps.end, |gaps| {
             let rising = gaps.iter().map(|&[gap]| {
                 next += gap + 1;
                 next - 1

@@ -1,6 +1,6 @@
 //! A sequence of whole numbers for a wavelet matrix, from bytes, a NumPy array or text.
 
-use std::io::BufRead;
+use std::io::Read;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
@@ -21,11 +21,7 @@ use crate::storage::reserve;
 pub fn read_bytes(source: &mut Source) -> Result<Sequence> {
     let mut bytes = Vec::new();
     reserve(&mut bytes, source.left().unwrap_or(0).try_into()?).context(NO_MEMORY)?;
-    while let len @ 1.. = source.fill_buf()?.len() {
-        reserve(&mut bytes, len).context(NO_MEMORY)?;
-        bytes.extend_from_slice(source.buffered());
-        source.advance(len);
-    }
+    source.read_to_end(&mut bytes)?;
     Ok(Sequence::U8(bytes))
 }
 

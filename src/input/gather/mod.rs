@@ -1,8 +1,8 @@
 //! Carries what the readers find to the builder.
 //!
-//! A reader pushes bits into a `sink`, which applies `--len` for every format. `target` builds,
-//! and reports progress. The builder needs its bits in order, so intervals (`runs`) and positions
-//! wait in a `scratch` file until the input ends.
+//! A reader pushes bits into a `sink`, which applies `--len` for every format and reports progress.
+//! The builder needs its bits in order, so intervals (`runs`) and positions wait in a `scratch` file
+//! until the input ends.
 
 pub mod names;
 pub mod pack;
@@ -10,4 +10,3 @@ pub mod runs;
 pub mod scratch;
 pub mod sequence;
 pub mod sink;
-pub mod target;

@@ -58,7 +58,7 @@ impl Runs {
             reserve(&mut self.parts, more).context(NO_MEMORY)?;
             self.parts.resize(self.parts.len().max(index + 1), Part::default());
             if self.parts[index].place.is_none() {
-                self.parts[index].place = Some(self.scratch.end()..0);
+                self.parts[index].place = Some(self.scratch.end..0);
                 (self.open, self.run, self.written) = (Some(index), 0..0, 0);
             }
         }
@@ -90,7 +90,7 @@ impl Runs {
     fn close(&mut self) -> Result<()> {
         if let Some(index) = self.open.take() {
             self.write_run(index)?;
-            self.parts[index].place.get_or_insert_default().end = self.scratch.end();
+            self.parts[index].place.get_or_insert_default().end = self.scratch.end;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Numbers that wait in a scratch file, at a byte or two each if they are small.
 
-use std::io::{Read, Seek, SeekFrom, Write};
+use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use anyhow::{Context, Result};
@@ -13,52 +13,41 @@ const FAILED: &str = "cannot use a scratch file";
 const PIECE: usize = 64 << 10;
 
 pub struct Scratch {
-    file: SpooledTempFile,
-    pending: Vec<u8>,
-    written: u64,
+    file: BufWriter<SpooledTempFile>,
+    /// Where the next number will start.
+    pub end: u64,
 }
 
 impl Scratch {
     pub fn new(options: &Options) -> Self {
-        Self { file: options.scratch_file(), pending: Vec::new(), written: 0 }
-    }
-
-    /// Where the next number will start.
-    pub fn end(&self) -> u64 {
-        self.written + self.pending.len() as u64
+        Self { file: BufWriter::with_capacity(PIECE, options.scratch_file()), end: 0 }
     }
 
     #[inline]
     pub fn push(&mut self, mut number: u64) -> Result<()> {
         // Seven bits a byte; a set top bit says that more follow.
-        while number >= 0x80 {
-            self.pending.push(number as u8 | 0x80);
-            number >>= 7;
+        loop {
+            let byte = number as u8 | if number >= 0x80 { 0x80 } else { 0 };
+            self.file.write_all(&[byte]).context(FAILED)?;
+            (number, self.end) = (number >> 7, self.end + 1);
+            if number == 0 {
+                return Ok(());
+            }
         }
-        self.pending.push(number as u8);
-        if self.pending.len() >= PIECE { self.flush() } else { Ok(()) }
     }
 
-    fn flush(&mut self) -> Result<()> {
-        self.file.write_all(&self.pending).context(FAILED)?;
-        self.written += self.pending.len() as u64;
-        self.pending.clear();
-        Ok(())
-    }
-
-    /// Gives `take` the numbers between two [`end`](Self::end)s, `N` at a time. None may be
+    /// Gives `take` the numbers between two `end`s, `N` at a time. None may be
     /// pushed afterwards.
     pub fn read<const N: usize>(
         &mut self,
         place: Range<u64>,
         mut take: impl FnMut(&[[u64; N]]) -> Result<()>,
     ) -> Result<()> {
-        self.flush()?;
         self.file.seek(SeekFrom::Start(place.start)).context(FAILED)?;
         let (mut bytes, mut numbers, mut number, mut shift) = (Vec::new(), Vec::new(), 0, 0);
         for start in place.clone().step_by(PIECE) {
             bytes.resize((place.end - start).min(PIECE as u64) as usize, 0);
-            self.file.read_exact(&mut bytes).context(FAILED)?;
+            self.file.get_mut().read_exact(&mut bytes).context(FAILED)?;
             for &byte in &bytes {
                 number |= u64::from(byte & 0x7f) << shift;
                 shift += 7;

@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
-use super::target::{Target, Tell};
 use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter};
 use crate::error::{Message, message};
-use crate::format::MAX_LEN;
+use crate::format::{Layout, MAX_LEN};
 use crate::input::failure::require;
 use crate::input::show::{count, grouped};
+use crate::input::watch::{Event, Tell};
+
+/// The bits between two reports of progress.
+const STEP: u64 = 1 << 28;
 
 /// The sums over the indexes that have been built.
 #[derive(Default)]
@@ -47,7 +50,7 @@ impl Indexes<'_> {
 
     pub fn add(&mut self, name: &str, fill: impl FnOnce(&mut Bits) -> Result<()>) -> Result<()> {
         let mut builder = Builder::new(self.writer.scratch().name(name)?, self.variant)?;
-        fill(&mut Bits::new(Target::new(&mut builder, self.variant, self.tell), None)?)?;
+        fill(&mut Bits::new(&mut builder, self.variant, self.tell, None)?)?;
         let built = builder.finish()?;
         self.totals.add(&built);
         Ok(self.writer.push(built)?)
@@ -56,22 +59,29 @@ impl Indexes<'_> {
 
 /// An index as the formats see it: `--len` is applied here, once for all of them.
 pub struct Bits<'a> {
-    target: Target<'a>,
+    builder: &'a mut Builder,
+    /// The bits that it had before.
+    start: u64,
+    variant: BuildOptions,
+    tell: Tell<'a>,
     wanted: Option<u64>,
     len: u64,
     pub notes: Vec<Message>,
 }
 
 impl<'a> Bits<'a> {
-    pub fn new(mut target: Target<'a>, wanted: Option<u64>) -> Result<Self> {
-        if let Some(len) = wanted {
-            check_len(len)?;
-            target.expect(len, 0)?;
-        }
-        Ok(Self { target, wanted, len: 0, notes: Vec::new() })
+    pub fn new(
+        builder: &'a mut Builder,
+        variant: BuildOptions,
+        tell: Tell<'a>,
+        wanted: Option<u64>,
+    ) -> Result<Self> {
+        let (start, notes) = (builder.len(), Vec::new());
+        let mut bits = Self { builder, start, variant, tell, wanted, len: 0, notes };
+        wanted.map_or(Ok(()), |len| bits.expect(len)).map(|()| bits)
     }
 
-    /// Announces how many bits the input holds.
+    /// Announces how many bits the input holds. That must come before any positions or runs.
     pub fn expect(&mut self, len: u64) -> Result<()> {
         self.expect_ones(len, 0)
     }
@@ -80,12 +90,13 @@ impl<'a> Bits<'a> {
     pub fn expect_ones(&mut self, len: u64, ones: u64) -> Result<()> {
         let len = self.wanted.unwrap_or(len);
         check_len(len)?;
-        self.target.expect(len, ones)
+        (self.tell)(Event::Expect { len, bytes: self.variant.min_file_bytes(len, ones) })?;
+        Ok(self.builder.require_space(self.start + len, ones)?)
     }
 
-    #[cfg(feature = "parquet")]
+    /// Reports progress that the bytes read do not show.
     pub fn report(&mut self) -> Result<()> {
-        self.target.report()
+        Ok((self.tell)(Event::Written { len: self.builder.len() })?)
     }
 
     /// How many more bits `--len` lets in.
@@ -96,7 +107,7 @@ impl<'a> Bits<'a> {
     pub fn push(&mut self, bytes: &[u8], range: Range<u64>) -> Result<()> {
         let kept = (range.end - range.start).min(self.room());
         self.len += kept;
-        Ok(self.target.builder.push_bits(bytes, range.start..range.start + kept)?)
+        Ok(self.builder.push_bits(bytes, range.start..range.start + kept)?)
     }
 
     /// Refuses a listed position that the index could not hold.
@@ -119,28 +130,46 @@ impl<'a> Bits<'a> {
                 continue; // A repeat.
             }
             self.len = position + 1;
-            batch.push(position);
+            batch.push(self.start + position);
             if batch.len() == BATCH {
-                self.target.ones_at(&batch)?;
+                self.builder.push_positions(&batch)?;
+                self.report()?;
                 batch.clear();
             }
         }
-        if batch.is_empty() { Ok(()) } else { self.target.ones_at(&batch) }
+        self.builder.push_positions(&batch)?;
+        if batch.is_empty() { Ok(()) } else { self.report() }
     }
 
     /// Appends zeros up to `run`, and then what is new of it. Runs must come in order of start.
     #[inline]
     pub fn push_ones(&mut self, run: Range<u64>) -> Result<()> {
         let (start, end) = (run.start.max(self.len), run.end.max(self.len));
-        self.target.run(false, start - self.len)?;
+        self.push_run(false, start - self.len)?;
         self.len = end;
-        self.target.run(true, end - start)
+        self.push_run(true, end - start)
+    }
+
+    fn push_run(&mut self, bit: bool, mut count: u64) -> Result<()> {
+        // In these layouts, a run costs the same at any length.
+        if self.variant.auto || matches!(self.variant.layout, Some(Layout::Sparse | Layout::Runs)) {
+            return Ok(self.builder.push_run(bit, count)?);
+        }
+        while count > 0 {
+            let room = STEP - self.builder.len() % STEP;
+            self.builder.push_run(bit, count.min(room))?;
+            if count >= room {
+                self.report()?;
+            }
+            count -= count.min(room);
+        }
+        Ok(())
     }
 
     /// Pads to `--len`, and returns the notes.
     pub fn finish(mut self) -> Result<Vec<Message>> {
         if self.wanted.is_some() && self.room() > 0 {
-            self.target.run(false, self.room())?;
+            self.push_run(false, self.room())?;
             self.notes.push(message!("the input ends after " (count(self.len, "bit"))
                 "; padded with " (count(self.room(), "zero")) " to reach " {len}));
         }

@@ -14,7 +14,6 @@ use crate::format::Layout;
 use crate::input::failure::{describe, refuse, require};
 use crate::input::formats::{npy_header, positions, text};
 use crate::input::gather::sink::Bits;
-use crate::input::gather::target::Target;
 use crate::input::options::{Format, Options};
 use crate::input::source::{HEAD, Source};
 use crate::input::tables::Decoder;
@@ -323,7 +322,7 @@ impl<'a> Sample<'a> {
         // This layout takes no room for the zeros between positions.
         let variant = BuildOptions::new().layout(Layout::Sparse);
         let mut builder = Builder::new(Output::memory(), variant)?;
-        let mut bits = Bits::new(Target::new(&mut builder, variant, &|_| Ok(())), None)?;
+        let mut bits = Bits::new(&mut builder, variant, &|_| Ok(()), None)?;
         let options = Options { len: None, ..self.options.clone() };
         let mut source = Source::new(&self.text[..], None);
         match read(&mut source, self.ending.is_sheet(), &options, &mut bits) {

@@ -19,6 +19,7 @@ use anyhow::Result;
 pub use self::decode::Decoder;
 pub use self::values::Values;
 
+use self::number::Numbers;
 use self::rows::Rows;
 use super::guess::titles::Preamble;
 use super::guess::words;
@@ -48,7 +49,29 @@ pub fn read<V: Values>(
     Ok(feed.notes.into_values().collect())
 }
 
-/// Reads values with no line skipped as a title.
-pub fn read_list(mut rows: Rows, values: &mut impl Values) -> Result<()> {
-    list::List::new(&mut values::Cells::new(values, false, None), false, false).read(&mut rows)
+/// Gives `take` each number, and `None` at the end of each row. No line is skipped as a title.
+pub fn read_numbers(
+    mut rows: Rows,
+    take: impl FnMut(Option<u64>) -> Result<()>,
+) -> Result<Vec<Message>> {
+    let mut all = EachNumber(Numbers::default(), take);
+    list::List::new(&mut values::Cells::new(&mut all, false, None), false, false)
+        .read(&mut rows)?;
+    Ok(Vec::from_iter(all.0.note()))
+}
+
+struct EachNumber<F>(Numbers, F);
+
+impl<F: FnMut(Option<u64>) -> Result<()>> Values for EachNumber<F> {
+    const KIND: words::Kind = words::Kind::Queries;
+
+    #[inline]
+    fn value(&mut self, word: &[u8]) -> Result<()> {
+        self.1(Some(self.0.parse(word)?))
+    }
+
+    #[inline]
+    fn end_row(&mut self, _width: u64) -> Result<()> {
+        self.1(None)
+    }
 }

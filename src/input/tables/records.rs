@@ -65,7 +65,7 @@ impl<'a> Records<'a> {
             let Some(text) = rows.text.peek_line()? else { break };
             let format = self.heading.format;
             if format == Format::Gff && (text == b"##FASTA" || text.starts_with(b">")) {
-                rows.text.skip(u64::MAX)?;
+                std::io::copy(&mut rows.text, &mut std::io::sink())?;
             } else if text.len() == HEAD && (format == Format::Vcf || self.heading.options.split) {
                 rows.pass_line(Some(&mut long))?;
                 self.parse(&long, true, line, &mut take).with_context(|| Part::Line(line))?;

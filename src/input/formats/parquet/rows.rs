@@ -13,12 +13,12 @@ use crate::input::formats::positions::Positions;
 use crate::input::gather::pack::pack;
 use crate::input::gather::sequence::Sequence;
 use crate::input::gather::sink::{Bits, check_len};
-use crate::input::gather::target::Tell;
 use crate::input::guess::words::Kind;
 use crate::input::options::Options;
 use crate::input::show::{count, grouped, shorten};
 use crate::input::source::Place;
 use crate::input::watch::Event;
+use crate::input::watch::Tell;
 
 pub fn read_bits(place: Place, options: &Options, bits: &mut Bits) -> Result<()> {
     let mut flags = Flags { bits, nulls: options.nulls, flags: Vec::new(), packed: Vec::new() };

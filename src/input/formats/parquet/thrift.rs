@@ -57,10 +57,9 @@ impl Thrift<'_> {
         let mut found = [0; 2];
         self.fields(|this, id, kind| {
             let value = this.value(kind, DEEPEST)?;
-            ids.iter()
-                .zip(&mut found)
-                .filter(|(one, _)| **one == id)
-                .for_each(|(_, found)| *found = value);
+            if let Some(at) = ids.iter().position(|&one| one == id) {
+                found[at] = value;
+            }
             Some(())
         })?;
         Some(found)
