@@ -1,7 +1,8 @@
 """Times an array of queries from Python against the Rust batch, pyroaring and bitarray.
 Then times small calls, and getting the ones and the bits out against NumPy.
+`--table` times predicates on a table instead, against pyroaring and polars.
 
-Needs cargo, and spider-index, pyroaring and bitarray installed. Prints Markdown tables.
+Needs cargo, and spider-index, pyroaring, bitarray and polars installed. Prints Markdown tables.
 """
 
 import argparse
@@ -18,6 +19,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from bench_table import measure_table
+from bench_timing import Contender, check, race, whole_call
 from bitarray import bitarray
 from bitarray.util import count_n
 from numpy.typing import NDArray
@@ -26,9 +29,6 @@ from pyroaring import BitMap
 import spider_index
 
 Queries = NDArray[np.int64]
-
-# Runs one round, checks its answers, and returns nanoseconds a query.
-Contender = Callable[[], float]
 
 # From an operation, its queries and their right answers.
 Peer = Callable[[str, Queries, Queries], Contender]
@@ -46,11 +46,6 @@ def build_baseline() -> str:
     command += ["--manifest-path", str(manifest), "--message-format", "json-render-diagnostics"]
     messages = map(json.loads, subprocess.check_output(command).splitlines())
     return str(next(message["executable"] for message in messages if message.get("executable")))
-
-
-def check(right: object, who: str) -> None:
-    if not right:
-        sys.exit(f"wrong answers: {who}")
 
 
 def as_array(query: Callable[[Queries], Queries], queries: Queries, right: Queries) -> Contender:
@@ -126,16 +121,6 @@ def with_bitarray(raw: bytes) -> Peer:
     return contender
 
 
-def race(contenders: dict[str, Contender], rounds: int) -> dict[str, float]:
-    """The lower quartile of interleaved rounds in shuffled order, after one to warm up."""
-    times: dict[str, list[float]] = {name: [] for name in contenders}
-    random = np.random.default_rng(1)
-    for _ in range(1 + rounds):
-        for name in random.permutation(list(contenders)):
-            times[name].append(contenders[name]())
-    return {name: float(np.quantile(each[1:], 0.25)) for name, each in times.items()}
-
-
 def report(length: int, operation: str, times: dict[str, float]) -> None:
     cells = [f"{times[name]:,.1f}" if name in times else "" for name in COLUMNS]
     cells.append(f"{times[OURS] / times[RUST]:.2f}")
@@ -167,18 +152,6 @@ def measure(length: int, count: int, rounds: int, baseline: str, folder: Path) -
             for name, peer in peers.items():
                 contenders[name] = peer(operation, queries, right)
             report(len(index), operation, race(contenders, rounds))
-
-
-def whole_call(who: str, call: Callable[[], Any], right: Any, calls: int = 1) -> Contender:
-    def run() -> float:
-        start = time.perf_counter_ns()
-        for _ in range(calls):
-            answer = call()
-        elapsed = time.perf_counter_ns() - start
-        check(np.array_equal(answer, right), who)
-        return elapsed / calls
-
-    return run
 
 
 def measure_small_calls(rounds: int) -> None:
@@ -232,9 +205,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a small run that checks answers")
     parser.add_argument("--len", type=float, nargs="+", default=[4e6, 1e9, 8e9], help="in bits")
+    parser.add_argument("--table", type=float, nargs="?", const=5e7, metavar="ROWS")
     parser.add_argument("--rounds", type=int, default=20)
     given = parser.parse_args()
     lengths, count, rounds = ([1e6], 10**4, 2) if given.quick else (given.len, 10**6, given.rounds)
+
+    if given.table or given.quick:
+        measure_table(int(given.table or 10**5), rounds)
+    if given.table:
+        return
 
     baseline = build_baseline()
     if sys.platform == "linux":
