@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::number::{has_decimal_comma, is_grouped};
+use super::number::{digits, has_decimal_comma, is_grouped};
 use super::rows::{LONGEST_CELL, Rows, Shape, Split, State, bare_word};
 use super::values::{Cells, Fault, Values};
 use crate::error::{Part, message};
@@ -48,6 +48,9 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
     pub fn read(&mut self, rows: &mut Rows) -> Result<()> {
         loop {
             if self.depth == 0 && self.first.is_some() && !self.feed.values.is_full() {
+                if V::KIND == Kind::Queries && self.feed.footer.is_none() {
+                    self.plain_queries(rows)?;
+                }
                 rows.plain_rows(&ONE_WORD, |[_, word], line| {
                     self.feed.value(word, line)?;
                     self.feed.values.end_row(1).with_context(|| Part::Line(line))?;
@@ -77,6 +80,20 @@ impl<'a, 'b, V: Values> List<'a, 'b, V> {
             }
         }
         if self.depth > 0 { bail!(Fault::Unclosed) } else { Ok(()) }
+    }
+
+    /// The fast way through lines that hold nothing but digits.
+    fn plain_queries(&mut self, rows: &mut Rows) -> Result<()> {
+        let (values, mut rest) = (&mut *self.feed.values, rows.text.buffered());
+        while let (word @ [_, ..], [b'\n', later @ ..]) = digits(rest)
+            && word.len() < LONGEST_CELL
+        {
+            let taken = values.value(word).and_then(|()| values.end_row(1));
+            taken.with_context(|| Part::Line(rows.line))?;
+            (rest, rows.line) = (later, rows.line + 1);
+        }
+        rows.text.advance(rows.text.buffered().len() - rest.len());
+        Ok(())
     }
 
     fn place(&self) -> Part {

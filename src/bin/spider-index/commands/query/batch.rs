@@ -31,8 +31,9 @@ pub struct Batch {
     question: Question,
     /// The index for a query that names none.
     picked: Option<usize>,
-    /// The numbers that it has answers for.
+    /// The numbers that are each a whole query which it can answer, and what to add to them.
     valid: RangeInclusive<u64>,
+    shift: i64,
     /// By their numbers. Each is opened when it is first asked.
     targets: Vec<Option<Box<Target>>>,
     /// The numbers of those that are open.
@@ -67,6 +68,7 @@ impl Batch {
             question,
             picked,
             valid: RangeInclusive::new(1, 0),
+            shift: question.shift(),
             open: Vec::new(),
             last_named: None,
             start: None,
@@ -78,12 +80,14 @@ impl Batch {
         };
         // What is wrong with the index is said before any query is read.
         if let Some(number) = picked {
-            batch.valid = batch.target(number)?.valid.clone();
+            let valid = batch.target(number)?.valid.clone();
+            batch.valid = if question.arity() == 1 { valid } else { batch.valid };
         }
         Ok(batch)
     }
 
     /// Refuses a start that has no end.
+    #[inline(never)]
     pub fn end_pairs(&mut self) -> Result<()> {
         self.has_pair = false;
         match self.start.take() {
@@ -93,6 +97,7 @@ impl Batch {
     }
 
     /// Answers all that waits, and prints it.
+    #[inline(never)]
     pub fn flush(&mut self) -> Result<()> {
         self.answer()?;
         ui::print(&self.text)?;
@@ -142,7 +147,7 @@ impl Batch {
             );
         }
         end.map_or(Ok(()), |end| in_order(first, end))?;
-        self.numbers.push(first.wrapping_add_signed(self.question.shift()));
+        self.numbers.push(first.wrapping_add_signed(self.shift));
         self.numbers.extend(end);
         self.waiting.push((number, self.waiting.len()));
         if self.waiting.len() == BATCH { self.answer() } else { Ok(()) }
@@ -186,6 +191,10 @@ impl Batch {
     #[inline(always)]
     pub fn take(&mut self, query: Query) -> Result<()> {
         match query {
+            Query::Number(number) if self.valid.contains(&number) => {
+                self.numbers.push(number.wrapping_add_signed(self.shift));
+                if self.numbers.len() == BATCH { self.answer() } else { Ok(()) }
+            }
             Query::Number(number) => self.query(number),
             // Numbers may stand one to a line. But three on a line are more likely a name and a pair.
             Query::EndOfRow if mem::take(&mut self.has_pair) => self.end_pairs(),
@@ -196,12 +205,8 @@ impl Batch {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn query(&mut self, number: u64) -> Result<()> {
-        if self.question.arity() == 1 && self.valid.contains(&number) {
-            self.numbers.push(number.wrapping_add_signed(self.question.shift()));
-            return if self.numbers.len() == BATCH { self.answer() } else { Ok(()) };
-        }
         let index = self.picked.ok_or_else(|| self.file.unchosen())?;
         if self.question.arity() == 1 {
             return self.push(index, number, None);
@@ -216,7 +221,7 @@ impl Batch {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn line(
         &mut self,
         name: Option<&[u8]>,

@@ -88,7 +88,13 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
 
     let read = |stdin: &mut File, batch: &mut Batch| {
         let per_line = by_lines.then_some(question.arity());
-        let notes = input::read_queries(stdin, &reading, per_line, |query| batch.take(query));
+        let notes = input::read_queries(
+            stdin,
+            &reading,
+            per_line,
+            #[inline(always)]
+            |query| batch.take(query),
+        );
         let ended = batch.end_pairs();
         notes?.iter().for_each(|note| ui::note(format_args!("standard input: {note}")));
         ended
