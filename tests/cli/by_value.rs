@@ -16,7 +16,12 @@ fn holds(run: Run, rows: &[&str]) -> Run {
     assert_eq!(Vec::from_iter((0..file.len()).filter_map(|at| file.name(at))), names);
     for name in names {
         let index = file.named(name).unwrap();
-        index.verify().unwrap();
+        let bits: Vec<bool> = rows.iter().map(|&row| row == name).collect();
+        let place = spider_index::Output::memory().name(name).unwrap();
+        let fill = |builder: &mut spider_index::Builder| {
+            builder.push_bits(&pack(&bits), 0..bits.len() as u64).unwrap()
+        };
+        assert!(index.as_bytes() == index_by("auto", place, fill), "{name}");
         assert!(index.iter_bits(..).eq(rows.iter().map(|&row| row == name)), "{name}");
     }
     assert_eq!(run.stderr.contains("without a value"), rows.contains(&""), "{}", run.stderr);

@@ -10,8 +10,8 @@
 //! `writer` puts several indexes in one output.
 
 mod built;
-pub(super) mod compressed;
-pub(super) mod container;
+pub(crate) mod compressed;
+pub(crate) mod container;
 pub(super) mod counts;
 pub(super) mod dense;
 mod finish;

@@ -10,7 +10,9 @@ use foldhash::{HashMap, HashMapExt};
 
 use self::lists::Lists;
 use super::show::{count, grouped, quote};
-use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
+use crate::bits::builder::compressed::CompressedBuilder;
+use crate::bits::builder::container::Container;
+use crate::bits::builder::{BuildOptions, Built, IndexWriter, Output};
 use crate::error::{Error, ErrorKind, Message, Result, message};
 use crate::format::check_name;
 use crate::storage::{self, out_of_memory, require_memory};
@@ -48,7 +50,6 @@ pub struct ByValue {
     /// Spares each row of integers the spelling of its name.
     integers: HashMap<i128, Value>,
     lists: Lists,
-    rows: u64,
     missing: u64,
 }
 
@@ -75,15 +76,7 @@ impl ByValue {
         variant.settle(&output, None)?;
         let lists = Lists::new(output.folder());
         let (names, integers) = (HashMap::new(), HashMap::new());
-        Ok(Self {
-            writer: IndexWriter::new(output),
-            variant,
-            names,
-            integers,
-            lists,
-            rows: 0,
-            missing: 0,
-        })
+        Ok(Self { writer: IndexWriter::new(output), variant, names, integers, lists, missing: 0 })
     }
 
     /// Appends a row of text, which must be able to [name](Output::name) an index. An empty one is
@@ -112,17 +105,13 @@ impl ByValue {
     /// column the search. It may panic on a value of another `ByValue`.
     #[inline]
     pub fn push_again(&mut self, value: Value) -> Result<()> {
-        match value {
-            Value::MISSING => self.missing += 1,
-            Value(number) => self.lists.push(number as usize, self.rows)?,
-        }
-        self.rows += 1;
-        Ok(())
+        self.missing += u64::from(value == Value::MISSING);
+        self.lists.push(value.0)
     }
 
     /// The number of rows so far.
     pub fn rows(&self) -> u64 {
-        self.rows
+        self.lists.rows()
     }
 
     /// What the user should know of the rows so far.
@@ -138,18 +127,20 @@ impl ByValue {
         if self.names.is_empty() {
             return Err(bad("no row has a value, so there is no index to build; check the column"));
         }
-        let bytes =
-            self.variant.min_file_bytes(self.rows, 0).saturating_mul(self.names.len() as u64);
+        let bytes = self
+            .variant
+            .min_file_bytes(self.lists.rows(), 0)
+            .saturating_mul(self.names.len() as u64);
         self.writer.scratch().require_space_for_bits(bytes)?;
+        self.lists.sort()?;
         let mut names = storage::with_capacity(self.names.len())?;
         names.extend(self.names);
         names.sort_unstable_by_key(|(_, value)| value.0);
         for (name, Value(number)) in names {
             let output = self.writer.scratch().name(&String::from_utf8_lossy(&name))?;
-            let mut builder = Builder::new(output, self.variant)?;
-            self.lists.take(number as usize, |rows| builder.push_positions(rows))?;
-            builder.push_run(false, self.rows - builder.len())?;
-            let built = builder.finish()?;
+            let folder = output.path.clone();
+            let built = build_one(&mut self.lists, number as usize, output, self.variant);
+            let built = built.map_err(|error| error.in_file(folder.as_deref()))?;
             progress(&built)?;
             self.writer.push(built)?;
         }
@@ -158,7 +149,7 @@ impl ByValue {
 
     #[cold]
     fn add(&mut self, text: &[u8]) -> Result<Value> {
-        let row = format!("row {}, counted from 0", grouped(self.rows));
+        let row = format!("row {}, counted from 0", grouped(self.rows()));
         if !str::from_utf8(text).is_ok_and(|name| check_name(name).is_ok()) {
             return Err(bad(format!(
                 "{row}: {} cannot name an index; give it at most 1,024 bytes of UTF-8, without \
@@ -183,6 +174,33 @@ impl ByValue {
     }
 }
 
+/// Gives a builder the rows of one list, a block at a time.
+fn build_one(
+    lists: &mut Lists,
+    number: usize,
+    output: Output,
+    options: BuildOptions,
+) -> Result<Built> {
+    let variant = options.settle(&output, None)?;
+    let (mut builder, mut points, mut len) =
+        (CompressedBuilder::new(output, variant), Vec::new(), 0);
+    lists.take(number, |mut rows| {
+        while let Some(&first) = rows.first() {
+            let near = rows
+                .split_off(..rows.partition_point(|row| row - first < 1 << 30))
+                .unwrap_or_default();
+            points.clear();
+            points.extend(near.iter().map(|row| (row - first) as u32));
+            builder.push_run(false, first - len)?;
+            len = near[near.len() - 1] + 1;
+            builder.push_container(Container::Points(&points), len - first)?;
+        }
+        Ok(())
+    })?;
+    builder.push_run(false, lists.rows() - len)?;
+    builder.finish()
+}
+
 /// A row that was refused is a fault of the input, which its reader will name.
 pub(super) fn of_input(error: Error) -> anyhow::Error {
     if matches!(error.kind(), ErrorKind::BadInput { .. }) {
@@ -198,6 +216,6 @@ fn bad(message: impl Into<String>) -> Error {
 
 impl fmt::Debug for ByValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ByValue").field("rows", &self.rows).finish_non_exhaustive()
+        f.debug_struct("ByValue").field("rows", &self.rows()).finish_non_exhaustive()
     }
 }

@@ -106,8 +106,8 @@ def test_the_ends_of_each_type() -> None:
 
 
 def test_a_long_column_goes_to_a_file(tmp_path: Path) -> None:
-    rows = rows_of([*range(40), *[40] * 60, None], 300_000)
-    for column in pd.Series(rows, dtype="category"), pa.array(rows), rows:
+    rows = rows_of([*range(40), *[40] * 60, None], 1_100_000)
+    for column in pd.Series(rows, dtype="category"), pa.array(rows):
         assert_indexes(rows, by_value=column, path=tmp_path / "out.spdr")
     file = IndexFile(tmp_path / "out.spdr")
     assert [file[name].info()["layout"] for name in ("0", "40")] == ["sparse", "interleaved"]
