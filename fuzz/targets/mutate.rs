@@ -50,7 +50,7 @@ fn nudge(old: u64, choices: &mut Choices<'_>) -> u64 {
 fn change_parts(image: &mut Image<'_>, choices: &mut Choices<'_>) {
     let (row, (len, ones)) = (choices.below(image.parts.len()), image.claimed);
     let Some(Part { kind, data, .. }) = image.parts.get_mut(row) else { return };
-    match choices.below(11) {
+    match choices.below(13) {
         0 | 1 => {
             let size = entry_size(*kind);
             let entry = Field(choices.below(data.len() / size) * size, size);
@@ -78,6 +78,7 @@ fn change_parts(image: &mut Image<'_>, choices: &mut Choices<'_>) {
         10 if image.parts.iter().all(|part| part.kind != SELECT1_HIGH || part.data.len() < 999) => {
             image.use_spans()
         }
+        11 | 12 => image.use_direct(),
         7 => drop(image.parts.remove(row)),
         8 => image.parts.swap(0, row),
         _ => {

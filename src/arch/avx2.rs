@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use super::line::{ABSENT, Line, word};
 use super::ops::{Job, Ops};
-use super::scalar::select_in_word;
+use super::scalar::{SELECT_IN_BYTE, select_in_word};
 use crate::format::Layout;
 
 /// `PDEP` says whether to use that instruction.
@@ -186,11 +186,12 @@ pub(crate) struct Tables {
     pub order: [u8; 16],
     /// The bits before words 7 down to 0.
     pub starts: [u16; 8],
-    /// 2⁶⁴ over the bits of an interleaved block, and of a superblock.
-    pub per_block: u64,
-    pub per_superblock: u64,
-    /// Starts the masks on a cache line.
+    /// Spreads bytes 6 down to 0 of a word over 16-bit lanes.
+    pub byte_order: [u8; 16],
+    /// Starts what follows on a cache line.
     _padding: [u8; 48],
+    /// The bits before each block of a window.
+    pub window_starts: [u16; 32],
     /// For the low and for the high nibbles: eight steps from kept to dropped, one for each bit
     /// of a byte. The mask for any count is 64 bytes across a step, which takes a fifteenth of the
     /// cache that a mask for each count would.
@@ -198,9 +199,10 @@ pub(crate) struct Tables {
     /// Where the mask that keeps so many bits starts.
     pub rows: [u16; 513],
     /// The same for an interleaved block, by the top nine bits of the fraction that multiplying a
-    /// position by `per_block` leaves. Below 2⁴⁸ that is too large by less than 1/128 of their
+    /// position by 2⁶⁴ / 496 leaves. Below 2⁴⁸ that is too large by less than 1/128 of their
     /// last place, and an offset is at least 1/31 of it from the next index.
     pub rows_by_fraction: [u16; 512],
+    pub select_in_byte: [[u8; 8]; 256],
 }
 
 pub(crate) static TABLES: Tables = {
@@ -213,12 +215,13 @@ pub(crate) static TABLES: Tables = {
         nibble: [0x0f; 32],
         order: [12, 13, 6, 7, 4, 5, 10, 11, 8, 9, 2, 3, 0, 1, 0x80, 0x80],
         starts: [448, 384, 320, 256, 192, 128, 64, 0],
-        per_block: u64::MAX / BLOCK_BITS as u64 + 1,
-        per_superblock: u64::MAX / Layout::Interleaved.superblock_bits() + 1,
+        byte_order: [6, 0x80, 5, 0x80, 4, 0x80, 3, 0x80, 2, 0x80, 1, 0x80, 0, 0x80, 0x80, 0x80],
         _padding: [0; 48],
+        window_starts: [0; 32],
         masks: [[0; MASK_BYTES]; 2],
         rows: [0; 513],
         rows_by_fraction: [0; 512],
+        select_in_byte: SELECT_IN_BYTE,
     };
     (all.data[0], all.data[1]) = (0, 0);
     let mut at = 0;
@@ -239,6 +242,7 @@ pub(crate) static TABLES: Tables = {
             all.rows_by_fraction[(at - 16) * 512 / BLOCK_BITS] = all.rows[at];
         }
         if at < 32 {
+            all.window_starts[at] = at as u16 * 512;
             let ones = (at % 16).count_ones() as u8;
             (all.ones[at], all.four_plus[at], all.four_minus[at]) = (ones, 4 + ones, 4 - ones);
         }

@@ -14,7 +14,6 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl")
-            && is_x86_feature_detected!("avx512ifma")
             && is_x86_feature_detected!("avx512vbmi")
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512vpopcntdq")
@@ -46,16 +45,22 @@ pub(crate) struct Constants {
     /// bytes come from byte 1, which is zero in a word's count of ones.
     pub earlier: [u8; 64],
     pub zeros: [u64; 8],
+    /// What `starts` would be for a word that does not exist.
+    pub absent: [u64; 8],
+    /// The bits before each block of a window.
+    pub window_starts: [u16; 32],
 }
 
 impl Constants {
-    pub(crate) const fn new(skip: u32) -> Self {
+    const fn new(skip: u32) -> Self {
         let mut all = Self {
             data: [u64::MAX; 8],
             before: [0; 8],
             starts: [0; 8],
             earlier: [1; 64],
             zeros: [0; 8],
+            absent: [ABSENT << 8; 8],
+            window_starts: multiples_of(512),
         };
         all.data[0] <<= skip;
         let mut byte = 0;
@@ -77,7 +82,7 @@ impl Constants {
     }
 }
 
-pub(crate) const fn multiples_of(step: u16) -> [u16; 32] {
+const fn multiples_of(step: u16) -> [u16; 32] {
     let (mut all, mut at) = ([0; 32], 0);
     while at < 32 {
         all[at] = at as u16 * step;
@@ -135,7 +140,7 @@ impl Ops for Avx512 {
             // That word's start rides above its rank. Merging, unlike zeroing, has no false
             // dependency on Zen 4 and 5.
             let ranks = _mm512_add_epi64(ranks, self.load(&constants.starts));
-            let absent = _mm512_set1_epi64((ABSENT << 8) as i64);
+            let absent = self.load(&constants.absent);
             let rank = _mm512_castsi512_si128(_mm512_mask_compress_epi64(absent, holder, ranks));
             let word = _mm512_castsi512_si128(_mm512_mask_compress_epi64(words, holder, words));
             let (rank, word) = (_mm_cvtsi128_si64(rank), _mm_cvtsi128_si64(word) as u64);

@@ -93,6 +93,22 @@ impl Cpu {
         }
     }
 
+    /// Every form that this CPU can run, with the AVX2 one that it would not pick.
+    #[cfg(test)]
+    pub(crate) fn all() -> Vec<Self> {
+        let mut all: Vec<Self> = [Kernel::Portable, Kernel::Avx512, Kernel::Neon]
+            .into_iter()
+            .filter_map(Self::new)
+            .collect();
+        #[cfg(target_arch = "x86_64")]
+        all.extend(
+            [avx2::Avx2::detect().map(Self::Avx2), avx2::Avx2::detect().map(Self::Avx2SlowPdep)]
+                .into_iter()
+                .flatten(),
+        );
+        all
+    }
+
     pub(crate) fn best() -> Self {
         let fastest_first = [Kernel::Avx512, Kernel::Avx2, Kernel::Neon];
         fastest_first.into_iter().find_map(Self::new).unwrap_or(Self::Portable)

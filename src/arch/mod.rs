@@ -22,8 +22,6 @@ mod tests;
 
 pub use cpu::Kernel;
 pub(crate) use cpu::{Cpu, cpu_for};
-#[cfg(target_arch = "x86_64")]
-pub(crate) use line::ABSENT;
 pub(crate) use line::{IntoCache, Line, Places, Prefetcher, Window, rarely, word};
 pub(crate) use lists::{LIST_SLACK, LowBits, gather_flags};
 pub(crate) use ops::{Job, Ops};

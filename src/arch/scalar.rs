@@ -49,7 +49,8 @@ pub(super) fn list(line: &Line, skip: u32, bit: bool, places: &mut Places) -> us
     count
 }
 
-static SELECT_IN_BYTE: [[u8; 8]; 256] = {
+/// The place in a byte of the one of each rank.
+pub(super) static SELECT_IN_BYTE: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut byte = 0;
     while byte < 256 {

@@ -1,6 +1,6 @@
 //! Every kernel against a bit-by-bit count, with the AVX2 form that this CPU would not pick.
 
-use super::cpu::{Cpu, Kernel};
+use super::cpu::Cpu;
 use super::line::{ABSENT, Line};
 use super::ops::{Job, Ops};
 
@@ -39,13 +39,7 @@ impl Job for Check<'_> {
 
 #[test]
 fn kernels_count_and_select_in_a_line() {
-    let mut cpus: Vec<Cpu> = Kernel::ALL.iter().filter_map(|&kernel| Cpu::new(kernel)).collect();
-    #[cfg(target_arch = "x86_64")]
-    {
-        cpus.extend(super::avx2::Avx2::detect().map(Cpu::Avx2));
-        cpus.extend(super::avx2::Avx2::detect().map(Cpu::Avx2SlowPdep));
-    }
-    cpus.push(Cpu::best());
+    let cpus = Cpu::all();
     let mut random = fastrand::Rng::with_seed(1);
     for percent in [0, 1, 10, 50, 90, 99, 100].repeat(6) {
         let line: Line = std::array::from_fn(|_| {

@@ -2,6 +2,7 @@
 
 use super::directory::Directory;
 use super::layout::Layout;
+use super::shape::SecondLevel;
 use crate::error::Result;
 
 /// What an index's header and section table say.
@@ -71,7 +72,7 @@ impl Directory {
             format_version: self.version,
             layout: shape.layout,
             select_levels: shape.sampling[1]
-                .map_or(0, |ones| 1 + u8::from(ones.low.is_some() || ones.spans)),
+                .map_or(0, |ones| 1 + u8::from(ones.second != SecondLevel::None)),
             select0: shape.sampling[0].is_some(),
             len: shape.len,
             ones: shape.ones,

@@ -21,12 +21,23 @@ pub(crate) enum Kind {
     Positions = 14,
     RunStarts = 15,
     RunRanks = 16,
+    Select1Direct = 17,
+    Select0Direct = 18,
+}
+
+/// The sections that can hold samples of the ones, or those of the zeros.
+#[derive(Clone, Copy)]
+pub(crate) struct SampleKinds {
+    pub high: Kind,
+    pub low: Kind,
+    pub spans: Kind,
+    pub direct: Kind,
 }
 
 impl Kind {
     /// In the order that the builder writes. The name is first, so that it shares a page with
     /// the header.
-    pub(crate) const ALL: [Self; 16] = [
+    pub(crate) const ALL: [Self; 18] = [
         Self::Name,
         Self::Blocks,
         Self::Bits,
@@ -42,15 +53,26 @@ impl Kind {
         Self::Positions,
         Self::RunStarts,
         Self::RunRanks,
+        Self::Select1Direct,
+        Self::Select0Direct,
         Self::Attachment,
     ];
 
-    /// The high and the low sample array, for zeros and then for ones.
-    pub(crate) const SAMPLES: [(Self, Self); 2] =
-        [(Self::Select0High, Self::Select0Low), (Self::Select1High, Self::Select1Low)];
-
-    /// The span samples, for zeros and then for ones.
-    pub(crate) const SPANS: [Self; 2] = [Self::Select0Spans, Self::Select1Spans];
+    /// For zeros, then for ones.
+    pub(crate) const SAMPLES: [SampleKinds; 2] = [
+        SampleKinds {
+            high: Self::Select0High,
+            low: Self::Select0Low,
+            spans: Self::Select0Spans,
+            direct: Self::Select0Direct,
+        },
+        SampleKinds {
+            high: Self::Select1High,
+            low: Self::Select1Low,
+            spans: Self::Select1Spans,
+            direct: Self::Select1Direct,
+        },
+    ];
 
     /// A place of its own in an array as long as [`Kind::ALL`].
     pub(crate) const fn slot(self) -> usize {
@@ -63,12 +85,16 @@ impl Kind {
 
     /// The minor version of the format that brought this kind.
     pub(crate) const fn since(self) -> u16 {
-        if self as u16 <= Self::Select0Low as u16 { 0 } else { 1 }
+        match self as u16 {
+            ..=9 => 0,
+            10..=16 => 1,
+            17.. => 2,
+        }
     }
 
     /// Whether the builder marks it as one that a reader must understand.
     pub(crate) const fn is_required(self) -> bool {
-        self as u16 <= Self::Select1Low as u16 || self as u16 >= Self::Positions as u16
+        matches!(self as u16, 1..=7 | 14..=16)
     }
 
     pub(crate) const fn name(self) -> &'static str {
@@ -89,6 +115,8 @@ impl Kind {
             Self::Positions => "positions",
             Self::RunStarts => "run-starts",
             Self::RunRanks => "run-ranks",
+            Self::Select1Direct => "select1-direct",
+            Self::Select0Direct => "select0-direct",
         }
     }
 
@@ -99,6 +127,7 @@ impl Kind {
             Self::Ranks | Self::Select1High | Self::Select0High => 8,
             Self::LocalRanks | Self::Select1Low | Self::Select0Low => 2,
             Self::Select1Spans | Self::Select0Spans => 2,
+            Self::Select1Direct | Self::Select0Direct => 4,
             Self::Name | Self::Attachment => 1,
             Self::Positions | Self::RunStarts | Self::RunRanks => 1,
         }

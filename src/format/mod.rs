@@ -23,5 +23,5 @@ pub(crate) use layout::BLOCKS_PER_SUPERBLOCK;
 pub use layout::{Layout, MAX_LEN};
 pub(crate) use name::check_name;
 pub(crate) use sequence::{SAMPLE_LOGS, SequenceShape};
-pub(crate) use shape::{LabelLengths, Sampling, Shape};
-pub(crate) use wire::MAGIC;
+pub(crate) use shape::{LabelLengths, Sampling, SecondLevel, Shape};
+pub(crate) use wire::{MAGIC, cast};

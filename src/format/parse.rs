@@ -6,7 +6,7 @@ use super::directory::{Directory, Entry};
 use super::kind::Kind;
 use super::layout::{LINE_BYTES, Layout, MAX_LEN};
 use super::name::{MAX_NAME_BYTES, as_name};
-use super::shape::{LabelLengths, Sampling, Shape};
+use super::shape::{LabelLengths, Sampling, SecondLevel, Shape};
 use super::wire::{self, Header, MAJOR, MAX_SECTIONS, REQUIRED, Row};
 use crate::error::{Error, ErrorKind, Result, expect_eq};
 
@@ -88,16 +88,23 @@ impl Directory {
             at_most(kind.name(), "log2 of the sampling interval", limit, parameter)?;
             Ok::<_, Error>(parameter as u32)
         };
-        let two_levels = self.find(Kind::Select1Low).is_some();
+        let has = |kind| self.find(kind).is_some();
         let mut sampling = [None; 2];
-        for (bit, (high_kind, low_kind)) in Kind::SAMPLES.into_iter().enumerate() {
-            if self.find(high_kind).is_some() {
-                let high = log(high_kind, Sampling::MAX_LOG)?;
-                let low = two_levels.then(|| log(low_kind, high.into())).transpose()?;
-                let has = |kind| self.find(kind).is_some();
-                let spans = !two_levels && has(Kind::Select1Spans) && has(Kind::SPANS[bit]);
-                sampling[bit] = Some(Sampling { high, low, spans });
-            }
+        for (kinds, sampling) in
+            Kind::SAMPLES.iter().zip(&mut sampling).filter(|(kinds, _)| has(kinds.high))
+        {
+            let high = log(kinds.high, Sampling::MAX_LOG)?;
+            // The ones pick the second level, and the zeros may follow them.
+            let second = if has(Kind::Select1Low) {
+                SecondLevel::Low(log(kinds.low, high.into())?)
+            } else if has(Kind::Select1Spans) {
+                if has(kinds.spans) { SecondLevel::Spans } else { SecondLevel::None }
+            } else if has(Kind::Select1Direct) && has(kinds.direct) {
+                SecondLevel::Direct(log(kinds.direct, high.into())?.max(1))
+            } else {
+                SecondLevel::None
+            };
+            *sampling = Some(Sampling { high, second });
         }
         let found = sampling[1].is_some().into();
         expect_eq(Kind::Select1High.name(), "sections of this kind", 1, found)?;

@@ -4,14 +4,33 @@ use super::kind::Kind;
 use super::layout::Layout;
 use super::sequence::SequenceShape;
 
-/// How densely the ones, or the zeros, are sampled: log₂ of σh and of σl.
+/// How the ones, or the zeros, are sampled.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sampling {
+    /// log₂ of the interval of the high samples.
     pub high: u32,
-    /// `None` with one select level, and with span samples.
-    pub low: Option<u32>,
-    /// Whether there are span samples.
-    pub spans: bool,
+    pub second: SecondLevel,
+}
+
+/// The samples that lie between the high ones. A number is log₂ of their interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum SecondLevel {
+    None,
+    /// The paper's: offsets in a superblock, in 16 bits.
+    Low(u32),
+    /// Places among all the stored bits, in 32 bits.
+    Direct(u32),
+    /// Dealt out by position, and not by count.
+    Spans,
+}
+
+impl SecondLevel {
+    pub(crate) fn log(self) -> Option<u32> {
+        match self {
+            Self::Low(log) | Self::Direct(log) => Some(log),
+            Self::None | Self::Spans => None,
+        }
+    }
 }
 
 impl Sampling {
@@ -48,6 +67,11 @@ impl Shape {
         self.len.div_ceil(self.layout.block_bits())
     }
 
+    /// The low bits that a direct sample drops, so that the last stored bit fits in 32.
+    pub(crate) fn direct_shift(&self) -> u32 {
+        (512 * self.blocks()).next_power_of_two().ilog2().saturating_sub(32)
+    }
+
     /// The number of zeros, then of ones.
     pub(crate) fn counts(&self) -> [u64; 2] {
         [self.len - self.ones, self.ones]
@@ -70,12 +94,6 @@ impl Shape {
             return Some((sequence.part_bytes().iter().sum(), sequence.count));
         }
         let plain = self.layout == Layout::Plain;
-        let samples =
-            |bit: usize, log: u32| (self.counts()[bit].div_ceil(1 << log) + 1, log.into());
-        // Four spare slots let any entry be read as a whole word.
-        let slots = |bit: usize| {
-            self.sampling[bit]?.spans.then(|| (self.len.div_ceil(Sampling::SLOT_BITS) + 4, 0))
-        };
         let (elements, parameter) = match kind {
             Kind::Blocks if self.layout == Layout::Interleaved => (self.blocks(), 0),
             Kind::Bits if plain && self.sidecar.is_none() => (self.blocks(), 0),
@@ -84,16 +102,26 @@ impl Shape {
             Kind::Ranks if self.layout.is_dense() => {
                 (self.len.div_ceil(self.layout.superblock_bits()), 0)
             }
-            Kind::Select1High => samples(1, self.sampling[1]?.high),
-            Kind::Select1Low => samples(1, self.sampling[1]?.low?),
-            Kind::Select0High => samples(0, self.sampling[0]?.high),
-            Kind::Select0Low => samples(0, self.sampling[0]?.low?),
-            Kind::Select1Spans => slots(1)?,
-            Kind::Select0Spans => slots(0)?,
             Kind::Name => (self.labels.name?, 0),
             Kind::Attachment => (self.labels.attachment?, 0),
-            _ => return None,
+            _ => self.samples(0, kind).or_else(|| self.samples(1, kind))?,
         };
         Some((elements * kind.element_bytes(), parameter))
+    }
+
+    /// The entries and the parameter of a section, if it holds this shape's samples of `bit`.
+    fn samples(&self, bit: usize, kind: Kind) -> Option<(u64, u64)> {
+        let (sampling, kinds) = (self.sampling[bit]?, Kind::SAMPLES[bit]);
+        let every = |log: u32| Some((self.counts()[bit].div_ceil(1 << log) + 1, log.into()));
+        match sampling.second {
+            _ if kind == kinds.high => every(sampling.high),
+            SecondLevel::Low(log) if kind == kinds.low => every(log),
+            SecondLevel::Direct(log) if kind == kinds.direct => every(log),
+            // Four spare slots let any entry be read as a whole word.
+            SecondLevel::Spans if kind == kinds.spans => {
+                Some((self.len.div_ceil(Sampling::SLOT_BITS) + 4, 0))
+            }
+            _ => None,
+        }
     }
 }

@@ -61,3 +61,8 @@ pub(super) const fn table_end(sections: usize) -> u64 {
 pub(super) const fn head_bytes(sections: usize) -> u64 {
     table_end(sections).next_multiple_of(LINE_BYTES)
 }
+
+/// Every whole element of `bytes`. The element types have no alignment.
+pub(crate) fn cast<T: FromBytes + Immutable + Unaligned>(bytes: &[u8]) -> &[T] {
+    <[T]>::ref_from_prefix(bytes).expect("a prefix of unaligned elements always exists").0
+}

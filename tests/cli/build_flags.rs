@@ -67,6 +67,7 @@ fn every_layout_holds_the_same_bits_and_intervals_choose_theirs() {
     for (flag, expected) in [
         ("", Layout::Runs),
         ("--select0", Layout::Runs),
+        ("--paper", Layout::Interleaved),
         ("--layout auto", Layout::Runs),
         ("--layout runs", Layout::Runs),
         ("--layout sparse", Layout::Sparse),
@@ -85,7 +86,7 @@ fn every_layout_holds_the_same_bits_and_intervals_choose_theirs() {
 #[test]
 fn flags_that_mean_nothing_to_a_layout_are_refused_by_name() {
     for layout in ["sparse", "runs"] {
-        for flag in ["--sidecar", "--select0", "--select-levels 1"] {
+        for flag in ["--sidecar", "--select0", "--select-levels 1", "--paper"] {
             let run = build("a", [7], &format!("--layout {layout} {flag}"));
             run.ends(2, flag.trim_end_matches(" 1")).ends(2, &format!("--layout {layout}"));
         }

@@ -28,6 +28,8 @@ fn check_one_run(len: u64, ones: Range<u64>) {
         }
         let index = variant.build_packed(spider_index::Output::memory(), bytes, offset, len);
         index.verify().unwrap();
+        // A poor prediction still gives the right answer, so only this sees a wrong unit of a sample.
+        assert!(index.wrong_blocks(count - count / 1000 - 1) <= Some(1), "{variant:?}");
         for view in on_each_kernel(&index) {
             for &at in &probes {
                 assert_eq!(view.rank1(at), at.clamp(ones.start, ones.end) - ones.start);

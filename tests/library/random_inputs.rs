@@ -70,13 +70,15 @@ fn bits_that_fill_several_stages_of_the_builder() {
 fn predictions_on_uniform_bits_are_as_good_as_the_papers() {
     let (mut bytes, mut random) = (vec![0; 4 << 20], Rng::with_seed(5));
     random.fill(&mut bytes);
-    for (layout, most) in [(Layout::Interleaved, 0.045), (Layout::Plain, 0.087)] {
-        let mut builder =
-            Builder::new(Output::memory(), BuildOptions::new().layout(layout)).unwrap();
+    let (default, paper) = (BuildOptions::new(), BuildOptions::new().paper(true));
+    // Direct samples are twice as far apart, which makes the error √2 times as large.
+    for (options, most) in [(paper, 0.045), (paper.layout(Layout::Plain), 0.087), (default, 0.064)]
+    {
+        let mut builder = Builder::new(Output::memory(), options).unwrap();
         builder.push_bytes(&bytes).unwrap();
         let index = builder.finish().unwrap().into_index().unwrap();
         let wrong = |_| index.wrong_blocks(random.u64(..index.count_ones())).unwrap();
         let mean = (0..200_000).map(wrong).sum::<u64>() as f64 / 200_000.0;
-        assert!((most / 2.0..=most).contains(&mean), "{layout:?}: {mean}");
+        assert!((most / 2.0..=most).contains(&mean), "{options:?}: {mean}");
     }
 }

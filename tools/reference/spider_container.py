@@ -29,6 +29,8 @@ KINDS = {
     14: "positions",
     15: "run-starts",
     16: "run-ranks",
+    17: "select1-direct",
+    18: "select0-direct",
 }
 
 
@@ -123,6 +125,8 @@ class Container:
             "select0-high": dense,
             "select1-spans": dense and "select1-low" not in has,
             "select0-spans": "select0-high" in has and "select1-spans" in has,
+            "select1-direct": dense and "select1-low" not in has and "select1-spans" not in has,
+            "select0-direct": "select0-high" in has and "select1-direct" in has,
         }
         for name, allowed in {**optional, **needed}.items():
             require(allowed or name not in has, name, "not allowed")

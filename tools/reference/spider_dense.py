@@ -16,6 +16,7 @@ class Dense:
         self._S = 128 * self._B
         self._blocks = ceil(index.n, self._B)
         self._superblocks = ceil(index.n, self._S)
+        self._dropped = max(0, (512 * self._blocks - 1).bit_length() - 32)
         index.check_size("blocks", 64 * self._blocks)
         index.check_size("bits", 64 * self._blocks)
         index.check_size("local-ranks", 2 * self._blocks)
@@ -27,15 +28,15 @@ class Dense:
                 parameter = index.sections[name].parameter
                 # A shift to the right, as 2 ** parameter may not fit in memory.
                 samples = -(-index.count(bit) >> parameter)
-                index.check_size(name, width * (samples + 1), most=most)
+                index.check_size(name, width * (samples + 1), least=int(width == 4), most=most)
                 most = parameter
 
     # Reading sections
 
     def _sample_sections(self, bit: int) -> list[tuple[str, int]]:
         """The name and entry size of each section that samples `bit`, high first."""
-        both = ((f"select{bit}-high", 8), (f"select{bit}-low", 2))
-        return [(name, width) for name, width in both if name in self._index.sections]
+        kinds = ((f"select{bit}-high", 8), (f"select{bit}-low", 2), (f"select{bit}-direct", 4))
+        return [(name, width) for name, width in kinds if name in self._index.sections]
 
     def _entry(self, name: str, width: int, j: int) -> int:
         return field(self._index.body(name), 8 * width, j)
@@ -82,13 +83,19 @@ class Dense:
 
     def predict(self, bit: int, k: int) -> tuple[int, int, int]:
         """Steps 1 and 2 of select: h, h′ and p. `bit` must be sampled, and k below its count."""
-        high, low, spans = (f"select{bit}-{part}" for part in ("high", "low", "spans"))
+        parts = ("high", "low", "spans", "direct")
+        high, low, spans, direct = (f"select{bit}-{part}" for part in parts)
         sigma = self._sigma(high)
         h, h_next = (self._entry(high, 8, k // sigma + j) for j in (0, 1))
         g = h + (h_next - h) * (k % sigma) // sigma
         if spans in self._index.sections:
             p = spider_spans.predict(self._index.body(spans), h, h_next, sigma, k % sigma)
             return h, h_next, g if p is None else p
+        if direct in self._index.sections:
+            sigma = self._sigma(direct)
+            a, a_next = (self._entry(direct, 4, k // sigma + j) << self._dropped for j in (0, 1))
+            b, within = divmod(a + (a_next - a) * (k % sigma) // sigma, 512)
+            return h, h_next, b * self._B + max(0, within - (512 - self._B))
         if low not in self._index.sections:
             return h, h_next, g
         sigma = self._sigma(low)
@@ -150,7 +157,8 @@ class Dense:
         for name, width in self._sample_sections(bit):
             samples = positions[:: self._sigma(name)] + (positions[-1:] or [0])
             for j, position in enumerate(samples):
-                expected = position if width == 8 else position % self._S
+                stored = 512 * (position // self._B) + 512 - self._B + position % self._B
+                expected = {8: position, 4: stored >> self._dropped, 2: position % self._S}[width]
                 require(self._entry(name, width, j) == expected, name, f"wrong sample {j}")
         name = f"select{bit}-spans"
         if name in self._index.sections:

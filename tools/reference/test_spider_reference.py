@@ -192,6 +192,12 @@ class ValidFiles(unittest.TestCase):
                 error = select(k) - narrow.predict(bit, k)[2]
                 self.assertIn(error, range((h_next - h) // 65536 + 2))
 
+    def test_direct_samples_place_the_bits_that_they_sample(self) -> None:
+        for name in ("direct", "direct-plain"):
+            index = open_one((SPEC / f"valid/{name}.spdr").read_bytes())
+            for k in range(0, index.n1, 1 << index.sections["select1-direct"].parameter):
+                self.assertEqual(index.predict(1, k)[2], index.select1(k))
+
     def test_negative_arguments_are_refused(self) -> None:
         index = open_one((SPEC / "valid/example.spdr").read_bytes())
         for query in (index.get, index.rank1, index.rank0, index.select1, index.select0):
@@ -279,6 +285,7 @@ class InvalidFiles(unittest.TestCase):
             "interleaved-1-select0",
             "plain-2-select0",
             "spans",
+            "direct",
             "short-sparse",
             "short-runs",
         )

@@ -33,17 +33,23 @@ pub struct VariantFlags {
     /// Sample the zeros too, which makes select0 as fast as select1; for interleaved and plain only
     #[arg(long)]
     select0: bool,
+
+    /// Build exactly the structure of the SPIDER paper, whose select is slower than the default's
+    #[arg(long)]
+    paper: bool,
 }
 
 impl VariantFlags {
     /// Without `--layout`, the options leave the layout open.
     pub fn options(&self, kernel: Kernel) -> Result<BuildOptions> {
-        let mut options = BuildOptions::new().select0(self.select0).kernel(kernel);
+        let mut options =
+            BuildOptions::new().select0(self.select0).paper(self.paper).kernel(kernel);
         if let Some(levels) = self.select_levels {
             options = options.select_levels(levels);
         }
         let Some(name) = self.layout.map(name_of) else { return Ok(options) };
-        let stray = self.select_levels.map(|_| "--select-levels");
+        let stray =
+            self.select_levels.map(|_| "--select-levels").or(self.paper.then_some("--paper"));
         let is_compressed = name.parse().is_ok_and(|layout: Layout| !layout.is_dense());
         match stray.or(self.select0.then_some("--select0")).filter(|_| is_compressed) {
             Some(flag) => {

@@ -1,10 +1,12 @@
 //! Which variant to build, and the policy that sets its sampling.
 
+use std::ops::Range;
+
 use super::output::Output;
 use super::tally::Tally;
 use crate::arch::{Cpu, Kernel, cpu_for};
 use crate::error::{Error, Result, by_name};
-use crate::format::{LabelLengths, Layout, MAX_LEN, Sampling, Shape};
+use crate::format::{LabelLengths, Layout, MAX_LEN, Sampling, SecondLevel, Shape};
 
 /// Bits between high samples, on average, when there are no low ones.
 const ONE_LEVEL_SPAN: u64 = 16_384;
@@ -17,7 +19,11 @@ const LOW_SPAN: u64 = 4096;
 const ONE_LEVEL_SLACK: u128 = 995;
 const LOW_SLACK: u128 = 990;
 
-/// The variant to build. The default is the paper's SPIDER.
+/// The lengths that get direct samples. A shorter index lies in the first cache, and stays in format
+/// 1.0. In a longer one, 32 bits would place a sample too coarsely.
+const DIRECT_LENS: Range<u64> = 1 << 18..1 << 39;
+
+/// The variant to build. The default is SPIDER, with samples that make select faster than the paper's.
 ///
 /// | `layout` | `select_levels` | extra space |
 /// |---|---|---|
@@ -42,6 +48,7 @@ pub struct BuildOptions {
     pub(crate) auto: bool,
     select_levels: Option<u8>,
     select0: bool,
+    paper: bool,
     kernel: Option<Kernel>,
 }
 
@@ -99,6 +106,21 @@ impl BuildOptions {
         self
     }
 
+    /// Builds exactly the paper's structure, with 16-bit low samples on any bits. Select is then
+    /// slower. With this, [`auto_layout`](Self::auto_layout) always gives the interleaved layout.
+    ///
+    /// ```
+    /// # use spider_index::{BuildOptions, Builder, Output};
+    /// let mut builder = Builder::new(Output::memory(), BuildOptions::new().paper(true))?;
+    /// builder.push_run(true, 1_000_000)?;
+    /// assert_eq!(builder.finish()?.info().sections[3].name, "select1-low");
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn paper(mut self, on: bool) -> Self {
+        self.paper = on;
+        self
+    }
+
     /// Forces the kernel that counts bits while building. The bytes do not depend on it.
     pub fn kernel(mut self, kernel: Kernel) -> Self {
         self.kernel = Some(kernel);
@@ -151,8 +173,14 @@ impl BuildOptions {
         }
         let layout =
             if sidecar.is_some() { Layout::Plain } else { self.layout.unwrap_or_default() };
-        if !layout.is_dense() && (self.select0 || self.select_levels.is_some()) {
-            let option = if self.select0 { "select0" } else { "select_levels" };
+        let dense_only = [
+            (self.select0, "select0"),
+            (self.select_levels.is_some(), "select_levels"),
+            (self.paper, "paper"),
+        ];
+        if let Some((_, option)) =
+            dense_only.into_iter().find(|&(is_set, _)| is_set && !layout.is_dense())
+        {
             let name = layout.name();
             return Err(Error::invalid(format!(
                 "{option} means nothing in the {name} layout; leave it out"
@@ -169,9 +197,10 @@ impl BuildOptions {
         Ok(Variant {
             cpu: cpu_for(self.kernel)?,
             layout,
-            auto: self.auto,
+            auto: self.auto && !self.paper,
             two_levels,
             select0: self.select0,
+            paper: self.paper,
             sidecar,
             labels: output.label_lengths(),
         })
@@ -186,6 +215,7 @@ pub(crate) struct Variant {
     pub auto: bool,
     two_levels: bool,
     select0: bool,
+    paper: bool,
     sidecar: Option<u64>,
     labels: LabelLengths,
 }
@@ -239,20 +269,28 @@ impl Variant {
         // So few fit in the samples' share of the space whole, and select becomes one read.
         let is_few = |count| count <= len / ONE_LEVEL_SPAN;
         let is_uneven = tally.is_uneven(true) || self.select0 && tally.is_uneven(false);
-        // Span samples take the place of the low ones one for one, since the table's size is
-        // fixed before any bit is seen.
-        let spans = is_uneven && !is_few(ones) && !(self.select0 && is_few(len - ones));
+        // Another second level takes the place of the low samples one for one, since the table's
+        // size is fixed before any bit is seen.
+        let keeps_low = self.paper || is_few(ones) || self.select0 && is_few(len - ones);
+        let second = |log: u32| {
+            if !keeps_low && is_uneven {
+                SecondLevel::Spans
+            } else if !keeps_low && DIRECT_LENS.contains(&len) {
+                // Twice as wide and half as many, they take the same space.
+                SecondLevel::Direct(log + 1)
+            } else {
+                SecondLevel::Low(log)
+            }
+        };
         let sampling = |count| match self.two_levels {
-            true if is_few(count) => Sampling { high: 0, low: Some(0), spans: false },
+            true if is_few(count) => Sampling { high: 0, second: SecondLevel::Low(0) },
             true => Sampling {
                 high: log(self.layout.superblock_bits(), 1000, count),
-                low: (!spans).then(|| log(LOW_SPAN, LOW_SLACK, count)),
-                spans,
+                second: second(log(LOW_SPAN, LOW_SLACK, count)),
             },
             false => Sampling {
                 high: log(ONE_LEVEL_SPAN, ONE_LEVEL_SLACK, count),
-                low: None,
-                spans: false,
+                second: SecondLevel::None,
             },
         };
         let sampling = [self.select0.then(|| sampling(len - ones)), Some(sampling(ones))];

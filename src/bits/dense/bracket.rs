@@ -3,8 +3,9 @@
 use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
-use super::guess::predict;
 use super::packing::{Packing, with_packing};
+use super::predict::{self, Aim};
+use super::samples::Samples;
 use super::sections::{Block, Dense};
 use super::spans::Mark;
 use super::superblock;
@@ -52,6 +53,22 @@ pub(super) fn candidates<P: Packing>(
     })
 }
 
+/// The finest samples on either side of `rank` that are whole positions. The sought bit of the first
+/// mark's rank is at or after it, and that of the second's, if it exists, at or before it.
+#[inline(always)]
+fn marks<P: Packing>(samples: &Samples<'_>, rank: u64) -> Option<[Mark; 2]> {
+    let (positions, interval) = match samples.direct_bounds(rank) {
+        Some(stored) => (stored.map(P::position_of), samples.intervals().low),
+        None if samples.has_spans() => {
+            let (span, entries) = samples.span(samples.high(rank)?);
+            return Some(span.bounds(entries, rank));
+        }
+        None => (samples.high(rank)?.map(|sample| sample.get()), samples.intervals().high),
+    };
+    let ranks = interval.around(rank);
+    Some([0, 1].map(|side| Mark { position: positions[side], rank: ranks[side] }))
+}
+
 /// A place in a superblock, and the number of sought bits before it in the whole vector.
 #[derive(Clone, Copy)]
 struct Side {
@@ -75,17 +92,7 @@ impl Bracket {
     fn around<P: Packing>(dense: &Dense<'_>, bit: bool, rank: u64) -> Self {
         let rank_at = |superblock| superblock::rank_at::<P>(dense, bit, superblock);
         let samples = dense.samples(bit);
-        let bounds = samples.high(rank).map(|high| {
-            let ((span, entries), mask) = (samples.span(high), samples.intervals().masks[0]);
-            let [before, after] = high.map(|position| position.get());
-            match samples.has_spans() {
-                true => span.bounds(entries, rank),
-                false => [
-                    Mark { position: before, rank: rank & !mask },
-                    Mark { position: after, rank: (rank | mask) + 1 },
-                ],
-            }
-        });
+        let bounds = marks::<P>(samples, rank);
         let superblock = match bounds {
             Some([before, after]) => {
                 let last = P::superblock_of(after.position).min(dense.ranks().len() as u64 - 1);
@@ -105,13 +112,10 @@ impl Bracket {
         let mut before = Side { offset: 0, rank: superblock_rank };
         let mut after = Side { offset: size, rank: rank_at(superblock + 1) };
         let mut sampled = None;
-        let finest = match samples.both(rank) {
-            Some((_, low)) => {
-                let mask = samples.intervals().masks[1];
-                Some([
-                    (low[0].get().into(), rank & !mask),
-                    (low[1].get().into(), (rank | mask) + 1),
-                ])
+        let finest = match samples.low(rank) {
+            Some(low) => {
+                let ranks = samples.intervals().low.around(rank);
+                Some([0, 1].map(|side| (low[side].get().into(), ranks[side])))
             }
             None => {
                 bounds.map(|both| both.map(|mark| (mark.position.saturating_sub(start), mark.rank)))
@@ -120,7 +124,7 @@ impl Bracket {
         if let Some(both) = finest {
             let [first, second] =
                 both.map(|(offset, rank)| Side { offset: size.min(offset), rank });
-            sampled = (!samples.has_spans()).then_some(first.rank);
+            sampled = (!samples.has_spans() && !samples.has_direct()).then_some(first.rank);
             before = select_unpredictable(first.rank >= before.rank, first, before);
             after = select_unpredictable(second.rank < after.rank, second, after);
         }
@@ -180,10 +184,7 @@ pub(crate) fn wrong_blocks(dense: &Dense<'_>, rank: u64, answer: u64) -> u64 {
 }
 
 fn wrong_blocks_in<P: Packing>(dense: &Dense<'_>, rank: u64, answer: u64) -> u64 {
-    let predicted = match dense.samples(true).has_two_levels() {
-        true => predict::<P, true>(dense, true, rank, false),
-        false => predict::<P, false>(dense, true, rank, false),
-    };
+    let predicted = predict::block::<P>(dense, true, rank, Aim::Holder);
     let right = P::block_of(answer);
     if predicted / BLOCKS_PER_SUPERBLOCK == right / BLOCKS_PER_SUPERBLOCK {
         return predicted.abs_diff(right);

@@ -3,7 +3,7 @@
 
 use super::spans::{Mark, SpanSampler};
 use crate::arch::{Cpu, IntoCache, Job, Line, Ops, Prefetcher};
-use crate::format::{BLOCKS_PER_SUPERBLOCK, Kind, Sampling, Shape};
+use crate::format::{BLOCKS_PER_SUPERBLOCK, Kind, Sampling, SecondLevel, Shape};
 
 const PER_SUPERBLOCK: usize = BLOCKS_PER_SUPERBLOCK as usize;
 
@@ -13,6 +13,7 @@ pub(crate) const CHUNK_LINES: usize = 32 * PER_SUPERBLOCK;
 pub(crate) struct Census {
     cpu: Cpu,
     shape: Shape,
+    direct_shift: u32,
     /// Whether interleaved lines are this process's own, and need not be counted again.
     pub trusts_local_ranks: bool,
     position: u64,
@@ -67,6 +68,7 @@ impl Census {
         Self {
             cpu,
             shape,
+            direct_shift: shape.direct_shift(),
             trusts_local_ranks: false,
             position: 0,
             ones: 0,
@@ -83,17 +85,14 @@ impl Census {
 
     /// Adds the closing samples, and returns the number of ones seen.
     pub(crate) fn close(&mut self) -> u64 {
-        for (bit, (high, low)) in Kind::SAMPLES.into_iter().enumerate() {
+        for (bit, kinds) in Kind::SAMPLES.into_iter().enumerate() {
             let (Some(sampling), last) = (self.shape.sampling[bit], self.last[bit]) else {
                 continue;
             };
-            self.found(high).bytes.extend(last.to_le_bytes());
-            if let Some((length, _)) = self.shape.section(Kind::SPANS[bit]) {
-                self.found(Kind::SPANS[bit]).add_zeros(length - 2 * (last / Sampling::SLOT_BITS));
-            }
-            if sampling.low.is_some() {
-                let offset = (last % self.shape.layout.superblock_bits()) as u16;
-                self.found(low).bytes.extend(offset.to_le_bytes());
+            self.found(kinds.high).bytes.extend(last.to_le_bytes());
+            self.add_second(bit, sampling.second, self.shape.layout.skip(), last);
+            if let Some((length, _)) = self.shape.section(kinds.spans) {
+                self.found(kinds.spans).add_zeros(length - 2 * (last / Sampling::SLOT_BITS));
             }
         }
         self.ones
@@ -104,9 +103,27 @@ impl Census {
         &mut self.found[kind.slot()]
     }
 
+    /// Adds the low or the direct sample of a position, if the zeros (0) or the ones (1) have those.
+    #[inline(always)]
+    fn add_second(&mut self, which: usize, second: SecondLevel, skip: u32, position: u64) {
+        let (kinds, block_bits) = (Kind::SAMPLES[which], u64::from(512 - skip));
+        match second {
+            SecondLevel::Low(_) => {
+                let offset = position % (BLOCKS_PER_SUPERBLOCK * block_bits);
+                self.found(kinds.low).bytes.extend((offset as u16).to_le_bytes());
+            }
+            SecondLevel::Direct(_) => {
+                let stored = position + u64::from(skip) * (position / block_bits + 1);
+                let sample = (stored >> self.direct_shift) as u32;
+                self.found(kinds.direct).bytes.extend(sample.to_le_bytes());
+            }
+            SecondLevel::None | SecondLevel::Spans => {}
+        }
+    }
+
     #[inline(always)]
     fn end_span<K: Ops>(&mut self, ops: K, skip: u32, bit: bool, log: u32, end: Mark) {
-        let found = &mut self.found[Kind::SPANS[usize::from(bit)].slot()];
+        let found = &mut self.found[Kind::SAMPLES[usize::from(bit)].spans.slot()];
         let zeros =
             self.spans[usize::from(bit)].end_span(ops, (skip, bit, log), end, &mut found.bytes);
         found.add_zeros(zeros);
@@ -150,13 +167,14 @@ impl Census {
         count: u64,
     ) {
         let which = usize::from(bit);
-        let Some(mut sampling) = self.shape.sampling[which] else { return };
-        let ((high, low), start) = (Kind::SAMPLES[which], self.position);
-        let step = 1 << sampling.low.unwrap_or(sampling.high);
+        let Some(sampling) = self.shape.sampling[which] else { return };
+        let (high, start) = (Kind::SAMPLES[which].high, self.position);
+        let step = 1 << sampling.second.log().unwrap_or(sampling.high);
         let mut rank = (before + step - 1) & !(step - 1);
         // A header that claims too few of them must not make a span go back, or wait for ever.
-        sampling.spans &= before + count <= self.shape.counts()[which];
-        if sampling.spans {
+        let has_spans =
+            sampling.second == SecondLevel::Spans && before + count <= self.shape.counts()[which];
+        if has_spans {
             let block_bits = u64::from(512 - SKIP);
             let rank_of = |block: usize| match superblock.local_ranks.get(block) {
                 Some(&ones) if bit => u16::from_le_bytes(ones).into(),
@@ -172,16 +190,14 @@ impl Census {
         }
         let mut ahead = BLOCKS_PER_SUPERBLOCK..2 * BLOCKS_PER_SUPERBLOCK;
         while rank < before + count {
-            // There are about 16 samples, during which the next superblock can be on its way.
-            ahead.by_ref().take(8).for_each(|line| IntoCache.prefetch(superblock.lines, line));
+            // There are about 8 or 16 samples, during which the next superblock can be on its way.
+            ahead.by_ref().take(16).for_each(|line| IntoCache.prefetch(superblock.lines, line));
             let offset = superblock.select(ops, bit, rank - before);
-            if sampling.low.is_some() {
-                self.found(low).bytes.extend((offset as u16).to_le_bytes());
-            }
+            self.add_second(which, sampling.second, SKIP, start + offset);
             if rank.trailing_zeros() >= sampling.high {
                 self.found(high).bytes.extend((start + offset).to_le_bytes());
             }
-            if sampling.spans {
+            if has_spans {
                 self.end_span(
                     ops,
                     SKIP,
@@ -194,7 +210,7 @@ impl Census {
         }
         if count > 0 && before + count == self.shape.counts()[which] {
             self.last[which] = start + superblock.select(ops, bit, count - 1);
-            if sampling.spans {
+            if has_spans {
                 let end = Mark { position: self.last[which], rank: before + count - 1 };
                 self.end_span(ops, SKIP, bit, sampling.high, end);
             }

@@ -1,6 +1,5 @@
 //! The three ways in which lines of bits are stored, as type parameters of the algorithms.
 
-use super::predict::divide;
 use crate::format::Layout;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +29,21 @@ pub(crate) trait Packing: Copy {
     fn superblock_of(position: u64) -> u64 {
         divide(position, Self::SUPERBLOCK_BITS)
     }
+
+    /// The position of a stored bit, which counts 512 to a block. A local rank's bits count as the
+    /// first data bit after them.
+    #[inline(always)]
+    fn position_of(stored: u64) -> u64 {
+        stored / 512 * Self::BLOCK_BITS + (stored % 512).saturating_sub(Self::SKIP.into())
+    }
+}
+
+/// `value / divisor`, exact while their product is below 2⁶⁴: the reciprocal is too large by
+/// less than 2⁻⁶⁴, so the quotient is too large by less than `1 / divisor`. Knowing that bound
+/// saves the shifts that the compiler would add.
+#[inline(always)]
+pub(crate) fn divide(value: u64, divisor: u64) -> u64 {
+    ((u128::from(value) * u128::from(u64::MAX / divisor + 1)) >> 64) as u64
 }
 
 #[derive(Clone, Copy)]

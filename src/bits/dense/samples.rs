@@ -1,50 +1,127 @@
 //! The sample arrays of the ones or of the zeros, and the unchecked reads of them.
 
-use zerocopy::little_endian::{U16, U64};
+use zerocopy::little_endian::{U16, U32, U64};
 
-use super::predict::Intervals;
 use super::spans::Span;
 use crate::arch::Prefetcher;
-use crate::format::Sampling;
+use crate::format::{Directory, Kind, SecondLevel, cast};
 
-/// An array has an entry for every multiple of its interval below its limit, and a closing
-/// entry. The limit of an absent array is zero.
+/// The ranks from one sample to the next: the paper's σ.
+#[derive(Clone, Copy)]
+pub(crate) struct Interval {
+    log: u32,
+    /// The interval less one.
+    mask: u64,
+}
+
+impl Interval {
+    fn new(log: u32) -> Self {
+        Self { log, mask: (1 << log) - 1 }
+    }
+
+    /// The share of `distance` that `rank` has gone from one sample to the next.
+    #[inline(always)]
+    pub(crate) fn share(self, distance: u64, rank: u64) -> u64 {
+        distance.wrapping_mul(rank & self.mask) >> self.log
+    }
+
+    /// The ranks of the samples on either side of `rank`.
+    #[inline(always)]
+    pub(crate) fn around(self, rank: u64) -> [u64; 2] {
+        [rank & !self.mask, (rank | self.mask) + 1]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Intervals {
+    pub high: Interval,
+    /// Of the low samples, or of the direct ones.
+    pub low: Interval,
+}
+
+/// An array with an entry for every multiple of its interval below its limit, and a closing entry.
+#[derive(Clone, Copy)]
+struct Array<'a, T> {
+    /// It is zero if the array is absent.
+    limit: u64,
+    entries: &'a [T],
+}
+
+impl<'a, T> Array<'a, T> {
+    /// Parsing has checked the length. Repeating that here keeps the proof in one file.
+    fn new(count: u64, interval: Interval, entries: &'a [T]) -> Self {
+        let is_whole = count.div_ceil(1 << interval.log) < entries.len() as u64;
+        Self { limit: if is_whole { count } else { 0 }, entries }
+    }
+
+    /// The entries on either side of `rank`.
+    ///
+    /// # Safety
+    /// `index` must be `rank` over the interval that the array was made with.
+    #[inline(always)]
+    unsafe fn pair(&self, rank: u64, index: u64) -> Option<&'a [T; 2]> {
+        (rank < self.limit).then(|| {
+            debug_assert!(index + 1 < self.entries.len() as u64);
+            // SAFETY: a rank below the limit has an entry, and another after it.
+            unsafe { &*self.entries.as_ptr().add(index as usize).cast() }
+        })
+    }
+}
+
+/// At most one of the low, the direct and the span samples is there.
 #[derive(Clone, Copy)]
 pub(crate) struct Samples<'a> {
-    high_limit: u64,
-    low_limit: u64,
-    high: &'a [U64],
-    low: &'a [U16],
-    /// The span samples, if there are any.
+    high: Array<'a, U64>,
+    low: Array<'a, U16>,
+    direct: Array<'a, U32>,
     spans: &'a [u8],
     intervals: Intervals,
+    /// 2⁶⁴ over the interval of the direct samples.
+    per_interval: u64,
+    /// The stored bits for which a direct sample counts one.
+    unit: u64,
 }
 
 impl<'a> Samples<'a> {
-    /// `count` is the number of bits sampled.
-    pub(crate) fn new(
-        count: u64,
-        sampling: Option<Sampling>,
-        high: &'a [U64],
-        low: &'a [U16],
-        spans: &'a [u8],
-    ) -> Self {
-        let logs =
-            [sampling.map(|sampling| sampling.high), sampling.and_then(|sampling| sampling.low)];
-        // Parsing has checked these lengths. Repeating that here keeps the proof in one file.
-        let limit = |log: Option<u32>, entries: usize| match log {
-            Some(log) if count.div_ceil(1 << log) < entries as u64 => count,
-            _ => 0,
-        };
-        let high_limit = limit(logs[0], high.len());
-        let low_limit = limit(logs[1], low.len()).min(high_limit);
-        let intervals = Intervals::new(logs.map(|log| log.unwrap_or(0)));
-        Self { high_limit, low_limit, high, low, spans, intervals }
+    /// Those of the bits equal to `bit`.
+    pub(crate) fn new(directory: &Directory, bytes: &'a [u8], bit: bool) -> Self {
+        let (shape, which) = (&directory.shape, usize::from(bit));
+        let (count, kinds) = (shape.counts()[which], Kind::SAMPLES[which]);
+        let section = |kind| directory.section(kind, bytes).unwrap_or_default();
+        let (high, second) =
+            shape.sampling[which].map_or((0, SecondLevel::None), |one| (one.high, one.second));
+        let [high, low] = [high, second.log().unwrap_or(0)].map(Interval::new);
+        Self {
+            high: Array::new(count, high, cast(section(kinds.high))),
+            low: Array::new(count, low, cast(section(kinds.low))),
+            direct: Array::new(count, low, cast(section(kinds.direct))),
+            spans: section(kinds.spans),
+            intervals: Intervals { high, low },
+            // An interval of 1, which parsing refuses, would give 0 and so read only the first entries.
+            per_interval: (u64::MAX >> low.log).wrapping_add(1),
+            unit: 1 << shape.direct_shift(),
+        }
+    }
+
+    /// Whether there are any.
+    #[inline(always)]
+    pub(crate) fn exist(&self) -> bool {
+        self.high.limit > 0
+    }
+
+    /// Whether there are only high samples, and they do not list every position.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn has_one_level(&self) -> bool {
+        self.exist()
+            && !self.is_complete()
+            && self.low.limit == 0
+            && !self.has_direct()
+            && !self.has_spans()
     }
 
     #[inline(always)]
-    pub(crate) fn has_two_levels(&self) -> bool {
-        self.low_limit > 0
+    pub(crate) fn has_direct(&self) -> bool {
+        self.direct.limit > 0
     }
 
     #[inline(always)]
@@ -55,13 +132,13 @@ impl<'a> Samples<'a> {
     /// The span between two high samples, and all the span samples.
     #[inline(always)]
     pub(crate) fn span(&self, high: &[U64; 2]) -> (Span, &'a [u8]) {
-        (Span::new(high.map(U64::get), self.intervals.logs[0]), self.spans)
+        (Span::new(high.map(U64::get), self.intervals.high.log.into()), self.spans)
     }
 
     /// Whether the high array lists every position, so that select needs nothing else.
     #[inline(always)]
     pub(crate) fn is_complete(&self) -> bool {
-        self.high_limit > 0 && self.intervals.logs[0] == 0
+        self.exist() && self.intervals.high.log == 0
     }
 
     #[inline(always)]
@@ -69,52 +146,63 @@ impl<'a> Samples<'a> {
         &self.intervals
     }
 
-    /// The high, the low and the span samples.
-    #[cfg(target_arch = "x86_64")]
-    pub(crate) fn arrays(&self) -> (&'a [U64], &'a [U16], &'a [U16]) {
-        (self.high, self.low, zerocopy::FromBytes::ref_from_bytes(self.spans).unwrap_or_default())
-    }
-
     /// The high samples around `rank`.
     #[inline(always)]
     pub(crate) fn high(&self, rank: u64) -> Option<&'a [U64; 2]> {
-        // SAFETY: the rank is below the array's limit.
-        (rank < self.high_limit).then(|| unsafe { pair(self.high, rank >> self.intervals.logs[0]) })
+        // SAFETY: that is the array's interval.
+        unsafe { self.high.pair(rank, rank >> self.intervals.high.log) }
     }
 
-    /// The high and the low samples around `rank`.
+    /// The low samples around `rank`.
     #[inline(always)]
-    pub(crate) fn both(&self, rank: u64) -> Option<(&'a [U64; 2], &'a [U16; 2])> {
-        let [high_log, low_log] = self.intervals.logs;
-        // SAFETY: the rank is below the low array's limit, which is at most the high one's.
-        (rank < self.low_limit).then(|| unsafe {
-            (pair(self.high, rank >> high_log), pair(self.low, rank >> low_log))
-        })
+    pub(crate) fn low(&self, rank: u64) -> Option<&'a [U16; 2]> {
+        // SAFETY: that is the array's interval.
+        unsafe { self.low.pair(rank, rank >> self.intervals.low.log) }
     }
 
-    /// Prefetches the samples around `rank`, which need not exist.
+    /// The direct samples around `rank`, and how far it is from one to the other, out of 2⁶⁴.
     #[inline(always)]
-    pub(crate) fn prefetch(&self, prefetcher: &mut impl Prefetcher, two_levels: bool, rank: u64) {
-        prefetcher.prefetch(self.high, rank >> self.intervals.logs[0]);
-        if two_levels {
-            prefetcher.prefetch(self.low, rank >> self.intervals.logs[1]);
+    fn direct(&self, rank: u64) -> Option<(&'a [U32; 2], u64)> {
+        // One multiplication gives both. Shifts by a variable are slow in a caller without BMI2.
+        let product = u128::from(rank) * u128::from(self.per_interval);
+        // SAFETY: the upper half of the product is the rank over the array's interval.
+        let pair = unsafe { self.direct.pair(rank, (product >> 64) as u64) }?;
+        Some((pair, product as u64))
+    }
+
+    /// The stored bit that the direct samples predict for `rank`. It is below 2⁵¹.
+    #[inline(always)]
+    pub(crate) fn interpolate_direct(&self, rank: u64) -> Option<u64> {
+        let ([before, after], gone) = self.direct(rank)?;
+        let share = (u128::from(after.get().wrapping_sub(before.get())) * u128::from(gone)) >> 64;
+        // The samples and the share were each rounded down, by half a unit on average.
+        Some((u64::from(before.get()) + share as u64 + 1) * self.unit)
+    }
+
+    /// A stored bit at or before the direct sample before `rank`, and one at or after the next.
+    #[inline(always)]
+    pub(crate) fn direct_bounds(&self, rank: u64) -> Option<[u64; 2]> {
+        let [before, after] = self.direct(rank)?.0.map(|sample| u64::from(sample.get()));
+        Some([before * self.unit, (after + 1) * self.unit - 1])
+    }
+
+    /// Prefetches the first samples that a prediction for `rank` reads. They need not exist.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, prefetcher: &mut impl Prefetcher, has_direct: bool, rank: u64) {
+        if has_direct {
+            return prefetcher.prefetch(self.direct.entries, rank >> self.intervals.low.log);
+        }
+        prefetcher.prefetch(self.high.entries, rank >> self.intervals.high.log);
+        if self.low.limit > 0 {
+            prefetcher.prefetch(self.low.entries, rank >> self.intervals.low.log);
         }
     }
 
     /// Prefetches the span samples around `rank`. It reads the high ones.
     #[inline(always)]
     pub(crate) fn prefetch_spans(&self, prefetcher: &mut impl Prefetcher, rank: u64) {
-        if let Some(high) = self.high(rank) {
+        if let Some(high) = self.high(rank).filter(|_| self.has_spans()) {
             prefetcher.prefetch(self.spans, self.span(high).0.offset_near(rank));
         }
     }
-}
-
-/// # Safety
-/// `index + 1` must be in bounds, as it is for a rank below the array's limit.
-#[inline(always)]
-unsafe fn pair<T>(samples: &[T], index: u64) -> &[T; 2] {
-    debug_assert!(index + 1 < samples.len() as u64);
-    // SAFETY: the caller's promise.
-    unsafe { &*samples.as_ptr().add(index as usize).cast() }
 }

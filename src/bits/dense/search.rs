@@ -4,8 +4,8 @@ use std::hint::select_unpredictable;
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
+use super::block::try_block;
 use super::bracket::{Candidates, candidates};
-use super::guess::try_block;
 use super::packing::{Packing, with_packing};
 use super::sections::Dense;
 use crate::arch::{Cpu, IntoCache, Job, Ops};
@@ -29,7 +29,8 @@ pub(crate) fn search<K: Ops, P: Packing, const BIT: bool>(
 }
 
 /// [`search`] for a caller that knows neither the kernel nor the packing.
-#[inline]
+#[cold]
+#[inline(never)]
 pub(crate) fn search_on(
     cpu: Cpu,
     dense: &Dense<'_>,

@@ -7,7 +7,6 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use zerocopy::FromBytes;
 use zerocopy::little_endian::{U16, U64};
 
 use super::packing::{Packing, PackingId};
@@ -15,7 +14,7 @@ use super::samples::Samples;
 use super::splice;
 use crate::arch::{Line, Prefetcher, Window};
 use crate::error::{ErrorKind, Result};
-use crate::format::{BLOCKS_PER_SUPERBLOCK, Directory, Kind};
+use crate::format::{BLOCKS_PER_SUPERBLOCK, Directory, Kind, cast};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Dense<'a> {
@@ -69,11 +68,7 @@ impl<'a> Dense<'a> {
     ) -> Self {
         let shape = &directory.shape;
         let section = |kind| directory.section(kind, bytes).unwrap_or_default();
-        let samples = [0, 1].map(|bit| {
-            let ((high, low), sampling) = (Kind::SAMPLES[bit], shape.sampling[bit]);
-            let (count, high, low) = (shape.counts()[bit], section(high), section(low));
-            Samples::new(count, sampling, cast(high), cast(low), section(Kind::SPANS[bit]))
-        });
+        let samples = [false, true].map(|bit| Samples::new(directory, bytes, bit));
         let superblocks = shape.len as f64 / shape.layout.superblock_bits() as f64;
         let mut dense = Self {
             len: shape.len,
@@ -209,11 +204,6 @@ impl<'a> Dense<'a> {
         splice::copy(self.bits, shift + start..shift + self.len.min(start + 512), &mut line, 0);
         line
     }
-}
-
-/// Every whole element of `bytes`. The element types have no alignment.
-fn cast<T: FromBytes + zerocopy::Immutable + zerocopy::Unaligned>(bytes: &[u8]) -> &[T] {
-    <[T]>::ref_from_prefix(bytes).expect("a prefix of unaligned elements always exists").0
 }
 
 /// The bytes that hold `len` bits from bit `offset` on.

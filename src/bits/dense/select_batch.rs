@@ -5,11 +5,11 @@
 use std::marker::PhantomData;
 
 use super::batch::prefetch_block;
-use super::guess::{onward, predict, refine, select_in};
+use super::block::{onward, refine, select_in};
 use super::packing::Packing;
+use super::predict::{self, Aim, NO_BLOCK};
 use super::search::{TOGETHER, search_together};
 use super::sections::Dense;
-use super::select::look_up;
 use super::superblock;
 use crate::arch::{IntoCache, Job, Ops, Prefetcher, rarely};
 
@@ -42,16 +42,14 @@ pub(crate) fn prefetch<P: Packing>(
 ) {
     let samples = dense.samples(bit);
     match stage {
-        0 => samples.prefetch(prefetcher, true, rank),
+        0 => samples.prefetch(prefetcher, samples.has_direct(), rank),
         1 => samples.prefetch_spans(prefetcher, rank),
         _ if samples.is_complete() => {}
-        _ => {
-            let block = match samples.has_two_levels() {
-                true => predict::<P, true>(dense, bit, rank, false),
-                false => predict::<P, false>(dense, bit, rank, false),
-            };
-            prefetch_block::<P>(dense, prefetcher, block);
-        }
+        _ => prefetch_block::<P>(
+            dense,
+            prefetcher,
+            predict::block::<P>(dense, bit, rank, Aim::Holder),
+        ),
     }
 }
 
@@ -61,10 +59,11 @@ impl<P: Packing, const BIT: bool> Job for Selects<'_, P, BIT> {
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
         let samples = self.dense.samples(BIT);
-        match samples.has_two_levels() {
+        match samples.has_direct() {
             _ if samples.is_complete() => {
                 for (&rank, answer) in self.ranks.iter().zip(self.answers) {
-                    *answer = look_up::<BIT>(self.dense, rank).unwrap_or(0);
+                    *answer =
+                        samples.high(rank).map_or(0, |high| high[0].get().min(self.dense.len - 1));
                 }
             }
             true => self.pipeline::<K, true>(ops),
@@ -79,7 +78,7 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
     }
 
     #[inline(always)]
-    fn pipeline<K: Ops, const TWO_LEVELS: bool>(self, ops: K) {
+    fn pipeline<K: Ops, const DIRECT: bool>(self, ops: K) {
         let Self { dense: original, ranks, answers, .. } = self;
         // A copy cannot be changed by the stores of answers, so its fields stay in registers. Calls
         // get the original, so that the copy need not exist in memory.
@@ -95,7 +94,7 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
         };
         // The queries after the last whole burst start as misses.
         for at in bursts.len() * BURST..ranks.len() {
-            answers[at] = predict::<P, TWO_LEVELS>(dense, BIT, ranks[at], false);
+            answers[at] = predict::<P, DIRECT>(dense, BIT, ranks[at]);
             prefetch_block::<P>(dense, prefetcher, answers[at]);
             (missed[misses], misses) = (at, misses + 1);
         }
@@ -108,7 +107,7 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
             };
             if let Some((at, burst)) = behind(stage) {
                 for (&rank, place) in burst.iter().zip(&mut places[at]) {
-                    *place = predict::<P, TWO_LEVELS>(dense, BIT, rank, false);
+                    *place = predict::<P, DIRECT>(dense, BIT, rank);
                 }
                 if !P::PLAIN {
                     places[at]
@@ -119,8 +118,8 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
             }
             if let Some((_, burst)) = behind(0) {
                 for &rank in burst {
-                    samples.prefetch(prefetcher, TWO_LEVELS, rank);
-                    if !TWO_LEVELS && samples.high(rank).is_none() {
+                    samples.prefetch(prefetcher, DIRECT, rank);
+                    if !DIRECT && !samples.exist() {
                         prefetcher.prefetch(
                             dense.ranks(),
                             superblock::reach(dense, BIT, rank as i64) as u64,
@@ -128,7 +127,7 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
                     }
                 }
             }
-            if !TWO_LEVELS
+            if !DIRECT
                 && samples.has_spans()
                 && let Some((_, burst)) = behind(stage / 2)
             {
@@ -155,6 +154,15 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
         if misses > 0 {
             settle(answers, &mut missed[..misses]);
         }
+    }
+}
+
+/// `DIRECT` says whether there are direct samples, which get a pipeline of their own.
+#[inline(always)]
+fn predict<P: Packing, const DIRECT: bool>(dense: &Dense<'_>, bit: bool, rank: u64) -> u64 {
+    match DIRECT {
+        true => predict::by_direct_samples::<P>(dense, bit, rank, Aim::Holder).unwrap_or(NO_BLOCK),
+        false => predict::block::<P>(dense, bit, rank, Aim::Holder),
     }
 }
 

@@ -10,7 +10,7 @@ use crate::format::Sampling;
 
 /// A span of this length or more lists offsets. A shorter one lists 65,536ths of its length,
 /// which are then less than a quarter of a block.
-pub(crate) const WIDE: u64 = 1 << 23;
+const WIDE: u64 = 1 << 23;
 
 /// A place, and the sought bits before it.
 #[derive(Clone, Copy)]
@@ -62,10 +62,28 @@ impl Span {
         self.slots.saturating_sub(1).min(1 << self.log)
     }
 
+    /// For a wide span, the bits of an entry.
+    #[inline(always)]
+    fn width(&self) -> u64 {
+        u64::from((self.len | 1).ilog2() + 1).min(56)
+    }
+
+    /// Whether a wide span has room for an entry for every sought bit.
+    #[inline(always)]
+    fn lists_all(&self) -> bool {
+        self.width() << self.log <= self.slots.wrapping_mul(16)
+    }
+
+    #[inline(always)]
+    fn entry(&self, samples: &[u8], index: u64) -> u64 {
+        let at = index * self.width();
+        read(samples, self.offset().wrapping_add(at / 8)) >> (at % 8) & ((1 << self.width()) - 1)
+    }
+
     /// For a wide span, the bits of an entry, and log₂ of the sought bits between two.
     #[inline(always)]
     fn packing(&self) -> (u64, u64) {
-        let width = u64::from(self.len.ilog2() + 1).min(56);
+        let width = self.width();
         let (needed, room) = (width << self.log, self.slots.wrapping_mul(16) | 1);
         let step = u64::from(needed.ilog2().saturating_sub(room.ilog2()));
         (width, (step + u64::from(needed >> step >= room)).min(self.log))
@@ -82,32 +100,34 @@ impl Span {
     /// For a wide span, likewise, and log₂ of the sought bits between them.
     #[inline(always)]
     fn offsets(&self, samples: &[u8], within: u64) -> ([u64; 2], u64) {
-        let (width, step) = self.packing();
-        let entry = |index: u64| {
-            let at = index * width;
-            read(samples, self.offset().wrapping_add(at / 8)) >> (at % 8) & ((1 << width) - 1)
-        };
+        let (step, entry) = (self.packing().1, |index| self.entry(samples, index));
         let next = (within >> step) + 1;
         ([entry(next - 1), if next << step >> self.log > 0 { self.len } else { entry(next) }], step)
     }
 
-    /// Where the sought bit of this `rank` is likely to be.
+    /// Where the sought bit of this `rank` is likely to be, and whether that is certain.
     #[inline(always)]
-    pub(crate) fn predict(&self, samples: &[u8], rank: u64) -> u64 {
+    pub(crate) fn predict(&self, samples: &[u8], rank: u64) -> (u64, bool) {
         let within = rank & ((1 << self.log) - 1);
         let between = |[before, after]: [u64; 2], gone: u64, log: u64| {
             before.wrapping_add(
                 after.wrapping_sub(before).wrapping_mul(gone & ((1 << log) - 1)) >> log,
             )
         };
-        self.start.wrapping_add(if self.len < WIDE {
+        let (offset, is_exact) = if self.len < WIDE {
             let gone = within * self.intervals().max(1);
-            between(self.fractions(samples, within), gone, self.log).wrapping_mul(self.len + 1)
-                >> 16
+            (
+                between(self.fractions(samples, within), gone, self.log).wrapping_mul(self.len + 1)
+                    >> 16,
+                false,
+            )
+        } else if self.lists_all() {
+            (self.entry(samples, within), true)
         } else {
             let (offsets, step) = self.offsets(samples, within);
-            between(offsets, within, step)
-        })
+            (between(offsets, within, step), false)
+        };
+        (self.start.wrapping_add(offset), is_exact)
     }
 
     /// The sought bit of the first mark's rank is at or after it, and that of the second's, if it

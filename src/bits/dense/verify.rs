@@ -7,7 +7,7 @@ use crate::arch::{Cpu, Line};
 use crate::error::{Error, ErrorKind, Result, expect_eq};
 use crate::format::{Directory, Entry, Kind, Layout};
 
-const DERIVED: [Kind; 8] = [
+const DERIVED: [Kind; 10] = [
     Kind::LocalRanks,
     Kind::Ranks,
     Kind::Select1High,
@@ -16,6 +16,8 @@ const DERIVED: [Kind; 8] = [
     Kind::Select0Low,
     Kind::Select1Spans,
     Kind::Select0Spans,
+    Kind::Select1Direct,
+    Kind::Select0Direct,
 ];
 
 /// Checks the checksums, and every rank and sample against the bits.

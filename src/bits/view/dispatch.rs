@@ -8,11 +8,9 @@ use super::sections::Sections;
 use crate::arch::avx2::Avx2;
 use crate::arch::{Cpu, Job, Ops};
 use crate::bits::compressed::{NONE, Question};
-use crate::bits::dense::inline::Inline;
-use crate::bits::dense::packing::{Packing, with_packing};
+use crate::bits::dense::packing::with_packing;
 use crate::bits::dense::search::search_on;
-use crate::bits::dense::sections::Dense;
-use crate::bits::dense::{rank, select};
+use crate::bits::dense::{inline, rank, select::select};
 
 /// It gives [`NONE`] where there is no answer. The CPU must run the kernel that it was compiled for.
 type Function = unsafe fn(&Sections<'_>, u64) -> u64;
@@ -21,7 +19,9 @@ type Function = unsafe fn(&Sections<'_>, u64) -> u64;
 #[derive(Clone, Copy)]
 pub(crate) struct Dispatch<'a> {
     functions: Functions,
-    inline: Inline<'a>,
+    /// The fast paths. Their defaults answer nothing.
+    rank: inline::Rank<'a>,
+    select: inline::Select<'a>,
     cpu: Cpu,
     /// The ones of a sparse index, if this CPU has AVX2 with `pdep`, and otherwise 0. Its select is
     /// so short that a call would add a fifth.
@@ -44,12 +44,11 @@ pub(super) fn found(answer: u64) -> Option<u64> {
 
 impl<'a> Dispatch<'a> {
     pub(crate) fn new(cpu: Cpu, sections: &Sections<'a>) -> Self {
+        let dense = sections.dense();
         Self {
             functions: cpu.run(Choose(sections)),
-            inline: match sections {
-                Sections::Dense(dense) => Inline::new(cpu, dense),
-                Sections::Compressed(_) => Inline::default(),
-            },
+            rank: dense.map_or_else(Default::default, |dense| inline::Rank::new(cpu, dense)),
+            select: dense.map_or_else(Default::default, |dense| inline::Select::new(cpu, dense)),
             cpu,
             #[cfg(target_arch = "x86_64")]
             sparse_limit: match (sections, cpu.fast_avx2()) {
@@ -61,7 +60,7 @@ impl<'a> Dispatch<'a> {
 
     #[inline(always)]
     pub(crate) fn rank1(&self, sections: &Sections<'_>, position: u64) -> u64 {
-        match self.inline.rank1(position) {
+        match self.rank.rank1(sections.dense(), position) {
             Some(rank) => rank,
             // SAFETY: `Choose` made the function while it held proof of the function's kernel.
             None => unsafe { (self.functions.rank1)(sections, position) },
@@ -70,32 +69,21 @@ impl<'a> Dispatch<'a> {
 
     #[inline(always)]
     pub(crate) fn select(&self, sections: &Sections<'_>, bit: bool, rank: u64) -> Option<u64> {
-        match self.inline.select(bit, rank) {
-            Ok(position) => Some(position),
-            Err(Some(missed)) => self.search(sections, bit, rank, missed),
-            Err(None) => {
-                #[cfg(target_arch = "x86_64")]
-                if bit
-                    && rank < self.sparse_limit
-                    && let Sections::Compressed(sparse) = sections
-                {
-                    // SAFETY: the invariant of the limit.
-                    return Some(sparse.position(unsafe { Avx2::<true>::assume() }, rank));
-                }
-                // SAFETY: as for rank.
-                found(unsafe { (self.functions.select[usize::from(bit)])(sections, rank) })
-            }
-        }
-    }
-
-    /// Select after the fast path has tried block `missed`.
-    #[cold]
-    #[inline(never)]
-    fn search(&self, sections: &Sections<'_>, bit: bool, rank: u64, missed: u64) -> Option<u64> {
         match sections {
-            Sections::Dense(dense) => search_on(self.cpu, dense, bit, rank, missed),
-            Sections::Compressed(_) => unreachable!("only a dense layout has a fast path"),
+            Sections::Dense(dense) => match self.select.select(dense, bit, rank) {
+                Some(Ok(position)) => return Some(position),
+                Some(Err(missed)) => return search_on(self.cpu, dense, bit, rank, missed),
+                None => {}
+            },
+            #[cfg(target_arch = "x86_64")]
+            Sections::Compressed(sparse) if bit && rank < self.sparse_limit => {
+                // SAFETY: the invariant of the limit.
+                return Some(sparse.position(unsafe { Avx2::<true>::assume() }, rank));
+            }
+            Sections::Compressed(_) => {}
         }
+        // SAFETY: as for rank.
+        found(unsafe { (self.functions.select[usize::from(bit)])(sections, rank) })
     }
 
     /// `None` in a layout that has no function for it.
@@ -144,7 +132,10 @@ impl Job for Choose<'_> {
         match self.0 {
             Sections::Dense(dense) => with_packing!(dense.packing, P => Functions {
                 rank1: compiled!(Dense, |ops, dense, at| rank::rank1::<K, P>(ops, dense, at)),
-                select: [dense_select::<K, P, false>(dense), dense_select::<K, P, true>(dense)],
+                select: [
+                    compiled!(Dense, |ops, dense, rank| select::<K, P, false>(ops, dense, rank).unwrap_or(NONE)),
+                    compiled!(Dense, |ops, dense, rank| select::<K, P, true>(ops, dense, rank).unwrap_or(NONE)),
+                ],
                 next1: None,
             }),
             Sections::Compressed(index) if index.has_runs() => compressed::<K, true>(),
@@ -167,20 +158,5 @@ fn compressed<K: Ops, const RUNS: bool>() -> Functions {
         rank1: answering!(Rank),
         select: [answering!(Select0), answering!(Select1)],
         next1: Some(answering!(Next)),
-    }
-}
-
-fn dense_select<K: Ops, P: Packing, const BIT: bool>(dense: &Dense<'_>) -> Function {
-    match dense.samples(BIT).has_two_levels() {
-        _ if dense.samples(BIT).is_complete() => {
-            compiled!(Dense, |_ops, dense, rank| select::look_up::<BIT>(dense, rank)
-                .unwrap_or(NONE))
-        }
-        true => compiled!(Dense, |ops, dense, rank| {
-            select::select::<K, P, BIT, true>(ops, dense, rank).unwrap_or(NONE)
-        }),
-        false => compiled!(Dense, |ops, dense, rank| {
-            select::select::<K, P, BIT, false>(ops, dense, rank).unwrap_or(NONE)
-        }),
     }
 }

@@ -2,8 +2,8 @@
 
 use super::open::IndexView;
 use super::sections::Sections;
-use crate::bits::dense::guess;
 use crate::bits::dense::packing::{Packing, with_packing};
+use crate::bits::dense::predict;
 
 impl IndexView<'_> {
     /// About [`rank1`](Self::rank1), from the superblocks' ranks alone, which stay in the cache.
@@ -43,14 +43,14 @@ impl IndexView<'_> {
     ///
     /// ```
     /// let thirds: spider_index::SpiderIndex = (0..300_000).map(|number| number % 3 == 0).collect();
-    /// assert_eq!(thirds.estimate_select(true, 50_000), Some(150_000));
+    /// assert!(thirds.estimate_select(true, 50_000).unwrap().abs_diff(150_000) < 500);
     /// assert_eq!(thirds.estimate_select(false, 50_000), None);
     /// ```
     #[inline(always)]
     pub fn estimate_select(&self, bit: bool, rank: u64) -> Option<u64> {
         let position = match &self.sections {
             Sections::Dense(dense) => {
-                with_packing!(dense.packing, P => guess::by_samples::<P>(dense, bit, rank))?
+                with_packing!(dense.packing, P => predict::position::<P>(dense, bit, rank))?
             }
             Sections::Compressed(_) => return None,
         };

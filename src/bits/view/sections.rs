@@ -33,6 +33,15 @@ impl<'a> Sections<'a> {
         })
     }
 
+    /// Those that have a fast path.
+    #[inline(always)]
+    pub(crate) fn dense(&self) -> Option<&Dense<'a>> {
+        match self {
+            Self::Dense(dense) => Some(dense),
+            Self::Compressed(_) => None,
+        }
+    }
+
     /// About whether they fit in the second-level cache.
     pub(super) fn fit_in_cache(&self) -> bool {
         let bits = match self {

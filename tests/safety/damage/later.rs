@@ -1,6 +1,7 @@
-//! Damage that only span samples and the sparse and runs layouts can have.
+//! Damage that only span and direct samples and the sparse and runs layouts can have.
 
 use fastrand::Rng;
+use spider_index::{Builder, Output};
 
 use super::{LONG, SHORT, Verdict, in_each_later_variant, judge};
 use crate::model::garbage::{STYLES, scramble};
@@ -15,13 +16,20 @@ const UNEVEN: &[(u64, u32)] = &[(2_100_000, 9000), (9_000_000, 60), (18_000_000,
 #[test]
 fn the_builder_writes_what_the_naive_writer_does() {
     let (long, uneven) = (bits_of(LONG), bits_of(UNEVEN));
-    for (bits, variants) in [(&long, &all_variants()[16..]), (&uneven, &variants()[2..4])] {
+    for (bits, variants, second) in
+        [(&long, &all_variants()[..], SELECT1_DIRECT), (&uneven, &variants()[2..4], SELECT1_SPANS)]
+    {
         let truth = Truth::new(bits);
         for &variant in variants {
             let file = Image::new(&truth, variant).encode();
             assert!(variant.build(bits).as_bytes() == file, "{variant:?}");
-            assert_eq!(row_of(&file, SELECT1_SPANS).is_some(), variant.levels == 2);
+            assert_eq!(row_of(&file, second).is_some(), variant.levels == 2);
         }
+        let (variant, bytes) = (variants[3 % variants.len()], &truth.bytes);
+        let mut builder = Builder::new(Output::memory(), variant.options().paper(true)).unwrap();
+        builder.push_bits(bytes, 0..truth.len).unwrap();
+        let paper = builder.finish().unwrap().into_bytes().unwrap();
+        assert!(paper.as_ref() == Image::paper(&truth, variant).encode(), "{variant:?}");
     }
 }
 

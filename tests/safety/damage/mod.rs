@@ -43,7 +43,7 @@ fn in_each_variant(runs: &[(u64, u32)], mut test: impl FnMut(&Base<'_>, &mut Rng
     let truth = Truth::new(&bits_of(runs));
     for (seed, variant) in (0..).zip(variants()) {
         println!("{variant:?}");
-        let image = Image::new(&truth, variant);
+        let image = Image::paper(&truth, variant);
         let outside = variant.sidecar.map(|first| outside_bytes(&truth, first));
         test(&Base { file: image.encode(), image, outside }, &mut Rng::with_seed(seed));
     }
@@ -72,13 +72,17 @@ impl Base<'_> {
     }
 }
 
-/// Likewise for what format 1.1 added: span samples, and the sparse and runs layouts.
+/// Likewise for what is not the paper's: span and direct samples, and the sparse and runs layouts.
 fn in_each_later_variant(runs: &[(u64, u32)], mut test: impl FnMut(&Base<'_>, &mut Rng)) {
-    let truth = Truth::new(&bits_of(runs));
-    for (seed, variant) in (0..).zip([variants()[3], variants()[6], COMPRESSED[0], COMPRESSED[1]]) {
-        println!("{variant:?}");
-        let mut image = Image::new(&truth, variant);
-        image.use_spans();
+    let (truth, dense) = (Truth::new(&bits_of(runs)), [variants()[3], variants()[6]]);
+    for (seed, variant) in (0..).zip([dense, COMPRESSED, dense].concat()) {
+        println!("{seed}: {variant:?}");
+        let mut image = Image::paper(&truth, variant);
+        if seed < 4 {
+            image.use_spans()
+        } else {
+            image.use_direct()
+        }
         test(&Base { file: image.encode(), image, outside: None }, &mut Rng::with_seed(seed));
     }
 }

@@ -36,6 +36,20 @@ pub struct Image<'a> {
 impl<'a> Image<'a> {
     /// What the section "What the builder writes" describes.
     pub fn new(truth: &'a Truth, variant: Variant) -> Self {
+        let mut image = Self::paper(truth, variant);
+        let sampled = || [true, false].into_iter().filter(|&bit| bit || variant.select0);
+        if variant.levels == 2 && sampled().all(|bit| 16_384 * truth.count(bit) > truth.len) {
+            if sampled().any(|bit| spans::is_uneven(truth, bit, image.block_bits())) {
+                image.use_spans();
+            } else if truth.len >= 1 << 18 {
+                image.use_direct();
+            }
+        }
+        image
+    }
+
+    /// The same with low samples for its second level, whatever the bits.
+    pub fn paper(truth: &'a Truth, variant: Variant) -> Self {
         let claimed = (truth.len, truth.count(true));
         let mut image = Self { truth, layout: variant.layout, claimed, parts: Vec::new(), gap: 0 };
         if variant.levels == 0 {
@@ -78,13 +92,6 @@ impl<'a> Image<'a> {
                 }
             }
         }
-        let sampled = || [true, false].into_iter().filter(|&bit| bit || variant.select0);
-        if variant.levels == 2
-            && sampled().any(|bit| spans::is_uneven(truth, bit, block))
-            && sampled().all(|bit| 16_384 * truth.count(bit) > truth.len)
-        {
-            image.use_spans();
-        }
         image
     }
 
@@ -105,9 +112,25 @@ impl<'a> Image<'a> {
         self.put(kind, values.len() as u64, sequence::encode(values, limit));
     }
 
-    /// Puts span samples in the place of any low ones.
+    /// Puts direct samples in the place of any low ones, at twice their interval. There is no room
+    /// for them where the high samples list every position.
+    pub fn use_direct(&mut self) {
+        let is_high = |part: &&Part| [SELECT1_HIGH, SELECT0_HIGH].contains(&part.kind);
+        if self.parts.iter().filter(is_high).any(|part| part.parameter == 0) {
+            return;
+        }
+        for (low, kind) in [(SELECT1_LOW, SELECT1_DIRECT), (SELECT0_LOW, SELECT0_DIRECT)] {
+            if let Some(row) = self.parts.iter().position(|part| part.kind == low) {
+                let log = self.parts.remove(row).parameter.min(16) + 1;
+                self.sample(kind, log);
+            }
+        }
+    }
+
+    /// Puts span samples in the place of any low or direct ones.
     pub fn use_spans(&mut self) {
-        self.parts.retain(|part| ![SELECT1_LOW, SELECT0_LOW].contains(&part.kind));
+        let second = [SELECT1_LOW, SELECT0_LOW, SELECT1_DIRECT, SELECT0_DIRECT];
+        self.parts.retain(|part| !second.contains(&part.kind));
         for (bit, high, kind) in
             [(true, SELECT1_HIGH, SELECT1_SPANS), (false, SELECT0_HIGH, SELECT0_SPANS)]
         {
@@ -125,7 +148,7 @@ impl<'a> Image<'a> {
     pub fn put(&mut self, kind: u64, parameter: u64, data: Vec<u8>) {
         let part = Part {
             kind,
-            flags: (!(SELECT0_HIGH..POSITIONS).contains(&kind)).into(),
+            flags: (kind < SELECT0_HIGH || (POSITIONS..=RUN_RANKS).contains(&kind)).into(),
             parameter,
             data,
         };
@@ -143,12 +166,18 @@ impl<'a> Image<'a> {
 
     /// Puts a section of samples with σ = 2^`log`.
     pub fn sample(&mut self, kind: u64, log: u64) {
-        let (bit, size) = (kind < SELECT0_HIGH, entry_size(kind));
+        let (bit, size) = (kind < SELECT0_HIGH || kind == SELECT1_DIRECT, entry_size(kind));
         let count = self.truth.count(bit);
         let mut data = Vec::new();
         for rank in (0..count).step_by(1 << log).chain([count.saturating_sub(1)]) {
             let position = self.truth.select(bit, rank).unwrap_or(0);
-            let value = if size == 2 { position % (128 * self.block_bits()) } else { position };
+            let block = self.block_bits();
+            // No index here is so long that a direct sample drops bits.
+            let value = match size {
+                2 => position % (128 * block),
+                4 => position / block * 512 + (512 - block) + position % block,
+                _ => position,
+            };
             data.extend(&value.to_le_bytes()[..size]);
         }
         self.put(kind, log, data);
@@ -164,8 +193,8 @@ impl<'a> Image<'a> {
                 BLOCKS | BITS => 32 * blocks,
                 LOCAL_RANKS => blocks,
                 RANKS => blocks.div_ceil(128),
-                SELECT1_HIGH | SELECT1_LOW => samples(ones),
-                SELECT0_HIGH | SELECT0_LOW => samples(len - ones),
+                SELECT1_HIGH | SELECT1_LOW | SELECT1_DIRECT => samples(ones),
+                SELECT0_HIGH | SELECT0_LOW | SELECT0_DIRECT => samples(len - ones),
                 SELECT1_SPANS | SELECT0_SPANS => spans::length(len) as u64 / 2,
                 POSITIONS | RUN_STARTS | RUN_RANKS => {
                     let runs = (*parameter).max(1).min(ones).min(len - ones + 1);
@@ -212,16 +241,15 @@ impl<'a> Image<'a> {
             Layout::Sparse => 3,
             _ => 4,
         };
+        let minor = |part: &Part| match part.kind {
+            NAME..=RUN_RANKS => 1,
+            SELECT1_DIRECT | SELECT0_DIRECT => 2,
+            _ => 0,
+        };
         for (field, value) in [
             (MAGIC, u64::from_be_bytes([0x0a, 0x1a, 0x0a, 0x0d, 0x44, 0x50, 0x53, 0x89])),
             (MAJOR, 1),
-            (
-                MINOR,
-                self.parts
-                    .iter()
-                    .any(|part| (NAME..=NAMES.len() as u64).contains(&part.kind))
-                    .into(),
-            ),
+            (MINOR, self.parts.iter().map(minor).max().unwrap_or(0)),
             (LAYOUT, layout),
             (COUNT, self.parts.len() as u64),
             (LEN, self.claimed.0),

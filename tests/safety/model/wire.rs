@@ -40,6 +40,8 @@ pub const SELECT0_SPANS: u64 = 13;
 pub const POSITIONS: u64 = 14;
 pub const RUN_STARTS: u64 = 15;
 pub const RUN_RANKS: u64 = 16;
+pub const SELECT1_DIRECT: u64 = 17;
+pub const SELECT0_DIRECT: u64 = 18;
 
 /// The names of the kinds, from 1 on.
 pub const NAMES: &[&str] = &[
@@ -59,6 +61,8 @@ pub const NAMES: &[&str] = &[
     "positions",
     "run-starts",
     "run-ranks",
+    "select1-direct",
+    "select0-direct",
 ];
 
 pub fn name(kind: u64) -> &'static str {
@@ -89,7 +93,11 @@ impl Field {
 
 /// The bytes of each entry of a section that holds ranks or samples.
 pub fn entry_size(kind: u64) -> usize {
-    if matches!(kind, RANKS | SELECT1_HIGH | SELECT0_HIGH) { 8 } else { 2 }
+    match kind {
+        RANKS | SELECT1_HIGH | SELECT0_HIGH => 8,
+        SELECT1_DIRECT | SELECT0_DIRECT => 4,
+        _ => 2,
+    }
 }
 
 /// The rows of the table that lie inside the file.

@@ -19,6 +19,9 @@ const CLUSTERED: Runs =
     &[(3, ALL), (9000, 3000), (300, ALL), (400_000, 0), (900, 30_000), (1, ALL)];
 /// One span of over 2²³ bits, with room for every second one.
 const WIDE: Runs = &[(2000, 30_000), (8_400_000, 8), (60, ALL)];
+/// Just long enough for direct samples.
+const DIRECT: Runs =
+    &[(130_000, 32_768), (5000, ALL), (80_000, 0), (30_000, 300), (17_144, 60_000)];
 const EXAMPLE: Runs = &[(2, ALL), (1, 0), (1, ALL), (5, 0), (1, ALL)];
 
 pub struct Index {
@@ -96,6 +99,19 @@ pub fn files() -> Vec<(String, Vec<Index>)> {
         image.use_spans();
     });
     files.push(("spans-wide".into(), vec![wide]));
+
+    for (name, variant) in
+        [("direct", INTERLEAVED), ("direct-plain", Variant { select0: false, ..PLAIN })]
+    {
+        files.push((name.into(), vec![built(DIRECT, variant)]));
+    }
+    let finest =
+        "Direct samples of the ones, with parameter 1, stand in the place of all low ones.";
+    let finest = changed(SHORT, INTERLEAVED, finest, |image| {
+        image.parts.retain(|part| ![SELECT1_LOW, SELECT0_LOW].contains(&part.kind));
+        image.sample(SELECT1_DIRECT, 1);
+    });
+    files.push(("direct-ones-only".into(), vec![finest]));
 
     let mut newer = built(SHORT, default);
     MINOR.set(&mut newer.bytes, 7);

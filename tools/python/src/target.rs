@@ -26,11 +26,12 @@ pub struct Target {
     pub layout: Option<String>,
     select_levels: Option<u8>,
     select0: bool,
+    paper: bool,
 }
 
 impl Target {
     fn options(&self) -> PyResult<BuildOptions> {
-        let mut options = BuildOptions::new().select0(self.select0);
+        let mut options = BuildOptions::new().select0(self.select0).paper(self.paper);
         if let Some(levels) = self.select_levels {
             options = options.select_levels(levels);
         }

@@ -1,6 +1,7 @@
 //! The invalid files of `spec/`. Each breaks one rule, and has right checksums unless that is it.
 
 mod contents;
+mod direct;
 mod labels;
 mod later;
 
@@ -78,6 +79,7 @@ pub fn files() -> Vec<Invalid> {
     contents::add_all(&mut list, &images);
     labels::add_all(&mut list, &images[0]);
     later::add_all(&mut list, &images[0]);
+    direct::add_all(&mut list, &images[0]);
     list.files
 }
 

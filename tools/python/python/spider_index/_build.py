@@ -61,6 +61,7 @@ class _Keywords(TypedDict, total=False):
     layout: _Layout | None
     select_levels: Literal[1, 2] | None
     select0: bool
+    paper: bool
     sidecar: bool
     name: str | None
     attachment: "Buffer | Mapping[str, Buffer] | None"
@@ -128,6 +129,7 @@ def build(
     layout: str | None = None,
     select_levels: int | None = None,
     select0: bool = False,
+    paper: bool = False,
     sidecar: bool = False,
     name: str | None = None,
     attachment: Any = None,
@@ -160,6 +162,7 @@ def build(
         `by_value` and BED it is "auto".
     select_levels: 1 or 2. The default is 2 for "interleaved" and 1 for "plain".
     select0: sample the zeros too, so that `select0` is as fast as `select1`.
+    paper: build exactly the structure of the SPIDER paper, whose select is slower.
     sidecar: leave the bits in `raw`, which must then be a file or a read-only buffer.
     name: a name, by which `open` finds the index among others.
     attachment: bytes of your own to store with the index; or a dict of them.
@@ -211,7 +214,11 @@ def build(
     if layout is None and kind == "intervals":
         layout = "auto"
     target = Target.at(path)._replace(
-        name=name, layout=layout, select_levels=select_levels, select0=bool(select0)
+        name=name,
+        layout=layout,
+        select_levels=select_levels,
+        select0=bool(select0),
+        paper=bool(paper),
     )
 
     if kind == "by_value":
@@ -348,7 +355,7 @@ class _Job(NamedTuple):
 def _like(index: SpiderIndex, target: Target) -> Target:
     """The copy of an index keeps whatever the call does not choose."""
     info, attachment = index.info(), index.attachment
-    if target.layout is None:
+    if target.layout is None and not target.paper:
         target = target._replace(
             layout=info["layout"],
             select_levels=target.select_levels or info["select_levels"] or None,

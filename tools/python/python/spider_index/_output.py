@@ -20,6 +20,7 @@ class Target(NamedTuple):
     layout: str | None = None
     select_levels: int | None = None
     select0: bool = False
+    paper: bool = False
 
     @staticmethod
     def at(path: str | None, bits: "_open.Source | None" = None) -> "Target":
