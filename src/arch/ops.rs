@@ -1,13 +1,14 @@
 //! What each kernel provides, and how an algorithm is compiled for it.
 
 use super::line::{Line, Places, Window};
+use super::quads::QuadOps;
 use super::scalar;
 
 /// A kernel's primitives. A value of such a type proves that the CPU can run them.
 ///
 /// `skip` is 0 or 16: so many bits at the start of the line are not data. Callers pass
 /// constants for it and for `bit`. No argument, however wrong, is unsafe.
-pub(crate) trait Ops: Copy {
+pub(crate) trait Ops: QuadOps {
     /// The most superblock ranks, in bytes, that a batch was measured to read faster without a prefetch.
     const CACHED_BYTES: usize = 0;
 

@@ -4,10 +4,13 @@ use std::hint::select_unpredictable;
 
 use super::line::{ABSENT, Line, word};
 use super::ops::{Job, Ops};
+use super::quads::QuadOps;
 use super::scalar::select_in_word;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
+
+impl QuadOps for Portable {}
 
 impl Ops for Portable {
     unsafe fn assume() -> Self {
