@@ -140,6 +140,12 @@ pub enum ErrorKind {
         /// What was asked for, and what there is.
         message: String,
     },
+    /// A member of a file was asked for as one type, and is of another.
+    #[non_exhaustive]
+    WrongType {
+        /// What it is, and what was asked for.
+        message: String,
+    },
 }
 
 impl Error {
@@ -203,6 +209,14 @@ impl Error {
 /// Fails, naming `section` as damaged, unless `found` is `expected`.
 pub(crate) fn expect_eq(section: &str, what: &str, expected: u64, found: u64) -> Result<()> {
     if expected == found { Ok(()) } else { Err(Error::damaged(section, what, expected, found)) }
+}
+
+/// Likewise, unless `found` is at most `limit`.
+pub(crate) fn at_most(section: &str, what: &str, limit: u64, found: u64) -> Result<()> {
+    if found > limit {
+        return Err(Error::damaged(section, format!("{what} is over its limit"), limit, found));
+    }
+    Ok(())
 }
 
 /// The one of `all` that is called `name`.
@@ -312,6 +326,7 @@ impl fmt::Display for ErrorKind {
             }
             Self::InvalidArgument { message }
             | Self::BadInput { message }
+            | Self::WrongType { message }
             | Self::NoSuchIndex { message } => f.write_str(message),
             Self::WouldReplace { reason } => {
                 write!(f, "this file would be lost: {reason}; name another output")

@@ -32,6 +32,7 @@
 //! - [`Expression`] counts, lists or builds set operations over any number of indexes.
 //! - [`OpenOptions`] sets paging, the [`Kernel`] and a sidecar's bits.
 //! - [`IndexWriter`] puts many indexes in one file, and [`IndexFile`] finds them by number or name.
+//! - [`PackedInts`] and [`EliasFano`] are arrays of numbers, to keep in the same file as the bits.
 //! - [`WaveletMatrix`] has rank and select on a sequence of numbers.
 //!
 //! The default features, `cli` and `parquet`, build the command line. A program that needs only the
@@ -43,6 +44,7 @@
 
 #[allow(unsafe_code, reason = "SIMD instructions")]
 mod arch;
+mod arrays;
 mod bits;
 mod error;
 #[cfg(feature = "export")]
@@ -54,8 +56,10 @@ pub mod input;
 mod integers;
 mod storage;
 mod symbols;
+mod verify;
 
 pub use arch::Kernel;
+pub use arrays::{EliasFano, PackedInts};
 pub use bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
 pub use bits::sets::{Expression, Operation};
 pub use bits::view::{Bits, IndexView, Positions, Runs};

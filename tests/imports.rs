@@ -6,7 +6,7 @@ use std::path::Path;
 
 /// A folder of the library may import only those before it.
 const ORDER: &str = "error format storage arch integers bits::dense bits::compressed bits::view \
-    bits::builder bits::sets bits file symbols input export";
+    bits::builder bits::sets bits file arrays symbols text verify input export";
 
 type Module = Vec<String>;
 

@@ -6,17 +6,21 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::index::SpiderIndex;
+use super::member::{Member, Structure};
 use super::source::Source;
 use crate::arch::Cpu;
 use crate::bits::view::IndexView;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::{Directory, Info};
+use crate::format::{Directory, Info, Layout};
 use crate::storage;
 
 /// The indexes that follow one another in a file, by number or by name. There is at least one.
 ///
 /// Opening reads each one's header, once. Then any is found and opened in constant time, and all
 /// share the file's bytes. [`IndexWriter`](crate::IndexWriter) writes such a file, as does `cat`.
+///
+/// A member may also be a structure that does not hold bits, such as a
+/// [`PackedInts`](crate::PackedInts). It is numbered and named like an index, and its own type opens it.
 ///
 /// ```
 /// use spider_index::{BuildOptions, Builder, IndexFile, IndexWriter, Output};
@@ -42,8 +46,8 @@ pub struct IndexFile {
     source: Source,
     bits: Option<Source>,
     cpu: Cpu,
-    /// Where each index starts, and its name.
-    indexes: Vec<(usize, Option<Arc<str>>)>,
+    /// Where each index starts, its name and its layout.
+    indexes: Vec<(usize, Option<Arc<str>>, Layout)>,
     /// The first index of each name, and the second if there is one.
     numbers: HashMap<Arc<str>, (usize, Option<usize>)>,
 }
@@ -84,7 +88,7 @@ impl IndexFile {
                 let twice = |(_, second): &mut (_, Option<_>)| *second = second.or(Some(number));
                 numbers.entry(name).and_modify(twice).or_insert((number, None));
             }
-            indexes.push((start, name));
+            indexes.push((start, name, directory.shape.layout));
             has_sidecar |= directory.shape.sidecar.is_some();
             start += directory.file_bytes as usize;
         }
@@ -114,6 +118,11 @@ impl IndexFile {
         self.indexes.get(number)?.1.as_deref()
     }
 
+    /// The layout of a member, if it exists. That says which type opens it.
+    pub fn layout(&self, number: usize) -> Option<Layout> {
+        Some(self.indexes.get(number)?.2)
+    }
+
     /// Describes an index. A sidecar's bits are not needed.
     pub fn info(&self, number: usize) -> Result<Info> {
         Info::from_bytes(self.source.bytes().get(self.start(number)?..).unwrap_or_default())
@@ -126,6 +135,32 @@ impl IndexFile {
             let bytes = bytes.get(start..).unwrap_or_default();
             IndexView::new(&Directory::parse(bytes)?, bytes, bits, self.cpu)
         })
+        .map_err(|error| self.name_member(error, number))
+    }
+
+    /// Opens a member that does not hold bits.
+    pub(crate) fn member<S: Structure>(&self, number: usize) -> Result<Member<S>> {
+        Member::open(&self.source, self.start(number)?, self.cpu)
+            .map_err(|error| self.name_member(error, number).in_file(self.path()))
+    }
+
+    /// Likewise, for a file that must have no other.
+    pub(crate) fn only_member<S: Structure>(&self) -> Result<Member<S>> {
+        let Some(expected) = self.offset(1) else { return self.member(0) };
+        let (found, len) = (self.source.bytes().len() as u64, self.len());
+        let error = Error::from(ErrorKind::TrailingBytes { expected, found }).reworded(|_| {
+            format!("the file has {len} members; open it as an `IndexFile`, and use `from_file`")
+        });
+        Err(error.in_file(self.path()))
+    }
+
+    /// Says which of several members is of the wrong type.
+    fn name_member(&self, error: Error, number: usize) -> Error {
+        if self.len() == 1 || !matches!(error.kind(), ErrorKind::WrongType { .. }) {
+            return error;
+        }
+        let name = self.name(number).map(|name| format!(" ({name})")).unwrap_or_default();
+        error.reworded(|cause| format!("index {number}{name}: {cause}"))
     }
 
     /// The number of the index of this name. It is an error if there is none, or more than one.
@@ -145,7 +180,7 @@ impl IndexFile {
                 )
             }
             None => {
-                let mut names = self.indexes.iter().filter_map(|(_, name)| name.as_deref());
+                let mut names = self.indexes.iter().filter_map(|(_, name, _)| name.as_deref());
                 let listed: Vec<String> = names.by_ref().take(LISTED).map(quote).collect();
                 let more = if names.next().is_some() { " and more" } else { "" };
                 format!(

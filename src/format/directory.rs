@@ -13,6 +13,8 @@ use super::wire::{self, Header, MAGIC, MAJOR, REQUIRED, Row, checksum, head_byte
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
     pub number: u16,
+    /// The name of its kind, if that has a meaning in this layout.
+    pub known: Option<&'static str>,
     pub required: bool,
     pub crc: u32,
     pub offset: u64,
@@ -26,7 +28,7 @@ impl Entry {
     }
 
     pub(crate) fn name(&self) -> String {
-        self.kind().map_or_else(|| format!("unknown-{}", self.number), |kind| kind.name().into())
+        self.known.map_or_else(|| format!("unknown-{}", self.number), String::from)
     }
 
     /// The section's place in the bytes that it was parsed from.
@@ -107,7 +109,8 @@ impl Shape {
         for kind in Kind::ALL {
             let Some((length, parameter)) = self.section(kind) else { continue };
             let (number, required) = (kind as u16, kind.is_required());
-            entries.push(Entry { number, required, crc: 0, offset: end, length, parameter });
+            let known = Some(kind.name());
+            entries.push(Entry { number, known, required, crc: 0, offset: end, length, parameter });
             (minor, end) = (minor.max(kind.since()), end + length.next_multiple_of(LINE_BYTES));
         }
         let head = head_bytes(entries.len());

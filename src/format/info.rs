@@ -22,15 +22,15 @@ use crate::error::Result;
 pub struct Info {
     /// The major and the minor version of the file format.
     pub format_version: (u16, u16),
-    /// How it holds its bits.
+    /// What it holds, and how.
     pub layout: Layout,
-    /// The number of sample arrays that select reads: 1 or 2, or 0 in the sparse and runs layouts.
+    /// The number of sample arrays that select reads: 1 or 2, or 0 in a layout that is not dense.
     pub select_levels: u8,
     /// Whether the zeros are sampled too.
     pub select0: bool,
-    /// The number of bits.
+    /// The number of bits, or of the numbers or symbols that another layout holds.
     pub len: u64,
-    /// The number of ones.
+    /// The number of ones, or 0 in a layout that does not hold bits.
     pub ones: u64,
     /// The length of this index in bytes.
     pub file_bytes: u64,

@@ -16,6 +16,12 @@ impl Directory {
         }
         Ok(())
     }
+
+    /// Checks the checksum of every section. A sidecar's is of other bytes, so it must not be one.
+    pub(crate) fn check_sums(&self, bytes: &[u8]) -> Result<()> {
+        let check = |entry: &Entry| entry.check_crc(crc32fast::hash(&bytes[entry.range()]));
+        self.entries.iter().try_for_each(check)
+    }
 }
 
 impl Entry {

@@ -6,9 +6,11 @@ use super::directory::{Directory, Entry};
 use super::kind::Kind;
 use super::layout::{LINE_BYTES, Layout, MAX_LEN};
 use super::name::{MAX_NAME_BYTES, as_name};
+use super::schema::SectionKind;
 use super::shape::{LabelLengths, Sampling, SecondLevel, Shape};
+use super::structures;
 use super::wire::{self, Header, MAJOR, MAX_SECTIONS, REQUIRED, Row};
-use crate::error::{Error, ErrorKind, Result, expect_eq};
+use crate::error::{Error, ErrorKind, Result, at_most, expect_eq};
 
 const HEADER: &str = "header";
 
@@ -16,7 +18,7 @@ impl Directory {
     /// Parses the index at the start of `bytes`. More bytes may follow it.
     pub(crate) fn parse(bytes: &[u8]) -> Result<Self> {
         let (header, table) = split_head(bytes)?;
-        let layout = (Layout::ALL.into_iter())
+        let layout = (Layout::ALL.iter().copied())
             .find(|layout| header.layout == layout.number())
             .ok_or_else(|| unsupported("layout", header.layout.get()))?;
         let (len, ones, file_bytes) =
@@ -24,7 +26,8 @@ impl Directory {
         let reserved = header.reserved.iter().find(|&&byte| byte != 0);
         expect_eq(HEADER, "a reserved byte", 0, reserved.map_or(0, |&byte| byte.into()))?;
         at_most(HEADER, "the number of bits", MAX_LEN, len)?;
-        at_most(HEADER, "the number of ones", len, ones)?;
+        let schema = structures::schema(layout);
+        at_most(HEADER, "the number of ones", if schema.is_some() { 0 } else { len }, ones)?;
         expect_eq(HEADER, "the total length modulo 64", 0, file_bytes % LINE_BYTES)?;
         if file_bytes > bytes.len() as u64 {
             return Err(truncated(file_bytes, bytes));
@@ -32,17 +35,9 @@ impl Directory {
 
         let mut directory = Self {
             version: (header.major.get(), header.minor.get()),
-            shape: Shape {
-                layout,
-                len,
-                ones,
-                runs: 0,
-                sidecar: None,
-                sampling: [None; 2],
-                labels: LabelLengths::default(),
-            },
+            shape: Shape::bare(layout, len, ones),
             name: None,
-            entries: read_table(table, file_bytes)?,
+            entries: read_table(table, file_bytes, schema.map_or(&[], |schema| schema.kinds))?,
             file_bytes,
             checksum: header.crc.get(),
         };
@@ -64,6 +59,7 @@ impl Directory {
         directory.shape.labels =
             LabelLengths { name: length(Kind::Name), attachment: length(Kind::Attachment) };
         directory.check_against_shape()?;
+        schema.map_or(Ok(()), |schema| (schema.check)(&directory))?;
         directory.name = directory.read_name(bytes)?;
         Ok(directory)
     }
@@ -145,20 +141,24 @@ fn split_head(bytes: &[u8]) -> Result<(&Header, &[Row])> {
     Ok((header, table))
 }
 
-/// Checks that the sections are distinct, aligned, in order and inside `file_bytes`.
-fn read_table(table: &[Row], file_bytes: u64) -> Result<Vec<Entry>> {
+/// Checks that the sections are distinct, aligned, in order and inside `file_bytes`. `kinds` are
+/// those of the layout's own.
+fn read_table(table: &[Row], file_bytes: u64, kinds: &[SectionKind]) -> Result<Vec<Entry>> {
     let mut entries: Vec<Entry> = Vec::with_capacity(table.len());
     let mut end = wire::table_end(table.len());
     for row in table {
+        let number = row.kind.get();
+        let own = kinds.iter().find(|kind| kind.number == number).map(|kind| kind.name);
         let entry = Entry {
-            number: row.kind.get(),
+            number,
+            known: own.or(Kind::from_number(number).map(Kind::name)),
             required: row.flags.get() & REQUIRED != 0,
             crc: row.crc.get(),
             offset: row.offset.get(),
             length: row.length.get(),
             parameter: row.parameter.get(),
         };
-        if entry.required && entry.kind().is_none() {
+        if entry.required && entry.known.is_none() {
             return Err(unsupported("required section", entry.number));
         }
         let name = &entry.name();
@@ -176,13 +176,6 @@ fn read_table(table: &[Row], file_bytes: u64) -> Result<Vec<Entry>> {
         entries.push(entry);
     }
     Ok(entries)
-}
-
-fn at_most(section: &str, what: &str, limit: u64, found: u64) -> Result<()> {
-    if found > limit {
-        return Err(Error::damaged(section, format!("{what} is over its limit"), limit, found));
-    }
-    Ok(())
 }
 
 fn truncated(expected: u64, bytes: &[u8]) -> Error {

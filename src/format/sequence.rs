@@ -1,4 +1,4 @@
-//! The sizes of the parts of a rising sequence, which is stored in the manner of Elias and Fano.
+//! The sizes of packed numbers, and of the parts of an Elias-Fano sequence.
 
 /// log₂ of the zeros, and of the ones, of the upper bits from one sample to the next.
 pub(crate) const SAMPLE_LOGS: [u32; 2] = [7, 6];
@@ -6,6 +6,14 @@ pub(crate) const SAMPLE_LOGS: [u32; 2] = [7, 6];
 /// The zeros after the upper bits, and after each other part. They let a search read four whole
 /// words from any upper bit, and any field be read as one word.
 const SPARE_BYTES: [u64; 4] = [8, 8, 32, 8];
+
+/// The most low bits of a value, so that one word holds them from any place in a byte.
+const MAX_LOW_WIDTH: u32 = 56;
+
+/// The bytes of so many numbers of one width. A spare word lets any be read as whole words.
+pub(crate) fn packed_bytes(count: u64, width: u32) -> u64 {
+    (count * u64::from(width)).div_ceil(64) * 8 + 8
+}
 
 /// So many values, each below a limit.
 #[derive(Clone, Copy, Debug)]
@@ -15,9 +23,19 @@ pub(crate) struct SequenceShape {
 }
 
 impl SequenceShape {
+    /// For values that are at most `last`. The greatest limit admits any value: it has the same
+    /// buckets as 2⁶⁴ would.
+    pub(crate) fn up_to(count: u64, last: u64) -> Self {
+        Self { count, limit: last.saturating_add(1) }
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        self.part_bytes().iter().sum()
+    }
+
     /// The bits of a value that are stored as they are. The rest are its bucket.
     pub(crate) fn low_width(&self) -> u32 {
-        (self.limit / self.count.max(1)).max(1).ilog2()
+        (self.limit / self.count.max(1)).max(1).ilog2().min(MAX_LOW_WIDTH)
     }
 
     /// The zeros and the ones of the upper bits: a zero starts each bucket, one more closes the

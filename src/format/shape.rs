@@ -63,6 +63,12 @@ pub(crate) struct LabelLengths {
 }
 
 impl Shape {
+    /// One that has only what the header says.
+    pub(crate) fn bare(layout: Layout, len: u64, ones: u64) -> Self {
+        let labels = LabelLengths::default();
+        Self { layout, len, ones, runs: 0, sidecar: None, sampling: [None; 2], labels }
+    }
+
     pub(crate) fn blocks(&self) -> u64 {
         self.len.div_ceil(self.layout.block_bits())
     }
@@ -91,7 +97,7 @@ impl Shape {
     /// The length and the parameter of a section, if this shape has one of that kind.
     pub(crate) fn section(&self, kind: Kind) -> Option<(u64, u64)> {
         if let Some(sequence) = self.sequence(kind) {
-            return Some((sequence.part_bytes().iter().sum(), sequence.count));
+            return Some((sequence.bytes(), sequence.count));
         }
         let plain = self.layout == Layout::Plain;
         let (elements, parameter) = match kind {

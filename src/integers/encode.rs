@@ -6,6 +6,7 @@ use zerocopy::{FromBytes, FromZeros, IntoBytes, transmute};
 use crate::arch::{Cpu, gather_flags};
 use crate::error::Result;
 use crate::format::{SAMPLE_LOGS, SequenceShape};
+use crate::storage;
 
 /// Bytes of a part that are worth handing over.
 const PIECE_BYTES: usize = 256 << 10;
@@ -107,6 +108,23 @@ pub(crate) struct Encoder {
     counts: [u64; 2],
 }
 
+/// The whole sequence of `values`, which must be as [`Encoder::push`] asks.
+pub(crate) fn encode(
+    shape: SequenceShape,
+    values: impl IntoIterator<Item = u64>,
+) -> Result<Vec<u8>> {
+    let len = usize::try_from(shape.bytes()).unwrap_or(usize::MAX);
+    let (mut bytes, mut encoder) = (storage::with_capacity(len)?, Encoder::new(shape));
+    bytes.resize(len, 0);
+    let mut take = |_, offset: u64, piece: &[u8]| {
+        bytes[offset as usize..][..piece.len()].copy_from_slice(piece);
+        Ok(())
+    };
+    values.into_iter().try_for_each(|value| encoder.push(value, &mut take))?;
+    encoder.finish(&mut take)?;
+    Ok(bytes)
+}
+
 impl Encoder {
     pub(crate) fn new(shape: SequenceShape) -> Self {
         let mut end = 0;
@@ -124,7 +142,7 @@ impl Encoder {
         }
     }
 
-    /// Values must rise, stay below the limit, and be no more than the shape's count.
+    /// Values must never fall, stay below the limit, and be no more than the shape's count.
     #[inline]
     pub(crate) fn push(&mut self, value: u64, take: &mut impl Take) -> Result<()> {
         let width = self.widths[2];

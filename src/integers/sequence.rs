@@ -1,4 +1,4 @@
-//! A rising sequence in the manner of Elias and Fano: each value's low bits as they are, and its
+//! A sequence that never falls, in the manner of Elias and Fano: each value's low bits as they are, and its
 //! bucket, which is the rest, in unary among the upper bits.
 //!
 //! A sample says where every 64th one and every 128th zero of the upper bits is. That costs 0.7
@@ -8,52 +8,13 @@
 use std::hint::select_unpredictable;
 use std::num::NonZeroU64;
 
+use super::packed::{Packed, bytes_at, read};
 use crate::arch::portable::Portable;
-use crate::arch::{IntoCache, Ops, Prefetcher, rarely};
+use crate::arch::{IntoCache, Ops, Prefetcher};
 use crate::format::{SAMPLE_LOGS, SequenceShape};
 
 /// The bits that one read is sure to give, from any place in a byte.
 pub(crate) const READ_BITS: u64 = 56;
-
-/// Numbers of one width, packed.
-#[derive(Clone, Copy)]
-pub(super) struct Fields<'a> {
-    pub bytes: &'a [u8],
-    pub width: u64,
-    mask: u64,
-}
-
-impl<'a> Fields<'a> {
-    fn new(bytes: &'a [u8], width: u32) -> Self {
-        Self { bytes, width: width.into(), mask: (1 << width) - 1 }
-    }
-
-    #[inline(always)]
-    fn get(&self, index: u64) -> u64 {
-        read(self.bytes, index.wrapping_mul(self.width)) & self.mask
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, prefetcher: &mut impl Prefetcher, index: u64) {
-        prefetcher.prefetch(self.bytes, index.wrapping_mul(self.width) / 8);
-    }
-}
-
-/// So many bytes from that of bit `at` on.
-#[inline(always)]
-fn bytes_at<const N: usize>(bytes: &[u8], at: u64) -> Option<&[u8; N]> {
-    let start = usize::try_from(at / 8).ok()?;
-    let found = bytes.get(start..start.checked_add(N)?);
-    if found.is_none() {
-        rarely();
-    }
-    found?.first_chunk()
-}
-
-#[inline(always)]
-fn read(bytes: &[u8], at: u64) -> u64 {
-    bytes_at(bytes, at).map_or(0, |&word| u64::from_le_bytes(word) >> (at % 8))
-}
 
 /// A kernel, and how to search the few words after a sample with it.
 #[derive(Clone, Copy)]
@@ -81,12 +42,12 @@ pub(crate) struct Gap {
 pub(crate) struct Sequence<'a> {
     pub count: u64,
     /// For the zeros and for the ones of the upper bits: the others before each that is sampled.
-    samples: [Fields<'a>; 2],
+    samples: [Packed<'a>; 2],
     pub(super) upper: &'a [u8],
-    pub(super) low: Fields<'a>,
-    zeros: u64,
+    pub(super) low: Packed<'a>,
+    pub(super) zeros: u64,
     /// The greatest value allowed.
-    last: u64,
+    pub last: u64,
 }
 
 impl<'a> Sequence<'a> {
@@ -97,9 +58,9 @@ impl<'a> Sequence<'a> {
             (shape.part_bytes().map(part), shape.sample_widths());
         Self {
             count: shape.count,
-            samples: [Fields::new(zeros, widths[0]), Fields::new(ones, widths[1])],
+            samples: [Packed::new(zeros, widths[0]), Packed::new(ones, widths[1])],
             upper,
-            low: Fields::new(low, shape.low_width()),
+            low: Packed::new(low, shape.low_width()),
             zeros: shape.upper_counts()[0],
             last: shape.limit.saturating_sub(1),
         }
@@ -114,7 +75,7 @@ impl<'a> Sequence<'a> {
     /// The value of this index, whose one is at `upper`.
     #[inline(always)]
     pub(crate) fn value(&self, index: u64, upper: u64) -> u64 {
-        upper.wrapping_sub(index).wrapping_sub(1) << self.low.width | self.low.get(index)
+        upper.wrapping_sub(index).wrapping_sub(1) << self.low.width | self.low.get_narrow(index)
     }
 
     /// The gap just before a value.
@@ -127,7 +88,7 @@ impl<'a> Sequence<'a> {
     #[inline(always)]
     pub(crate) fn get<K: Ops>(&self, ops: Scan<K>, index: u64) -> u64 {
         // The low bits come first, so that their cache miss does not wait for a branch.
-        let low = self.low.get(index);
+        let low = self.low.get_narrow(index);
         let (start, left) = self.sample(true, index);
         let high = self.scan(ops, true, start, left).map(|upper| upper.wrapping_sub(index + 1));
         match high.map(|high| high << self.low.width | low) {
@@ -151,17 +112,17 @@ impl<'a> Sequence<'a> {
         Some((start, start.wrapping_sub(bucket + 1)))
     }
 
-    /// The first value that is at least `value`, which is below the limit, if a
-    /// short walk from the start of its bucket finds it.
+    /// The index and the value of the first that is at least `value`, which is below the limit, if
+    /// a short walk from the start of its bucket finds it.
     #[inline(always)]
-    pub(crate) fn walk_to<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<u64> {
+    pub(crate) fn walk_to<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<(u64, u64)> {
         let (start, first) = self.near_bucket(ops, value >> self.low.width)?;
         let mut bits = self.upper_bits(start);
         for index in first..first.wrapping_add(4) {
             let upper = start + u64::from(NonZeroU64::new(bits)?.trailing_zeros());
             let found = self.value(index, upper);
             if found >= value {
-                return (found <= self.last).then_some(found);
+                return (found <= self.last).then_some((index, found));
             }
             bits &= bits - 1;
         }
@@ -174,7 +135,7 @@ impl<'a> Sequence<'a> {
         let (start, first) = self.near_bucket(ops, value >> self.low.width)?;
         let (mut bits, mut index, low) =
             (read(self.upper, start) & 0xff, first, value & self.low.mask);
-        while bits & 1 == 1 && self.low.get(index) < low {
+        while bits & 1 == 1 && self.low.get_narrow(index) < low {
             (bits, index) = (bits >> 1, index.wrapping_add(1));
         }
         (index.wrapping_sub(first) < 8 && index <= value && index <= self.count).then_some(index)
@@ -192,8 +153,9 @@ impl<'a> Sequence<'a> {
         let first = start.wrapping_sub(bucket + 1);
         let size = u64::from(self.upper_bits(start).trailing_ones());
         // Nearly every search ends within two values, and is spared a branch on them.
-        let is_below =
-            |nth: u64| u64::from((nth < size) & (self.low.get(first.wrapping_add(nth)) < low));
+        let is_below = |nth: u64| {
+            u64::from((nth < size) & (self.low.get_narrow(first.wrapping_add(nth)) < low))
+        };
         let mut passed = is_below(0) + is_below(1);
         if passed + size.min(3) == 5 {
             passed = self.search_bucket(bucket, first, size, low);
@@ -208,7 +170,7 @@ impl<'a> Sequence<'a> {
             size =
                 self.find(ANY_CPU, false, bucket + 1).wrapping_sub(bucket + 1).wrapping_sub(first);
         }
-        count_while(size, |nth| self.low.get(first.wrapping_add(nth)) < low)
+        count_while(size, |nth| self.low.get_narrow(first.wrapping_add(nth)) < low)
     }
 
     /// The value after a gap that is not the last.
@@ -242,7 +204,7 @@ impl<'a> Sequence<'a> {
     fn sample(&self, bit: bool, rank: u64) -> (u64, u64) {
         let (samples, log) = (&self.samples[usize::from(bit)], SAMPLE_LOGS[usize::from(bit)]);
         let left = rank % (1 << log);
-        ((rank - left).wrapping_add(samples.get(rank >> log)), left)
+        ((rank - left).wrapping_add(samples.get_narrow(rank >> log)), left)
     }
 
     /// [`find`](Self::find), counted from `start`, if the answer is within four words.
@@ -286,13 +248,14 @@ impl<'a> Sequence<'a> {
         let first = (start.wrapping_sub(rank - left) >> log).min(all);
         // Galloping keeps the common case, which is a sample or two on, short.
         let mut reach = 2;
-        while first + reach < all && others.get(first + reach) <= rank {
+        while first + reach < all && others.get_narrow(first + reach) <= rank {
             reach *= 4;
         }
-        let passed = count_while(reach.min(all - first), |nth| others.get(first + nth) <= rank);
+        let passed =
+            count_while(reach.min(all - first), |nth| others.get_narrow(first + nth) <= rank);
         let nearer = (first + passed)
             .checked_sub(1)
-            .map(|last| ((last << log) + others.get(last), others.get(last)));
+            .map(|last| ((last << log) + others.get_narrow(last), others.get_narrow(last)));
         let (start, left) = match nearer {
             Some((place, before)) if place > start => (place, rank.wrapping_sub(before)),
             _ => (start, left),
@@ -334,7 +297,7 @@ impl<'a> Sequence<'a> {
     #[inline(always)]
     pub(crate) fn estimate(&self, value: u64) -> u64 {
         let (bucket, log) = (value >> self.low.width, SAMPLE_LOGS[0]);
-        let [before, after] = [0, 1].map(|next| self.samples[0].get((bucket >> log) + next));
+        let [before, after] = [0, 1].map(|next| self.samples[0].get_narrow((bucket >> log) + next));
         before.wrapping_add(after.wrapping_sub(before).wrapping_mul(bucket % (1 << log)) >> log)
     }
 }

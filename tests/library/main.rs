@@ -3,6 +3,7 @@
 #[path = "../common/deadline.rs"]
 mod deadline;
 
+mod arrays;
 mod building;
 mod combining;
 mod compressed;

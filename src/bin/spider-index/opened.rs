@@ -160,6 +160,11 @@ impl Opened {
         self.indexes.find("wavelet-0").is_ok()
     }
 
+    /// Whether a member is an index, and not another structure.
+    pub fn holds_bits(&self, number: usize) -> bool {
+        self.indexes.layout(number).is_some_and(|layout| layout.holds_bits())
+    }
+
     pub fn has_bits(&self) -> bool {
         self.bits.is_some()
     }
@@ -228,6 +233,11 @@ impl Opened {
 
     /// The error for a file of several indexes, of which none was picked.
     pub fn unchosen(&self) -> anyhow::Error {
+        if !self.numbers().any(|number| self.holds_bits(number))
+            && let Err(error) = self.index(0)
+        {
+            return error;
+        }
         let name = self.numbers().find_map(|number| self.indexes.name(number));
         anyhow!(
             "{}: the file has {} indexes; add {}--index N, from 0 to {}",

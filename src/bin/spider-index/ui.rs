@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use spider_index::Info;
+use spider_index::{Info, Layout};
 
 pub use self::show::{count, escape, grouped, shorten};
 
@@ -82,12 +82,33 @@ pub fn size(bytes: u64) -> String {
 pub fn overhead_percent(info: &Info) -> Option<f64> {
     let bits = info.len as f64 / 8.0;
     let held = if info.sidecar_offset.is_some() { 0.0 } else { bits };
-    (info.len > 0).then(|| (info.file_bytes as f64 - held) / bits * 100.0)
+    (info.len > 0 && info.layout.holds_bits())
+        .then(|| (info.file_bytes as f64 - held) / bits * 100.0)
+}
+
+/// What the length of a member counts.
+pub fn unit(layout: Layout) -> &'static str {
+    match layout {
+        _ if layout.holds_bits() => "bit",
+        Layout::PackedInts | Layout::EliasFano => "number",
+        _ => "symbol",
+    }
+}
+
+/// `595 bits, 358 ones`, or `12 numbers`.
+pub fn contents(info: &Info) -> String {
+    match info.layout.holds_bits() {
+        true => Total::of(info).to_string(),
+        false => count(info.len, unit(info.layout)),
+    }
 }
 
 /// The size of an index, and what that comes to in the measure of its layout.
 pub fn space(info: &Info) -> String {
-    let cost = if !info.layout.is_dense() {
+    let cost = if !info.layout.holds_bits() {
+        let each = info.file_bytes as f64 * 8.0 / info.len as f64;
+        (info.len > 0).then(|| format!(", {each:.2} bits a {}", unit(info.layout)))
+    } else if !info.layout.is_dense() {
         let each = info.file_bytes as f64 * 8.0 / info.ones as f64;
         (info.ones > 0).then(|| format!(", {each:.2} bits a one"))
     } else {
@@ -117,7 +138,7 @@ impl Total {
 
     pub fn add(&mut self, info: &Info) {
         self.indexes += 1;
-        self.len += u128::from(info.len);
+        self.len += u128::from(if info.layout.holds_bits() { info.len } else { 0 });
         self.ones += u128::from(info.ones);
         self.file_bytes += info.file_bytes;
     }

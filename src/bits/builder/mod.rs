@@ -7,7 +7,7 @@
 //! wait in a `spool`.
 //!
 //! The bytes go through a `pipeline` to the `store` of an `Output`: memory, or a temporary file.
-//! `writer` puts several indexes in one output.
+//! `writer` puts several indexes in one output, and `member` writes a member that does not hold bits.
 
 mod built;
 pub(crate) mod compressed;
@@ -15,6 +15,7 @@ pub(crate) mod container;
 pub(super) mod counts;
 pub(super) mod dense;
 mod finish;
+mod member;
 pub(super) mod options;
 mod output;
 mod pack;
@@ -26,6 +27,7 @@ mod tally;
 mod writer;
 
 pub use built::Built;
+pub(crate) use member::MemberWriter;
 pub use options::BuildOptions;
 pub use output::Output;
 pub use push::Builder;

@@ -88,7 +88,7 @@ impl BuildOptions {
     /// assert!(BuildOptions::new().layout_named("woven").is_err());
     /// ```
     pub fn layout_named(self, name: &str) -> Result<Self> {
-        let all: Vec<_> = Layout::ALL.into_iter().map(Some).chain([None]).collect();
+        let all: Vec<_> = Layout::OF_BITS.into_iter().map(Some).chain([None]).collect();
         let layout = by_name("layout", name, &all, |layout| layout.map_or("auto", Layout::name))?;
         Ok(Self { layout, auto: layout.is_none(), ..self })
     }
@@ -132,9 +132,7 @@ impl BuildOptions {
     pub fn max_file_bytes(&self, len: u64) -> u64 {
         let per_10_000 = match self.layout {
             Some(Layout::Sparse | Layout::Runs) => 30_000,
-            None | Some(Layout::Interleaved | Layout::Plain) => {
-                383 + if self.select0 { 50 } else { 0 }
-            }
+            _ => 383 + if self.select0 { 50 } else { 0 },
         };
         let bytes = u128::from(len.div_ceil(8));
         (bytes + bytes * per_10_000 / 10_000) as u64 + 1024
@@ -158,7 +156,7 @@ impl BuildOptions {
                 ones.saturating_mul(u64::from(2 + (len / ones.max(1)).max(1).ilog2())) / 8
             }
             // The bits, and their local ranks.
-            Layout::Interleaved | Layout::Plain => len / 8 + len / 256,
+            _ => len / 8 + len / 256,
         }
     }
 
@@ -173,6 +171,12 @@ impl BuildOptions {
         }
         let layout =
             if sidecar.is_some() { Layout::Plain } else { self.layout.unwrap_or_default() };
+        if !layout.holds_bits() {
+            let name = layout.name();
+            return Err(Error::invalid(format!(
+                "the {name} layout does not hold bits; use interleaved, plain, sparse or runs"
+            )));
+        }
         let dense_only = [
             (self.select0, "select0"),
             (self.select_levels.is_some(), "select_levels"),

@@ -5,41 +5,7 @@ use std::ops::Range;
 use super::query::{Compressed, Question};
 use crate::arch::{Cpu, Job, Ops};
 use crate::bits::dense::get::{Word, low_bits};
-use crate::integers::{Gap, READ_BITS, Scan, Sequence};
-
-/// How far the values of a sequence have been read.
-#[derive(Clone, Copy, Default)]
-struct Reader {
-    gap: Gap,
-    /// The upper bits from the gap on that are still to come.
-    bits: u64,
-}
-
-impl Reader {
-    #[inline(always)]
-    fn new(sequence: &Sequence<'_>, gap: Gap) -> Self {
-        Self { gap, bits: sequence.upper_bits(gap.upper) }
-    }
-
-    #[inline(always)]
-    fn next(&mut self, sequence: &Sequence<'_>) -> Option<u64> {
-        let Self { gap, bits } = self;
-        if gap.index >= sequence.count {
-            return None;
-        }
-        if *bits == 0 {
-            gap.upper = gap.upper.wrapping_add(READ_BITS);
-            if sequence.upper_bits(gap.upper) == 0 {
-                // The call gets a copy, so that the cursor can stay in registers.
-                gap.upper = { *sequence }.find_far(true, gap.index);
-            }
-            *bits = sequence.upper_bits(gap.upper);
-        }
-        let value = sequence.value(gap.index, gap.upper.wrapping_add(bits.trailing_zeros().into()));
-        (*bits, gap.index) = (*bits & bits.wrapping_sub(1), gap.index + 1);
-        Some(value)
-    }
-}
+use crate::integers::{Reader, Scan, Sequence};
 
 /// Where a walk stands in an index.
 #[derive(Clone, Copy, Default)]

@@ -76,7 +76,8 @@ impl<'a> Compressed<'a> {
                 self.finish(ops, ranks, question, argument, found)
             }
             None if question == Question::Next => {
-                self.starts.walk_to(ops, argument).unwrap_or_else(|| self.far(question, argument))
+                let next = self.starts.walk_to(ops, argument);
+                next.map_or_else(|| self.far(question, argument), |(_, position)| position)
             }
             None if question == Question::Rank => {
                 self.starts.walk_past(ops, argument).unwrap_or_else(|| self.far(question, argument))

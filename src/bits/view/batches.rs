@@ -193,7 +193,7 @@ fn each<T>(queries: &[u64], answers: &mut [T], answer: impl Fn(u64) -> T) {
 
 #[inline(always)]
 #[track_caller]
-pub(super) fn check_lengths<T>(queries: &[u64], answers: &[T]) {
+pub(crate) fn check_lengths<T>(queries: &[u64], answers: &[T]) {
     assert!(queries.len() == answers.len(), "a batch needs as many answers as queries");
 }
 

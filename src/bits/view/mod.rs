@@ -21,7 +21,7 @@ mod sections;
 mod two_sided;
 mod unpack;
 
-pub(crate) use batches::{check_range, out_of_range};
+pub(crate) use batches::{check_lengths, check_range, out_of_range};
 pub use iter_bits::Bits;
 pub use iter_positions::Positions;
 pub use iter_runs::Runs;

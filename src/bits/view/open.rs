@@ -59,7 +59,7 @@ impl<'a> IndexView<'a> {
     pub(crate) fn open_one(bytes: &'a [u8], bits: Option<&'a [u8]>, cpu: Cpu) -> Result<Self> {
         let directory = Directory::parse(bytes)?;
         let (expected, found) = (directory.file_bytes, bytes.len() as u64);
-        if expected < found {
+        if expected < found && directory.shape.layout.holds_bits() {
             return Err(ErrorKind::TrailingBytes { expected, found }.into());
         }
         if bits.is_some() && directory.shape.sidecar.is_none() {

@@ -30,6 +30,7 @@ impl<'a> Sections<'a> {
             Layout::Plain => Self::Dense(Dense::plain(directory, bytes, outside)?),
             Layout::Sparse => Self::Compressed(Compressed::sparse(directory, bytes)),
             Layout::Runs => Self::Compressed(Compressed::runs(directory, bytes)),
+            other => return Err(other.is_not(Layout::default())),
         })
     }
 

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-use spider_index::{Built, IndexFile, OpenOptions};
+use spider_index::{Built, IndexFile, Layout, OpenOptions};
 
 use crate::buffers::{Bytes, Object};
 use crate::errors::raise;
@@ -104,9 +104,17 @@ impl File {
         self.file.len()
     }
 
-    /// The names that there are, in order.
+    /// The names of the members that hold bits, in order.
     fn names(&self) -> Vec<&str> {
-        (0..self.file.len()).filter_map(|number| self.file.name(number)).collect()
+        let holds_bits = |&number: &usize| self.file.layout(number).is_some_and(Layout::holds_bits);
+        (0..self.file.len())
+            .filter(holds_bits)
+            .filter_map(|number| self.file.name(number))
+            .collect()
+    }
+
+    fn holds_no_bits(&self) -> bool {
+        !(0..self.file.len()).any(|number| self.file.layout(number).is_some_and(Layout::holds_bits))
     }
 
     fn find(&self, name: &str) -> PyResult<usize> {

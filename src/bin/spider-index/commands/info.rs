@@ -45,10 +45,11 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     }
 }
 
-/// A sidecar without its bits is not opened: its header says all but the density.
+/// A sidecar without its bits is not opened: its header says all but the density. Nor is a
+/// member that does not hold bits.
 fn look_at(file: &Opened, number: usize) -> Result<(Info, Option<SpiderIndex>)> {
     let info = file.indexes.info(number)?;
-    let can_open = file.has_bits() || info.sidecar_offset.is_none();
+    let can_open = info.layout.holds_bits() && (file.has_bits() || info.sidecar_offset.is_none());
     Ok((info, can_open.then(|| file.index(number)).transpose()?))
 }
 
@@ -94,7 +95,11 @@ fn as_table(file: &Opened) -> Result<String> {
         total.add(&info);
         let layout = if info.sidecar_offset.is_some() { "sidecar" } else { info.layout.name() };
         let name = info.name.as_deref().map_or("-".into(), escape);
-        rows.push(row(number.to_string(), name, &Total::of(&info), layout));
+        let mut cells = row(number.to_string(), name, &Total::of(&info), layout);
+        if !info.layout.holds_bits() {
+            (cells[2], cells[3], cells[4]) = (ui::contents(&info), "-".into(), "-".into());
+        }
+        rows.push(cells);
     }
     rows.push(row("total".into(), format!("{} indexes", grouped(total.indexes)), &total, ""));
 
@@ -132,15 +137,20 @@ fn as_text(file: &Opened, number: usize, kernel: Kernel) -> Result<String> {
     if let Some(name) = &info.name {
         writeln!(text, "  name     {}", escape(name))?;
     }
-    for (label, value) in [
-        ("bits", grouped(info.len)),
-        ("ones", format!("{} ({:.2}%)", grouped(info.ones), percent(info.ones, info.len))),
-        ("density", index.as_ref().map_or_else(|| "add --bits FILE to see it".into(), density)),
+    let mut lines = vec![("length", ui::contents(info))];
+    if info.layout.holds_bits() {
+        lines = vec![
+            ("bits", grouped(info.len)),
+            ("ones", format!("{} ({:.2}%)", grouped(info.ones), percent(info.ones, info.len))),
+            ("density", index.as_ref().map_or_else(|| "add --bits FILE to see it".into(), density)),
+        ];
+    }
+    for (label, value) in lines.into_iter().chain([
         ("layout", variant),
         ("kernel", kernel.name().into()),
         ("format", format!("{major}.{minor}, checksum {:08x}", info.checksum)),
         ("size", ui::space(info)),
-    ] {
+    ]) {
         writeln!(text, "  {label:<9}{value}")?;
     }
     let rest = info.file_bytes - info.sections.iter().map(|section| section.length).sum::<u64>();

@@ -9,7 +9,7 @@ use serde_json::json;
 use spider_index::{Kernel, OpenOptions, WaveletMatrix};
 
 use crate::opened::{BitsFlag, Opened};
-use crate::ui::{self, Progress, Total, escape, grouped};
+use crate::ui::{self, Progress, escape, grouped};
 
 /// How long lines may wait, so that those of many small indexes are printed together.
 const LINGER: Duration = Duration::from_millis(100);
@@ -70,11 +70,18 @@ fn verify(path: &Path, file: &Opened, report: &mut Report) {
     let sound = matrix.iter().flatten().next().map_or(&[][..], WaveletMatrix::levels);
     let (mut last_printed, failed_before) = (Instant::now(), report.failures.len());
     for number in file.numbers() {
-        let verdict = file.index(number).and_then(|index| {
-            if !sound.iter().any(|level| ptr::eq(level.as_bytes(), index.as_bytes())) {
-                file.verify(number, &index)?;
-            }
-            Ok(format!("{}: ok, {}\n", escape(&file.label(number)), Total::of(&index.info())))
+        let checked = match file.holds_bits(number) {
+            true => file.index(number).and_then(|index| {
+                let is_sound =
+                    sound.iter().any(|level| ptr::eq(level.as_bytes(), index.as_bytes()));
+                if is_sound { Ok(()) } else { file.verify(number, &index) }
+            }),
+            false => (file.indexes.verify(number))
+                .map_err(|error| anyhow!("{}: {}", file.label(number), error.message())),
+        };
+        let verdict = checked.and_then(|()| {
+            let contents = ui::contents(&file.indexes.info(number)?);
+            Ok(format!("{}: ok, {contents}\n", escape(&file.label(number))))
         });
         report.add(path, Some((number, file.indexes.name(number))), verdict);
         if last_printed.elapsed() > LINGER {

@@ -11,7 +11,8 @@ class IndexFile(Mapping[str, SpiderIndex]):
     """The named indexes of a file or a read-only buffer, in their order. It is read-only.
 
     The keywords are those of `open`. Indexes without a name are left out, and `open_all` has
-    them. Asking for a name that occurs twice is an error.
+    them. Members that do not hold bits are left out too. Asking for a name that occurs twice is
+    an error.
     """
 
     def __init__(
@@ -24,6 +25,8 @@ class IndexFile(Mapping[str, SpiderIndex]):
         request = _open.request(source, 0, bits, **options)
         self._adopt(_native.File(request, 0))
         if not self:
+            if self._file.holds_no_bits():
+                self._file.index(0)  # Its error says what the file holds instead.
             place = f"{request.source}: " if isinstance(request.source, str) else ""
             raise ValueError(f"{place}no index has a name; use `open` or `open_all`")
 

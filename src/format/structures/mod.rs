@@ -1,0 +1,15 @@
+//! The layouts that do not hold bits, in a file for each family.
+
+pub(crate) mod arrays;
+
+use super::layout::Layout;
+use super::schema::Schema;
+
+/// `None` for a layout of bits, whose sections its `Shape` fixes.
+pub(super) fn schema(layout: Layout) -> Option<Schema> {
+    match layout {
+        Layout::Interleaved | Layout::Plain | Layout::Sparse | Layout::Runs => None,
+        Layout::PackedInts => Some(arrays::PACKED_INTS),
+        Layout::EliasFano => Some(arrays::ELIAS_FANO),
+    }
+}

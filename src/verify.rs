@@ -1,0 +1,28 @@
+//! Verifies a member of a file, whatever its type.
+
+use crate::arrays::{EliasFano, PackedInts};
+use crate::error::Result;
+use crate::file::IndexFile;
+use crate::format::Layout;
+
+impl IndexFile {
+    /// Opens a member as the type that it is, and verifies it.
+    ///
+    /// ```
+    /// use spider_index::{IndexFile, PackedInts, SpiderIndex};
+    ///
+    /// let (bits, numbers) = (SpiderIndex::from_words(&[5], 3)?, PackedInts::new(&[7, 9])?);
+    /// let file = IndexFile::from_bytes([bits.as_bytes(), numbers.as_bytes()].concat())?;
+    /// (0..file.len()).try_for_each(|number| file.verify(number))?;
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn verify(&self, number: usize) -> Result<()> {
+        match self.layout(number).unwrap_or_default() {
+            Layout::Interleaved | Layout::Plain | Layout::Sparse | Layout::Runs => {
+                self.index(number)?.verify()
+            }
+            Layout::PackedInts => PackedInts::from_file(self, number)?.verify(),
+            Layout::EliasFano => EliasFano::from_file(self, number)?.verify(),
+        }
+    }
+}
