@@ -63,7 +63,9 @@ impl<'a> Case<'a> {
             "--offset" => options.offset = told(parse_argument(words.next()?)),
             "--column" => options.column = Some(words.next()?.into()),
             "--header" | "--no-header" => options.header = Some(flag == "--header"),
-            "--columns" => options.columns = Some(words.next()?.split(',').map(Into::into).collect()),
+            "--columns" => {
+                options.columns = Some(words.next()?.split(',').map(Into::into).collect())
+            }
             "--by-value" => options.by_value = true,
             "--split" => options.split = true,
             "--one-based" => options.one_based = true,

@@ -18,6 +18,11 @@ fn open(file: &[u8]) -> bool {
                 if section == "header" && what == "the checksum");
         }
     };
+    if !first.layout.holds_bits() {
+        let error = probe::open(file, None).unwrap_err();
+        assert!(matches!(error.kind(), ErrorKind::WrongType { .. }));
+        return false;
+    }
     let outside = first.sidecar_offset.map(|_| &OUTSIDE[..]);
     let options = outside.into_iter().fold(OpenOptions::new(), OpenOptions::bits);
     let all = options.all_from_bytes(file.to_vec(), 0).unwrap_or_default();

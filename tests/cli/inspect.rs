@@ -130,3 +130,28 @@ fn an_endless_stream_is_refused_at_its_first_wrong_bytes() {
     }
     folder.shell("gzip < a | $0 info -").fails("gzip -d");
 }
+
+#[test]
+fn members_that_hold_no_bits_are_listed_verified_and_named_in_errors() {
+    use spider_index::{EliasFano, PackedInts};
+
+    let folder = Folder::new();
+    let (packed, sorted) = (PackedInts::new(&[5, 0, 7]).unwrap(), EliasFano::new(&[4]).unwrap());
+    let mut file = [&named("stock", &bits("1101")), packed.as_bytes(), sorted.as_bytes()].concat();
+    folder.write("all", &file);
+    folder.write("packed", packed.as_bytes());
+    let table = folder.run("info all").ok();
+    assert!(table.text().contains("3 numbers") && table.text().contains("elias-fano"));
+    assert!(folder.run("info packed").ok().text().contains("length   3 numbers"));
+    let listed = folder.run("info all --json").ok().json();
+    assert!(listed[1]["layout"] == "packed-ints" && listed[1]["len"] == 3);
+    assert!(folder.run("verify all").ok().text().ends_with("all, index 2: ok, 1 number\n"));
+    assert_eq!(folder.run("query all --name stock rank 3").ok().text(), "2\n");
+    for command in ["query packed rank 1", "export packed -", "query all --index 1 rank 1"] {
+        folder.run(command).fails("this is an array of packed numbers");
+    }
+    let at = file.len() - sorted.as_bytes().len() + 128;
+    file[at] ^= 1;
+    folder.write("all", &file);
+    folder.run("verify all").fails("all, index 2: damaged index: sorted: the checksum");
+}

@@ -32,6 +32,11 @@ KINDS = {
     17: "select1-direct",
     18: "select0-direct",
 }
+# The layouts that do not hold bits: the name of each, and the kinds that have a meaning in it.
+STRUCTURES: dict[int, tuple[str, dict[int, str]]] = {
+    5: ("packed-ints", {19: "fields"}),
+    6: ("elias-fano", {20: "sorted"}),
+}
 
 
 class Section(NamedTuple):
@@ -57,9 +62,9 @@ class Container:
         require(len(data) >= self._table_end, "truncated", "the bytes end in the table")
         table = data[HEADER.size : self._table_end]
         require(zlib.crc32(table, zlib.crc32(data[:60])) == checksum, "header", "wrong checksum")
-        require(layout in LAYOUTS, "unsupported", f"layout {layout}")
+        require(layout in LAYOUTS or layout in STRUCTURES, "unsupported", f"layout {layout}")
         require(n <= 2**48, "header", "n is over 2^48")
-        require(n1 <= n, "header", "n1 is over n")
+        require(n1 <= (n if layout in LAYOUTS else 0), "header", "n1 is over its limit")
         require(total % 64 == 0, "header", "unaligned total length")
         require(not any(reserved), "header", "reserved bytes are not zero")
         require(len(data) >= total, "truncated", "the bytes end before the total length")
@@ -67,10 +72,10 @@ class Container:
         self.data = data[:total]
         self.n: int = n
         self.n1: int = n1
-        self.layout = LAYOUTS[layout]
+        self.layout, own_kinds = STRUCTURES.get(layout) or (LAYOUTS[layout], {})
         self.plain = self.layout == "plain"
         self.sections: dict[str, Section] = {}
-        self._read_table(table)
+        self._read_table(table, {**KINDS, **own_kinds})
         self._check_presence()
         self.check_size("sidecar", 0, most=2**64 - 1)
         for name in self.sections.keys() & {"name", "attachment"}:
@@ -83,11 +88,11 @@ class Container:
             blames = "missing-bits" if outside is None else "wrong-bits"
             require(8 * len(self._outside) >= end, blames, "too few outside bytes")
 
-    def _read_table(self, table: memoryview) -> None:
+    def _read_table(self, table: memoryview, kinds: dict[int, str]) -> None:
         end = self._table_end
         for kind, *fields in ENTRY.iter_unpack(table):
-            name, entry = KINDS.get(kind, f"unknown-{kind}"), Section(*fields)
-            require(kind in KINDS or not entry.flags & 1, "unsupported", f"{name} is required")
+            name, entry = kinds.get(kind, f"unknown-{kind}"), Section(*fields)
+            require(kind in kinds or not entry.flags & 1, "unsupported", f"{name} is required")
             require(entry.flags <= 1, name, "reserved flags are not zero")
             require(name not in self.sections, name, "repeated kind")
             require(entry.offset % 64 == 0, name, "unaligned offset")
@@ -138,6 +143,11 @@ class Container:
         if name in self.sections:
             require(least <= self.sections[name].parameter <= most, name, "wrong parameter")
             require(self.sections[name].length == length, name, "wrong length")
+
+    def parameter(self, name: str) -> int:
+        """The parameter of a section that must be there."""
+        require(name in self.sections, name, "missing")
+        return self.sections[name].parameter
 
     def count(self, bit: int) -> int:
         """n1 for ones, and n0 for zeros."""

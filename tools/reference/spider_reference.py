@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from spider_basics import FormatError, require
 from spider_compressed import Runs, Sparse
-from spider_container import Container
+from spider_container import LAYOUTS, Container
 from spider_dense import Dense
 
 __all__ = ["FormatError", "Index", "open_all", "open_one"]
@@ -32,6 +32,7 @@ class Index(Container):
 
     def __init__(self, data: memoryview, outside: bytes | None = None) -> None:
         super().__init__(data, outside)
+        require(self.layout in LAYOUTS.values(), "wrong-type", f"the layout is {self.layout}")
         self._bits: Dense | Sparse | Runs
         if self.layout == "sparse":
             self._bits = Sparse(self)

@@ -15,7 +15,7 @@ class Shape:
 
     def __init__(self, m: int, u: int) -> None:
         self.m, self.u = m, u
-        self.low_width = max(0, (u // max(m, 1)).bit_length() - 1)
+        self.low_width = min(56, max(0, (u // max(m, 1)).bit_length() - 1))
         self.z = ceil(u, 1 << self.low_width) + 1
         # The zero samples, the one samples, the upper bits and the low bits.
         self.widths = (m.bit_length(), self.z.bit_length(), 1, self.low_width)
@@ -41,11 +41,17 @@ class Shape:
 
 
 class Sequence(Shape):
-    """The section `name`, which holds m values below u, and has m as its parameter."""
+    """The section `name`, which holds m values below u, and has m as its parameter.
 
-    def __init__(self, index: Container, name: str, m: int, u: int) -> None:
+    With `last`, that is its parameter and its last value instead, and values may repeat.
+    """
+
+    def __init__(
+        self, index: Container, name: str, m: int, u: int, last: int | None = None
+    ) -> None:
         super().__init__(m, u)
-        index.check_size(name, sum(self.sizes), least=m, most=m)
+        parameter, self._last = m if last is None else last, last
+        index.check_size(name, sum(self.sizes), least=parameter, most=parameter)
         self._name, self._body = name, index.body(name)
         self._zero_samples, self._one_samples, self._upper, self._low = (
             self._body[end - size : end] for size, end in zip(self.sizes, accumulate(self.sizes))
@@ -79,8 +85,10 @@ class Sequence(Shape):
         """The values. Raise FormatError unless they and all the bytes are right."""
         values, name = list(self._values(0, 0)), self._name
         require(len(values) == self.m, name, "wrong number of values")
-        rising = all(a < b for a, b in zip(values, values[1:]))
-        require(rising, name, "the values do not strictly rise")
-        require(all(0 <= value < self.u for value in values), name, "a value is out of range")
+        step, most = (1, self.u - 1) if self._last is None else (0, self._last)
+        rising = all(a + step <= b for a, b in zip(values, values[1:]))
+        require(rising, name, "the values are out of order")
+        require(all(0 <= value <= most for value in values), name, "a value is out of range")
+        require(self._last in (None, max(values, default=0)), name, "wrong last value")
         require(self._body == self.encode(values), name, "not the bytes that the values give")
         return values

@@ -1,5 +1,6 @@
 //! Damaged indexes, in every variant and on every kernel.
 
+mod arrays;
 #[cfg(feature = "cli")]
 mod commands;
 mod fence;

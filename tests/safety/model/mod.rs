@@ -1,6 +1,7 @@
 //! The format and the queries as `spec/FORMAT.md` has them, with none of the library's code.
 //! The fuzz targets include this folder too.
 
+pub mod arrays;
 pub mod garbage;
 pub mod image;
 pub mod probe;

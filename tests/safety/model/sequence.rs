@@ -13,12 +13,12 @@ pub fn bytes_of(bits: &[bool]) -> Vec<u8> {
 }
 
 pub fn bit_length(value: u64) -> u64 {
-    (0..).find(|length| value >> length == 0).unwrap()
+    (0..64).find(|length| value >> length == 0).unwrap_or(64)
 }
 
 /// The width of the low bits, the zeros of the upper bits, and the bytes of each part.
 fn sizes(count: u64, limit: u64) -> (u64, u64, [usize; 4]) {
-    let width = (0..).find(|width| count.max(1) << (width + 1) > limit).unwrap();
+    let width = (0..56).find(|width| limit >> (width + 1) < count.max(1)).unwrap_or(56);
     let zeros = limit.div_ceil(1 << width) + 1;
     let parts = [
         (zeros.div_ceil(128) * bit_length(count), 8),

@@ -1,5 +1,6 @@
 //! The files in `spec/`. All but the first test go by the stored manifest alone.
 
+mod arrays;
 mod invalid;
 mod manifest;
 mod valid;
@@ -65,6 +66,7 @@ pub fn blame(error: &Error) -> &str {
         ErrorKind::Unsupported { .. } => "unsupported",
         ErrorKind::MissingBits => "missing-bits",
         ErrorKind::WrongBits { .. } => "wrong-bits",
+        ErrorKind::WrongType { .. } => "wrong-type",
         _ => panic!("not a fault of the file: {error}"),
     }
 }

@@ -20,7 +20,9 @@ pub enum Suite {
     Dense,
     /// The sparse and runs layouts
     Compressed,
-    /// The wavelet matrix, and the FM-index of the examples
+    /// EliasFano
+    Arrays,
+    /// The wavelet matrix
     Wavelet,
     /// Set operations
     Sets,
@@ -57,7 +59,7 @@ pub struct Options {
     #[arg(long, value_delimiter = ',', value_parser = VARIANTS, default_value = "default,plain")]
     #[arg(default_values_if("quick", "true", VARIANTS))]
     pub variants: Vec<String>,
-    /// Other sizes, such as 1e9: bits for dense and sets, ones or runs for compressed, bytes for wavelet
+    /// Other sizes, such as 1e9: bits for dense and sets, ones or runs for compressed, numbers for arrays, bytes for wavelet
     #[arg(long, value_delimiter = ',')]
     size: Vec<f64>,
     /// The states of the cache to time queries in

@@ -3,6 +3,8 @@
 //! It is compiled apart so that it can have a user's flags while the peers have their best, and so
 //! that two revisions of spider-index can run in one process. Every query uses the safe interface.
 
+#[cfg(feature = "latest")]
+mod arrays;
 mod bits;
 #[allow(dead_code, reason = "the peers' loops are not needed here")]
 #[path = "../../src/calls.rs"]
@@ -16,7 +18,6 @@ use std::path::Path;
 
 use bytemuck::cast_slice;
 use spider_index::{Kernel, OpenOptions, SpiderIndex, WaveletMatrix};
-use spider_index_examples::fm_index::FmIndex;
 
 use calls::Call;
 
@@ -26,9 +27,8 @@ pub enum Subject {
     #[cfg(feature = "latest")]
     Sets(Vec<SpiderIndex>),
     Matrix(WaveletMatrix),
-    /// An FM-index is only ever built to a file, so its text waits here until it is saved.
-    Text(Vec<u8>),
-    FmIndex(Box<FmIndex>),
+    #[cfg(feature = "latest")]
+    Sorted(spider_index::EliasFano),
 }
 
 fn kernel() -> Kernel {
@@ -57,7 +57,10 @@ pub unsafe extern "C" fn subject_build(
         "u32" => Subject::Matrix(WaveletMatrix::new::<u32>(cast_slice(input)).unwrap()),
         #[cfg(feature = "latest")]
         "sets" => Subject::Sets(sets::build(cast_slice(input), kernel())),
-        "text" => Subject::Text(input.to_vec()),
+        #[cfg(feature = "latest")]
+        "sorted" => {
+            Subject::Sorted(spider_index::EliasFano::new::<u64>(cast_slice(input)).unwrap())
+        }
         kind => Subject::Bits(bits::build(kind, cast_slice(input), kernel())),
     })
 }
@@ -71,7 +74,8 @@ pub unsafe extern "C" fn subject_save(subject: &Subject, path: *const c_char) {
     match subject {
         Subject::Bits(index) => index.save(path).unwrap(),
         Subject::Matrix(matrix) => matrix.save(path).unwrap(),
-        Subject::Text(text) => FmIndex::build(text, path).unwrap(),
+        #[cfg(feature = "latest")]
+        Subject::Sorted(sorted) => arrays::save(sorted, path),
         _ => unreachable!("it is never saved"),
     }
 }
@@ -92,7 +96,8 @@ pub unsafe extern "C" fn subject_open(
             "u8" | "u32" => Subject::Matrix(
                 WaveletMatrix::from_file(&options.open_file(path, 0).unwrap()).unwrap(),
             ),
-            "text" => Subject::FmIndex(Box::new(FmIndex::open(path).unwrap())),
+            #[cfg(feature = "latest")]
+            "sorted" => Subject::Sorted(arrays::open(&options.open_file(path, 0).unwrap())),
             _ => Subject::Bits(options.open(path).unwrap()),
         }
     };
@@ -136,8 +141,8 @@ pub unsafe extern "C" fn subject_run(
         #[cfg(feature = "latest")]
         Subject::Sets(indexes) => sets::run(indexes, call, queries, answers),
         Subject::Matrix(matrix) => symbols::run(matrix, call, queries, answers),
-        Subject::FmIndex(index) => symbols::count(index, call, queries, answers),
-        Subject::Text(_) => unreachable!("it is not built yet"),
+        #[cfg(feature = "latest")]
+        Subject::Sorted(sorted) => arrays::run(sorted, call, queries, answers),
     }
 }
 

@@ -1,10 +1,9 @@
-//! Querying a wavelet matrix, and the FM-index of the examples.
+//! Querying a wavelet matrix.
 
 use spider_index::WaveletMatrix;
-use spider_index_examples::fm_index::FmIndex;
 
 use crate::calls::Mode::Batch;
-use crate::calls::{Call, Op, patterns, with_symbols};
+use crate::calls::{Call, Op, with_symbols};
 
 pub fn run(matrix: &WaveletMatrix, call: Call, queries: &[u64], answers: &mut [u64]) {
     let (values, numbers) = queries.split_at(answers.len());
@@ -21,13 +20,5 @@ pub fn run(matrix: &WaveletMatrix, call: Call, queries: &[u64], answers: &mut [u
         (Op::Rank, _) => each!(|matrix, value, position| matrix.rank(value, position)),
         (Op::Select, _) => each!(|matrix, value, rank| matrix.select(value, rank).unwrap()),
         _ => unreachable!("a matrix has no {call:?}"),
-    }
-}
-
-pub fn count(index: &FmIndex, call: Call, queries: &[u64], answers: &mut [u64]) {
-    if call.mode == Batch {
-        answers.copy_from_slice(&index.count_all(&Vec::from_iter(patterns(queries))));
-    } else {
-        patterns(queries).zip(answers).for_each(|(pattern, count)| *count = index.count(pattern));
     }
 }

@@ -4,7 +4,6 @@ use roaring::RoaringBitmap;
 use simple_sds::ops::{PredSucc, Rank, Select};
 use simple_sds::rl_vector::{RLBuilder, RLVector};
 use simple_sds::serialize::Serialize;
-use sux::dict::EliasFanoBuilder;
 use sux::traits::{IndexedSeq, SuccUnchecked, TryIntoUnaligned};
 
 use crate::calls::Op;
@@ -19,10 +18,8 @@ pub fn all(sdsl: Library, are_runs: bool) -> Vec<Recipe<u64>> {
     macro_rules! sux {
         ($name:expr, $finish:expr) => {
             Recipe::new($name, OPS, |ones: &[u64]| {
-                let mut builder = EliasFanoBuilder::<u64>::new(ones.len(), ones[ones.len() - 1]);
-                builder.extend(ones.iter().copied());
                 Peer::new(
-                    $finish(builder.build_with_seq_and_dict()),
+                    $finish(super::arrays::builder(ones).build_with_seq_and_dict()),
                     queries! { |s, at|
                         Rank: unsafe { s.succ_unchecked::<false>(at as u64).0 };
                         Next: unsafe { s.succ_unchecked::<false>(at as u64).1 };

@@ -5,6 +5,7 @@
     reason = "every query is in range, and no file changes"
 )]
 
+pub mod arrays;
 pub mod compressed;
 pub mod dense;
 pub mod sets;

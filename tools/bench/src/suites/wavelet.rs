@@ -1,9 +1,7 @@
-//! The wavelet matrix, and the FM-index of the examples.
+//! The wavelet matrix.
 
 use crate::calls::Mode::{Batch, Loop};
-use crate::calls::Op;
-use crate::data::dictionary;
-use crate::data::sequence::{NAMES, Patterns, Sequence};
+use crate::data::sequence::{NAMES, Sequence};
 use crate::foreign::Library;
 use crate::options::Options;
 use crate::peers::wavelet::{OPS, Symbol};
@@ -16,10 +14,6 @@ pub fn run(options: &Options) {
         for name in NAMES.into_iter().filter(|name| options.wants_data(name)) {
             let matrix = if name == "words" { matrix::<u32> } else { matrix::<u8> };
             matrix(options, name, &Sequence::generate(name, bytes));
-        }
-        if options.wants_data("text") && options.wants_row("count") {
-            let text = dictionary();
-            fm_index(options, &text[..bytes.min(text.len())]);
         }
     }
 }
@@ -52,20 +46,4 @@ fn matrix<T: Symbol>(options: &Options, name: &str, sequence: &Sequence) {
         recipes.insert(0, ours::today(options).recipe(ours::NAME, T::KIND, OPS));
         startup::build(options, &title, &recipes, &codes, sequence);
     }
-}
-
-fn fm_index(options: &Options, text: &[u8]) {
-    let calls = options.calls(&[Op::Count], &[Loop, Batch]);
-    let mut entries = ours::entries(options, "text", "", &[Op::Count], text);
-    let sdsl = Library::load(&options.sdsl).recipe("sdsl csa_wt", "text", &[Op::Count]);
-    entries.extend(subject::peers(options, &[sdsl], text, &calls));
-    let tables = Queries {
-        oracle: &Patterns::new(text),
-        entries: &entries,
-        space: ("of the text's size", &|bytes| {
-            format!("{:.0}%", 100.0 * bytes / text.len() as f64)
-        }),
-        rivals: &[("sdsl", &|_| true)],
-    };
-    tables.report(options, &format!("FM-index: {} bytes", text.len()), &calls);
 }

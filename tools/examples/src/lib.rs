@@ -1,3 +1,0 @@
-//! An FM-index, in one mapped file.
-
-pub mod fm_index;
