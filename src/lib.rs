@@ -34,11 +34,12 @@
 //! - [`IndexWriter`] puts many indexes in one file, and [`IndexFile`] finds them by number or name.
 //! - [`PackedInts`] and [`EliasFano`] are arrays of numbers, to keep in the same file as the bits.
 //! - [`WaveletMatrix`] has rank and select on a sequence of numbers.
+//! - [`TextIndex`] counts and locates any string in a set of documents.
 //!
 //! The default features, `cli` and `parquet`, build the command line. A program that needs only the
 //! library turns them off with `default-features = false`. The feature `input` then adds the module
 //! of that name, which reads every format that the command line does; `parquet` adds that one.
-//! The feature `export` adds the module that writes them.
+//! The feature `export` adds the module that writes them, and `text` the builder of a text index.
 
 #![deny(unsafe_code)]
 
@@ -56,6 +57,7 @@ pub mod input;
 mod integers;
 mod storage;
 mod symbols;
+mod text;
 mod verify;
 
 pub use arch::Kernel;
@@ -68,6 +70,9 @@ pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
 pub use storage::Replacement;
 pub use symbols::wavelet::WaveletMatrix;
+pub use text::{Hit, Hits, Strand, TextIndex};
+#[cfg(feature = "text")]
+pub use text::{TextBuilder, TextOptions, TextProgress};
 
 /// Compiles the README's example.
 #[cfg(doctest)]

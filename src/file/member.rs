@@ -103,6 +103,13 @@ impl<S: Structure> Member<S> {
         self.source.path.as_deref()
     }
 
+    /// Lets the system read ahead in the whole file, if that was mapped for random access.
+    pub(crate) fn read_ahead(&self) {
+        if self.source.is_random {
+            crate::storage::read_ahead(self.source.bytes());
+        }
+    }
+
     pub(crate) fn verify(&self) -> Result<()> {
         let (directory, parsed) = (&self.directory, self.parsed());
         (directory.check_padding(parsed.bytes))

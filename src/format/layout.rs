@@ -40,6 +40,8 @@ pub enum Layout {
     PackedInts,
     /// An [`EliasFano`](crate::EliasFano).
     EliasFano,
+    /// A shard of a [`TextIndex`](crate::TextIndex).
+    Text,
 }
 
 impl Layout {
@@ -54,6 +56,7 @@ impl Layout {
         Self::Runs,
         Self::PackedInts,
         Self::EliasFano,
+        Self::Text,
     ];
 
     /// The number in the header, the name, and what a message calls a member of this layout.
@@ -66,6 +69,7 @@ impl Layout {
             Self::Runs => (4, "runs", BITS),
             Self::PackedInts => (5, "packed-ints", "an array of packed numbers (`PackedInts`)"),
             Self::EliasFano => (6, "elias-fano", "a sequence of sorted numbers (`EliasFano`)"),
+            Self::Text => (9, "text", "a text index (`TextIndex`, `spider-index text`)"),
         }
     }
 

@@ -6,7 +6,7 @@ use super::wire::{MAJOR, head_bytes};
 use crate::error::{Error, Result, at_most, expect_eq};
 
 /// A kind of section that has a meaning only in the layouts that list it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SectionKind {
     pub number: u16,
     pub name: &'static str,

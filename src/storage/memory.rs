@@ -53,6 +53,13 @@ impl Memory {
         self
     }
 
+    /// Keeps only the first `len` bytes. It must not grow again.
+    #[cfg(feature = "text")]
+    pub(crate) fn cut_to(mut self, len: usize) -> Self {
+        self.len = self.len.min(len);
+        self.trimmed()
+    }
+
     /// Appends from `reader` until there are `len` bytes or it ends, and says whether there are.
     /// It takes memory only for bytes that come, so `len` may be a lie.
     pub(crate) fn read_up_to(&mut self, mut reader: impl Read, len: u64) -> io::Result<bool> {

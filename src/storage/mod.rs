@@ -22,6 +22,6 @@ pub(crate) use mapping::is_a_directory;
 pub(crate) use mapping::{Advice, map, map_file, metadata_of, open};
 pub(crate) use memory::{HUGE_PAGE, Memory};
 pub(crate) use overwrite::spare_bits;
-pub(crate) use pages::{PageRequests, while_clearing};
+pub(crate) use pages::{PageRequests, read_ahead, while_clearing};
 pub use replace::Replacement;
 pub(crate) use replace::sync;

@@ -37,6 +37,16 @@ pub(crate) fn while_clearing<T>(addresses: Range<usize>, work: impl FnOnce() -> 
     work()
 }
 
+/// Takes back the advice of random access, for a whole mapping.
+pub(crate) fn read_ahead(mapping: &[u8]) {
+    #[cfg(all(unix, not(miri)))]
+    // SAFETY: this advice changes no contents, whatever is at the address.
+    unsafe {
+        madvise(mapping.as_ptr().cast_mut().cast(), mapping.len(), memmap2::Advice::Normal as _);
+    }
+    let _ = mapping;
+}
+
 /// Gathers the pages of a mapped file that are wanted, so that the disk reads many at once.
 #[derive(Default)]
 pub(crate) struct PageRequests(Vec<usize>);

@@ -16,5 +16,7 @@ mod overwriting;
 mod past_32_bits;
 mod random_inputs;
 mod several;
+#[cfg(feature = "text")]
+mod text;
 mod uneven;
 mod variants;

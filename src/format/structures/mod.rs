@@ -1,6 +1,7 @@
 //! The layouts that do not hold bits, in a file for each family.
 
 pub(crate) mod arrays;
+pub(crate) mod text;
 
 use super::layout::Layout;
 use super::schema::Schema;
@@ -11,5 +12,6 @@ pub(super) fn schema(layout: Layout) -> Option<Schema> {
         Layout::Interleaved | Layout::Plain | Layout::Sparse | Layout::Runs => None,
         Layout::PackedInts => Some(arrays::PACKED_INTS),
         Layout::EliasFano => Some(arrays::ELIAS_FANO),
+        Layout::Text => Some(text::SCHEMA),
     }
 }

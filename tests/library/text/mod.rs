@@ -1,0 +1,5 @@
+//! The text index against a scan of its documents.
+
+mod answers;
+mod building;
+mod oracle;
