@@ -156,7 +156,9 @@ impl EliasFano {
             return None;
         }
         let (index, number) = on_kernel!(view, |ops, numbers, value| -> (u64, u64) {
-            numbers.walk_to(ops, value).unwrap_or_else(|| far_successor(numbers, value))
+            numbers
+                .walk_further_to(ops, value)
+                .unwrap_or_else(|| far_successor(ops, numbers, value))
         });
         (index < view.numbers.count).then_some((index, number))
     }
@@ -190,8 +192,8 @@ impl EliasFano {
 
 #[cold]
 #[inline(never)]
-fn far_successor(numbers: &Sequence<'_>, value: u64) -> (u64, u64) {
-    let gap = numbers.search(ANY_CPU, value);
+fn far_successor<K: Ops>(ops: Scan<K>, numbers: &Sequence<'_>, value: u64) -> (u64, u64) {
+    let gap = numbers.search(ops, value);
     let number = if gap.index < numbers.count { numbers.after(gap) } else { value };
     (gap.index, number.clamp(value, numbers.last))
 }

@@ -16,6 +16,9 @@ use crate::format::{SAMPLE_LOGS, SequenceShape};
 /// The bits that one read is sure to give, from any place in a byte.
 pub(crate) const READ_BITS: u64 = 56;
 
+/// The most words of the upper bits that a search walks over.
+const WALKED_WORDS: u64 = 24;
+
 /// A kernel, and how to search the few words after a sample with it.
 #[derive(Clone, Copy)]
 pub(crate) enum Scan<K> {
@@ -94,14 +97,14 @@ impl<'a> Sequence<'a> {
         match high.map(|high| high << self.low.width | low) {
             Some(value) if value <= self.last => value,
             // With nothing left to do after this call, the common path saves no registers.
-            _ => self.get_far(index),
+            _ => self.get_far(ops, index),
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn get_far(&self, index: u64) -> u64 {
-        self.value(index, self.find_far(true, index)).min(self.last)
+    fn get_far<K: Ops>(&self, ops: Scan<K>, index: u64) -> u64 {
+        self.value(index, self.find_further(ops, true, index)).min(self.last)
     }
 
     /// The first upper bit of a bucket's values and the index of the first, if the sample is near.
@@ -112,13 +115,27 @@ impl<'a> Sequence<'a> {
         Some((start, start.wrapping_sub(bucket + 1)))
     }
 
-    /// The index and the value of the first that is at least `value`, which is below the limit, if
-    /// a short walk from the start of its bucket finds it.
+    /// The first value that is at least `value`, which is below the limit, if a
+    /// short walk from the start of its bucket finds it.
     #[inline(always)]
-    pub(crate) fn walk_to<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<(u64, u64)> {
+    pub(crate) fn walk_to<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<u64> {
         let (start, first) = self.near_bucket(ops, value >> self.low.width)?;
+        self.walk(start, first, value, 4).map(|(_, found)| found)
+    }
+
+    /// Likewise with its index, for values that repeat: they crowd a bucket and its samples.
+    #[inline(always)]
+    pub(crate) fn walk_further_to<K: Ops>(&self, ops: Scan<K>, value: u64) -> Option<(u64, u64)> {
+        let bucket = value >> self.low.width;
+        let start = self.find(ops, false, bucket).wrapping_add(1);
+        self.walk(start, start.wrapping_sub(bucket + 1), value, READ_BITS)
+    }
+
+    /// Walks so many `steps` towards `value`, from the upper bit `start` and the index `first`.
+    #[inline(always)]
+    fn walk(&self, start: u64, first: u64, value: u64, steps: u64) -> Option<(u64, u64)> {
         let mut bits = self.upper_bits(start);
-        for index in first..first.wrapping_add(4) {
+        for index in first..first.wrapping_add(steps) {
             let upper = start + u64::from(NonZeroU64::new(bits)?.trailing_zeros());
             let found = self.value(index, upper);
             if found >= value {
@@ -196,7 +213,7 @@ impl<'a> Sequence<'a> {
     #[inline(always)]
     fn find<K: Ops>(&self, ops: Scan<K>, bit: bool, rank: u64) -> u64 {
         let (start, left) = self.sample(bit, rank);
-        self.scan(ops, bit, start, left).unwrap_or_else(|| self.find_far(bit, rank))
+        self.scan(ops, bit, start, left).unwrap_or_else(|| self.find_further(ops, bit, rank))
     }
 
     /// The place of the last sample up to `rank`, and the ranks that remain.
@@ -235,6 +252,27 @@ impl<'a> Sequence<'a> {
             return None;
         }
         Some(start / 8 * 8 + 64 * at as u64 + ops.select_in_word(word(at), rank))
+    }
+
+    /// [`find`](Self::find) past the first four words. If the next sample is only a few more away,
+    /// as it often is among uneven values, walking on beats bisection.
+    #[cold]
+    #[inline(never)]
+    fn find_further<K: Ops>(&self, ops: Scan<K>, bit: bool, rank: u64) -> u64 {
+        let (Scan::Walk(ops) | Scan::Halve(ops)) = ops;
+        let (start, mut left) = self.sample(bit, rank);
+        let next = self.sample(bit, rank + (1 << SAMPLE_LOGS[usize::from(bit)])).0;
+        if next.wrapping_sub(start) < 64 * WALKED_WORDS {
+            let mut wanted = u64::MAX << (start % 8);
+            for at in (0..=WALKED_WORDS).map(|word| start / 8 * 8 + 64 * word) {
+                let word = (read(self.upper, at) ^ if bit { 0 } else { u64::MAX }) & wanted;
+                match left.checked_sub(ops.count_word(word)) {
+                    Some(rest) => (left, wanted) = (rest, u64::MAX),
+                    None => return at + ops.select_in_word(word, left),
+                }
+            }
+        }
+        self.find_far(bit, rank)
     }
 
     /// [`find`](Self::find) across many of the other bits. Their samples are bisected, and from

@@ -76,8 +76,7 @@ impl<'a> Compressed<'a> {
                 self.finish(ops, ranks, question, argument, found)
             }
             None if question == Question::Next => {
-                let next = self.starts.walk_to(ops, argument);
-                next.map_or_else(|| self.far(question, argument), |(_, position)| position)
+                self.starts.walk_to(ops, argument).unwrap_or_else(|| self.far(question, argument))
             }
             None if question == Question::Rank => {
                 self.starts.walk_past(ops, argument).unwrap_or_else(|| self.far(question, argument))
