@@ -40,6 +40,7 @@
 //! library turns them off with `default-features = false`. The feature `input` then adds the module
 //! of that name, which reads every format that the command line does; `parquet` adds that one.
 //! The feature `export` adds the module that writes them, and `text` the builder of a text index.
+//! `input` turns `text` on.
 
 #![deny(unsafe_code)]
 
@@ -70,7 +71,7 @@ pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
 pub use storage::Replacement;
 pub use symbols::wavelet::WaveletMatrix;
-pub use text::{Hit, Hits, Strand, TextIndex};
+pub use text::{Hit, Hits, Strand, TextIndex, TextSearch};
 #[cfg(feature = "text")]
 pub use text::{TextBuilder, TextOptions, TextProgress};
 

@@ -261,6 +261,22 @@ impl<'a> Input<'a> {
         Ok((sequence, Summary::new(report, Totals::default())))
     }
 
+    pub(super) fn name(&self) -> &Path {
+        &self.name
+    }
+
+    /// Gives `read` the name and the bytes as they are stored, and names the input in its errors.
+    pub(super) fn read_source<T>(
+        self,
+        read: impl FnOnce(&Path, Source<'a>) -> anyhow::Result<T>,
+    ) -> Result<T> {
+        let Self { name, source, place, watch } = self;
+        if matches!(place, Some(Place::Folder(..))) {
+            return Err(Error::io(storage::is_a_directory(), &name));
+        }
+        read(&name, source).map_err(|error| blame(error, &name, &watch))
+    }
+
     fn read<T>(
         self,
         options: &Options,

@@ -1,7 +1,37 @@
-//! The parts of a table that is saved as a folder, as by Spark and Dask.
+//! The files of a folder: the parts of a table, as Spark and Dask save one, or else documents.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
+
+use crate::error::{Error, Result};
+
+/// What `grep -r` would read in a folder.
+#[derive(Debug, Default)]
+pub struct Tree {
+    /// Every regular file, by the bytes of each name. A path starts with the folder's.
+    pub files: Vec<PathBuf>,
+    /// The symbolic links, pipes and devices.
+    pub others: Vec<PathBuf>,
+}
+
+impl Tree {
+    pub fn add(&mut self, folder: &Path) -> Result<()> {
+        let list = || -> io::Result<Vec<_>> {
+            let typed = |entry: fs::DirEntry| Ok((entry.path(), entry.file_type()?));
+            fs::read_dir(folder)?.map(|entry| entry.and_then(typed)).collect()
+        };
+        let mut entries = list().map_err(|error| Error::io(error, folder))?;
+        entries.sort_by(|(a, _), (b, _)| a.as_os_str().cmp(b.as_os_str()));
+        for (path, kind) in entries {
+            match (kind.is_dir(), kind.is_file()) {
+                (true, _) => self.add(&path)?,
+                (_, true) => self.files.push(path),
+                _ => self.others.push(path),
+            }
+        }
+        Ok(())
+    }
+}
 
 /// The files in `folder` and below it, in the order of their names, and relative to it. Those whose
 /// names start with `_` or `.` are not parts. Numbers count by their value, since Dask puts no zeros

@@ -2,7 +2,7 @@
 //!
 //! This needs the feature `input`. An [`Input`] is the source, and [`Options`] are the command's
 //! flags. Nothing is printed: what the user should know comes back in a [`Summary`].
-//! `spec/INPUT.md` has the rules of each format.
+//! `spec/INPUT.md` has the rules of each format. [`Documents`] are the input of a text index.
 //!
 //! ```
 //! use spider_index::input::{Input, Options};
@@ -28,18 +28,20 @@
 // 4. If the format is text, `tables/` cuts it into lines, cells and numbers for that reader.
 // 5. `gather/` puts the bits in order, and gives them to the builder.
 //
-// `sidecar` and `queries` take the same steps to other ends.
+// `sidecar`, `queries`, `documents` and `patterns` take the same steps to other ends.
 
 mod build;
 mod by_value;
 mod byte_set;
 mod compression;
+mod documents;
 mod failure;
 mod folder;
 mod formats;
 mod gather;
 mod guess;
 mod options;
+mod patterns;
 mod queries;
 mod reading;
 mod show;
@@ -51,8 +53,10 @@ mod watch;
 pub use self::build::{Input, Summary};
 pub use self::by_value::{ByValue, Value};
 pub use self::byte_set::ByteSet;
+pub use self::documents::{DocumentFormat, DocumentOptions, Documents};
 pub use self::gather::sequence::Sequence;
 pub use self::options::{BitOrder, Compression, Format, Options};
+pub use self::patterns::PatternSyntax;
 pub use self::queries::{Query, read_queries};
 pub use self::sidecar::sidecar_range;
 pub use self::tables::number::parse_argument;

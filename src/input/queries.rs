@@ -87,8 +87,7 @@ fn read(
     per_line: Option<usize>,
     take: impl Fn(Query) -> Result<()>,
 ) -> Result<Vec<Message>> {
-    // To look further would keep a person waiting who has typed one short line.
-    if source.peek(1)? == [0x1f] || source.peek(2)? == [0x28, 0xb5] {
+    if source.may_be_packed()? {
         source = compression::unpack(source, options.compression)?.0;
     }
     let mut rows = Rows::new(&mut source);

@@ -101,6 +101,12 @@ impl<'a> Source<'a> {
         Ok(&self.buffered()[..len.min(self.end - self.start)])
     }
 
+    /// Whether it starts as gzip or zstd do. To look further would keep a person waiting who has
+    /// typed one short line.
+    pub fn may_be_packed(&mut self) -> io::Result<bool> {
+        Ok(self.peek(1)? == [0x1f] || self.peek(2)? == [0x28, 0xb5])
+    }
+
     /// The next line without its end, cut to [`HEAD`] bytes. It never waits
     /// for more than that line.
     pub fn peek_line(&mut self) -> io::Result<Option<&[u8]>> {

@@ -3,7 +3,7 @@
 //! The documents are dealt into shards, and a `shard` is a whole FM-index of its pieces of them.
 //! `index` opens the shards of a file and places each among the documents. `search` asks every shard,
 //! and `cuts` adds the matches that run from one shard into the next. `documents` reads the text back,
-//! and `lines` and `strands` are made of those queries.
+//! and `lines` and `strands` are made of those queries. `threads` shares a batch among threads.
 
 #[cfg(feature = "text")]
 mod build;
@@ -15,6 +15,7 @@ mod lines;
 mod search;
 mod shard;
 mod strands;
+mod threads;
 
 #[cfg(feature = "text")]
 pub use build::{TextBuilder, TextOptions, TextProgress};
@@ -22,3 +23,4 @@ pub use index::TextIndex;
 pub use search::{Hit, Hits};
 pub(crate) use shard::Shard;
 pub use strands::Strand;
+pub use threads::TextSearch;

@@ -90,7 +90,7 @@ impl TextIndex {
         Ok(())
     }
 
-    fn require_dna(&self) -> Result<()> {
+    pub(super) fn require_dna(&self) -> Result<()> {
         if self.is_dna() {
             return Ok(());
         }

@@ -39,6 +39,7 @@ mod sidecars;
 mod support;
 mod tables;
 mod text;
+mod text_index;
 mod titles;
 mod usage;
 mod wavelet;

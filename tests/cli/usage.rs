@@ -7,7 +7,8 @@ use crate::support::*;
 #[test]
 fn every_command_has_help_with_an_example() {
     let folder = Folder::new();
-    for command in ["build", "query", "info", "verify", "export", "combine", "bench", "completions"]
+    for command in
+        ["build", "query", "info", "verify", "export", "combine", "text", "bench", "completions"]
     {
         let run = folder.run(&format!("{command} --help")).ok();
         let examples = run.text().split_once("Examples:").unwrap().1;

@@ -6,6 +6,7 @@ mod commands;
 mod files;
 mod opened;
 mod reading;
+mod screen;
 mod system;
 mod ui;
 mod variant;
@@ -19,7 +20,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use spider_index::Kernel;
 
 use crate::args::Usage;
-use crate::commands::{bench, build, combine, completions, export, info, query, verify, wavelet};
+use crate::commands::{
+    bench, build, combine, completions, export, info, query, text, verify, wavelet,
+};
 
 /// Builds rank/select indexes of bit vectors, and queries them straight from the file.
 #[derive(Parser)]
@@ -65,6 +68,7 @@ enum Command {
     Export(export::Args),
     Combine(combine::Args),
     Wavelet(wavelet::Args),
+    Text(text::Args),
     Bench(bench::Args),
     Completions(completions::Args),
 }
@@ -96,6 +100,7 @@ fn run(cli: Cli) -> Result<()> {
         Command::Verify(args) => verify::run(&args, kernel),
         Command::Export(args) => export::run(&args, kernel),
         Command::Wavelet(args) => wavelet::run(&args, kernel),
+        Command::Text(args) => text::run(&args, kernel),
         Command::Combine(args) => combine::run(&args, kernel),
         Command::Bench(args) => bench::run(&args, kernel),
         Command::Completions(args) => completions::run(&args, Cli::command()),

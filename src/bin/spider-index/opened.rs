@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use spider_index::input::parse_argument;
-use spider_index::{ErrorKind, IndexFile, IndexView, OpenOptions, SpiderIndex};
+use spider_index::{ErrorKind, IndexFile, IndexView, Layout, OpenOptions, SpiderIndex};
 
 use crate::files::InputFile;
 use crate::ui;
@@ -44,6 +44,11 @@ impl Choice {
     /// The index file, and that of the bits if there is one.
     pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
         [&self.path].into_iter().chain(&self.sidecar.bits)
+    }
+
+    /// Whether a flag picks an index.
+    pub fn is_given(&self) -> bool {
+        self.index.is_some() || self.name.is_some()
     }
 
     /// The index that the flags pick, or the file's only one.
@@ -163,6 +168,10 @@ impl Opened {
     /// Whether a member is an index, and not another structure.
     pub fn holds_bits(&self, number: usize) -> bool {
         self.indexes.layout(number).is_some_and(|layout| layout.holds_bits())
+    }
+
+    pub fn has_text(&self) -> bool {
+        self.numbers().any(|number| self.indexes.layout(number) == Some(Layout::Text))
     }
 
     pub fn has_bits(&self) -> bool {

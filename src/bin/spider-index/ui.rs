@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use spider_index::{Info, Layout};
+use spider_index::{Info, Layout, TextIndex};
 
 pub use self::show::{count, escape, grouped, shorten};
 
@@ -91,6 +91,7 @@ pub fn unit(layout: Layout) -> &'static str {
     match layout {
         _ if layout.holds_bits() => "bit",
         Layout::PackedInts | Layout::EliasFano => "number",
+        Layout::Text => "byte",
         _ => "symbol",
     }
 }
@@ -101,6 +102,18 @@ pub fn contents(info: &Info) -> String {
         true => Total::of(info).to_string(),
         false => count(info.len, unit(info.layout)),
     }
+}
+
+/// `2 documents, 1,200 bytes`.
+pub fn text_contents(text: &TextIndex) -> String {
+    let unit = if text.is_dna() { "base" } else { "byte" };
+    format!("{}, {}", count(text.document_count(), "document"), count(text.len(), unit))
+}
+
+/// The size of a text index of so many `bytes`, beside that of its text.
+pub fn text_space(text: &TextIndex, bytes: u64) -> String {
+    let share = (!text.is_empty()).then(|| bytes as f64 * 100.0 / text.len() as f64);
+    size(bytes) + &share.map(|share| format!(", {share:.1}% of the text")).unwrap_or_default()
 }
 
 /// The size of an index, and what that comes to in the measure of its layout.

@@ -1,4 +1,4 @@
-//! The bases of each record of FASTA, as bits by the `--ones` set.
+//! The records of FASTA, and their bases as bits by the `--ones` set.
 //!
 //! The crates for FASTA hold a record or a line in memory, and either may be a whole chromosome.
 
@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::error::Part;
 use crate::input::byte_set::ByteSet;
 use crate::input::gather::names::Names;
-use crate::input::gather::sink::{Bits, Indexes};
+use crate::input::gather::sink::Indexes;
 use crate::input::show::quote;
 use crate::input::source::Source;
 use crate::input::tables::rows::Rows;
@@ -17,38 +17,28 @@ use crate::input::tables::rows::Rows;
 /// Few enough bytes that the steps on them stay in the L1 cache.
 const PIECE: usize = 16 << 10;
 
+pub const NO_RECORDS: &str = "there are no records; each starts with a line like >name";
+
 pub fn read(source: &mut Source, ones: &ByteSet, indexes: &mut Indexes) -> Result<()> {
     let (mut rows, mut names) = (Rows::new(source), Names::default());
-    let mut bases = Bases { ones, staged: Vec::new(), packed: Vec::new() };
-    loop {
-        let line = rows.line;
-        let Some(text) = rows.text.peek_line()? else { break };
-        match text.trim_ascii() {
-            [] | [b';' | b'#', ..] => rows.pass_line(None)?,
-            [b'>', title @ ..] => {
-                let name =
-                    title.trim_ascii().split(u8::is_ascii_whitespace).next().unwrap_or_default();
-                let index = names.add(name).with_context(|| Part::Line(line))?;
-                rows.pass_line(None)?;
-                indexes.add(&names.all[index], |bits| bases.read(&mut rows, bits))?;
-            }
-            [b'@', ..] => {
-                bail!("line {line}: this looks like FASTQ; convert it, as with seqtk seq -a")
-            }
-            text => bail!(
-                "line {line}: {} is not a header; start the record with a line like >name",
-                quote(text)
-            ),
-        }
+    let (mut records, mut packed) = (Records::default(), Vec::new());
+    while let Some((name, line)) = records.next_header(&mut rows)? {
+        let index = names.add(name).with_context(|| Part::Line(line))?;
+        indexes.add(&names.all[index], |bits| {
+            records.read_bases(&mut rows, |bases| {
+                ones.pack(bases, &mut packed);
+                bits.push(&packed, 0..bases.len() as u64)
+            })
+        })?;
     }
-    ensure!(!names.all.is_empty(), "there are no records; each starts with a line like >name");
+    ensure!(!names.all.is_empty(), NO_RECORDS);
     Ok(())
 }
 
-struct Bases<'a> {
-    ones: &'a ByteSet,
+/// Reads a header and its bases in turn.
+#[derive(Default)]
+pub struct Records {
     staged: Vec<u8>,
-    packed: Vec<u8>,
 }
 
 #[inline]
@@ -56,9 +46,37 @@ fn is_base(byte: u8) -> bool {
     byte.is_ascii_graphic() & (byte != b'>') & (byte != b';') & (byte != b'#')
 }
 
-impl Bases<'_> {
-    /// Reads up to the next header.
-    fn read(&mut self, rows: &mut Rows, bits: &mut Bits) -> Result<()> {
+impl Records {
+    /// The name of the next record, and its line.
+    pub fn next_header(&mut self, rows: &mut Rows) -> Result<Option<(&[u8], u64)>> {
+        loop {
+            let line = rows.line;
+            let Some(text) = rows.text.peek_line()? else { return Ok(None) };
+            match text.trim_ascii() {
+                [] | [b';' | b'#', ..] => rows.pass_line(None)?,
+                [b'>', title @ ..] => {
+                    let name = title.trim_ascii().split(u8::is_ascii_whitespace).next();
+                    name.unwrap_or_default().clone_into(&mut self.staged);
+                    rows.pass_line(None)?;
+                    return Ok(Some((&self.staged, line)));
+                }
+                [b'@', ..] => {
+                    bail!("line {line}: this looks like FASTQ; convert it, as with seqtk seq -a")
+                }
+                text => bail!(
+                    "line {line}: {} is not a header; start the record with a line like >name",
+                    quote(text)
+                ),
+            }
+        }
+    }
+
+    /// Gives `take` the bases up to the next header, in pieces.
+    pub fn read_bases(
+        &mut self,
+        rows: &mut Rows,
+        mut take: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
         // Whether the line in hand has had bases.
         let mut is_inside = false;
         loop {
@@ -69,8 +87,7 @@ impl Bases<'_> {
             if let Some(&last) = text.iter().rfind(|&&byte| byte == b'\n' || is_base(byte)) {
                 is_inside = last != b'\n';
             }
-            self.ones.pack(&self.staged, &mut self.packed);
-            bits.push(&self.packed, 0..self.staged.len() as u64)?;
+            take(&self.staged)?;
             rows.text.advance(len);
             rows.line += lines;
             match *rows.text.peek(1)? {

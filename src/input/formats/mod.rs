@@ -8,6 +8,7 @@ pub mod bytes;
 pub mod fasta;
 pub mod genome;
 pub mod intervals;
+pub mod jsonl;
 pub mod npy;
 pub mod npy_header;
 #[cfg(feature = "parquet")]

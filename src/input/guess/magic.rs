@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::words::{is_data, is_value};
+use crate::error::{Message, message};
 use crate::format::MAGIC;
-use crate::input::failure::refuse;
 use crate::input::formats::sdsl;
 use crate::input::formats::simple_sds::{OPTIONAL_PARTS, bit_vector_words, raw_vector_at};
 use crate::input::options::{Compression, Format};
@@ -13,18 +13,29 @@ use crate::input::tables::number::plain;
 
 /// The compression that `head` shows. Containers that we do not open are refused.
 pub fn compression(head: &[u8]) -> Result<Compression> {
-    let (what, remedy) = match head {
-        [0x1f, 0x8b, 8, ..] => return Ok(Compression::Gzip),
+    match head {
+        [0x1f, 0x8b, 8, ..] => Ok(Compression::Gzip),
         // The second is a skippable frame, with which pzstd starts.
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            return Ok(Compression::Zstd);
-        }
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Ok(Compression::Zstd),
+        _ => container(head).map_or(Ok(Compression::None), |one| Err(one.refusal("build").into())),
+    }
+}
+
+/// A kind of file that we do not open.
+pub struct Container {
+    pub what: &'static str,
+    /// `COMMAND` stands for the command that was run.
+    remedy: &'static str,
+}
+
+pub fn container(head: &[u8]) -> Option<Container> {
+    let (what, remedy) = match head {
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-            ("compressed with xz", "pipe it in: xz -dc FILE | spider-index build - OUTPUT")
+            ("compressed with xz", "pipe it in: xz -dc FILE | spider-index COMMAND - OUTPUT")
         }
         [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..]
         | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, 0x45, ..] => {
-            ("compressed with bzip2", "pipe it in: bzip2 -dc FILE | spider-index build - OUTPUT")
+            ("compressed with bzip2", "pipe it in: bzip2 -dc FILE | spider-index COMMAND - OUTPUT")
         }
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => (
             "a zip archive, as .npz and .xlsx files are",
@@ -33,9 +44,16 @@ pub fn compression(head: &[u8]) -> Result<Compression> {
         _ if head.starts_with(&MAGIC) => {
             ("already an index", "get its bits with `spider-index export`")
         }
-        _ => return Ok(Compression::None),
+        _ => return None,
     };
-    refuse!("this is {what}; {remedy}. To read its bytes as they are, add " {compression = "none"})
+    Some(Container { what, remedy })
+}
+
+impl Container {
+    pub fn refusal(&self, command: &str) -> Message {
+        let (what, remedy) = (self.what, self.remedy.replace("COMMAND", command));
+        message!("this is {what}; {remedy}. To read its bytes as they are, add " {compression = "none"})
+    }
 }
 
 const COOKIE_WITHOUT_RUNS: usize = 12346;

@@ -41,28 +41,44 @@ impl<'a, 'b> Decoder<'a, 'b> {
         if unit == 1 {
             return self.source.read(out);
         }
-        self.source.peek(unit)?;
+        let code = |bytes: &[u8]| {
+            let join = |code: u32, &byte: &u8| code << 8 | u32::from(byte);
+            if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rfold(0, join) }
+        };
+        // The bytes of the character that `bytes` start with: two units for a surrogate pair.
+        let size = |bytes: &[u8]| match bytes.get(..2).map(code) {
+            Some(0xd800..0xdc00) => 4,
+            _ => unit,
+        };
+        let first = size(self.source.peek(unit)?);
+        self.source.peek(first)?;
         let (mut read, mut written) = (0, 0);
         let buffered = self.source.fill_buf()?;
-        // Half a unit is left for the next read, unless it is all there is.
-        let whole = (buffered.len() - buffered.len() % unit).max(buffered.len().min(unit));
-        for bytes in buffered[..whole].chunks(unit) {
-            let join = |code: u32, &byte: &u8| code << 8 | u32::from(byte);
-            let code =
-                if big_endian { bytes.iter().fold(0, join) } else { bytes.iter().rfold(0, join) };
-            // No value is spelled with surrogate pairs, so they need no joining.
-            let c = char::from_u32(code).filter(|_| bytes.len() == unit);
+        while read < buffered.len() {
+            let (rest, size) = (&buffered[read..], size(&buffered[read..]));
+            // A part of a character is left for the next read, unless it is all there is.
+            if rest.len() < size && read > 0 {
+                break;
+            }
+            let (code, len) = match (code(&rest[..unit.min(rest.len())]), rest.get(2..4).map(code))
+            {
+                (high, Some(low @ 0xdc00..0xe000)) if size > unit => {
+                    (0x1_0000 + ((high - 0xd800) << 10) + (low - 0xdc00), 4)
+                }
+                (code, _) => (code, unit.min(rest.len())),
+            };
+            let c = char::from_u32(code).filter(|_| len >= unit);
             let c = c.unwrap_or(char::REPLACEMENT_CHARACTER);
-            let Some(room) = out.get_mut(written..written + c.len_utf8()) else {
+            if written + c.len_utf8() > out.len() {
                 if written == 0 {
                     // Saying that nothing was read would mean the end.
                     out[0] = b'?';
-                    (read, written) = (bytes.len(), 1);
+                    (read, written) = (len, 1);
                 }
                 break;
-            };
-            written += c.encode_utf8(room).len();
-            read += bytes.len();
+            }
+            written += c.encode_utf8(&mut out[written..]).len();
+            read += len;
         }
         self.source.advance(read);
         Ok(written)

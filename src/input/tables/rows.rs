@@ -205,8 +205,12 @@ impl<'a> Rows<'a> {
     }
 
     /// Passes the line in hand and may copy it, unless it is too long to be a line of a table.
-    pub fn pass_line(&mut self, mut copy: Option<&mut Vec<u8>>) -> Result<()> {
-        const LONGEST_LINE: usize = 64 << 20;
+    pub fn pass_line(&mut self, copy: Option<&mut Vec<u8>>) -> Result<()> {
+        self.pass_line_within(64, copy)
+    }
+
+    /// Likewise, with a limit of so many MiB.
+    pub fn pass_line_within(&mut self, limit: usize, mut copy: Option<&mut Vec<u8>>) -> Result<()> {
         copy.iter_mut().for_each(|copy| copy.clear());
         let mut len = 0;
         loop {
@@ -215,8 +219,8 @@ impl<'a> Rows<'a> {
             let piece = end.unwrap_or(text.len());
             len += piece;
             ensure!(
-                len <= LONGEST_LINE,
-                "line {} is longer than the limit of 64 MiB; check the format and the line ends",
+                len <= limit << 20,
+                "line {} is longer than the limit of {limit} MiB; check the format and the line ends",
                 self.line
             );
             if let Some(copy) = &mut copy {

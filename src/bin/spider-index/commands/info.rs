@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use spider_index::{Info, Kernel, OpenOptions, SpiderIndex};
+use spider_index::{Info, Kernel, Layout, OpenOptions, SpiderIndex, TextIndex};
 
 use crate::opened::{Choice, Opened};
+use crate::screen::shown;
 use crate::ui::{self, Total, count, escape, grouped};
 
 /// A longer cell of the table pushes the rest of its own line aside, and widens no other.
@@ -14,7 +15,8 @@ const WIDEST_COLUMN: usize = 40;
 
 /// Show what a file holds and where its space goes
 ///
-/// A file of several indexes is shown as a table, unless --name or --index picks one.
+/// A file of several indexes is shown as a table, unless --name or --index picks one. A text
+/// index is summed up first, and then each of its shards is shown like an index.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -32,6 +34,12 @@ pub struct Args {
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let file = args.index.open(OpenOptions::new().kernel(kernel))?;
+    if !args.json && !args.index.is_given() && file.has_text() {
+        match TextIndex::from_file(&file.indexes) {
+            Ok(text) => ui::print(as_documents(&file, &text)?)?,
+            Err(error) => ui::note(format_args!("{}: {}", file.name, error.message())),
+        }
+    }
     match args.index.pick(&file)? {
         picked if args.json => {
             let mut numbers = picked.map_or(file.numbers(), |number| number..number + 1);
@@ -74,6 +82,27 @@ fn as_json(file: &Opened, number: usize, info: &Info, kernel: Kernel) -> Value {
         "kernel": kernel.name(),
         "sections": sections.collect::<Value>(),
     })
+}
+
+/// What all the shards of a text index hold, with its first documents.
+fn as_documents(file: &Opened, text: &TextIndex) -> Result<String> {
+    const LISTED: u64 = 5;
+    let shards = file.numbers().flat_map(|number| file.indexes.info(number));
+    let bytes = shards.filter(|info| info.layout == Layout::Text).map(|info| info.file_bytes).sum();
+    let (name, kind) = (escape(&file.name), if text.is_dna() { "DNA" } else { "text" });
+    let mut lines =
+        format!("{name}: an index of {kind}, in {}\n", count(text.shard_count() as u64, "shard"));
+    writeln!(lines, "  size     {}", ui::text_space(text, bytes))?;
+    writeln!(lines, "  text     {}", ui::text_contents(text))?;
+    for document in 0..text.document_count().min(LISTED) {
+        let name = shown(text.document_name(document).unwrap_or_default(), b"");
+        let len = grouped(text.document_len(document).unwrap_or(0));
+        writeln!(lines, "    {document}{len:>16}  {name}")?;
+    }
+    if let more @ 1.. = text.document_count().saturating_sub(LISTED) {
+        writeln!(lines, "    and {} more", grouped(more))?;
+    }
+    Ok(lines + "\n")
 }
 
 fn percent(part: impl Into<u128>, whole: impl Into<u128>) -> f64 {

@@ -7,5 +7,6 @@ pub mod completions;
 pub mod export;
 pub mod info;
 pub mod query;
+pub mod text;
 pub mod verify;
 pub mod wavelet;

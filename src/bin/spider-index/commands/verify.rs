@@ -6,7 +6,7 @@ use std::{mem, ptr};
 
 use anyhow::{Result, anyhow, bail};
 use serde_json::json;
-use spider_index::{Kernel, OpenOptions, WaveletMatrix};
+use spider_index::{Kernel, OpenOptions, TextIndex, WaveletMatrix};
 
 use crate::opened::{BitsFlag, Opened};
 use crate::ui::{self, Progress, escape, grouped};
@@ -90,6 +90,13 @@ fn verify(path: &Path, file: &Opened, report: &mut Report) {
         }
     }
     if let Some(Err(error)) = matrix.filter(|_| report.failures.len() == failed_before) {
+        report.add(path, None, Err(anyhow!("{}: {}", file.name, error.message())));
+    }
+    // Each shard of a text index may be sound, and one be missing.
+    if file.has_text()
+        && report.failures.len() == failed_before
+        && let Err(error) = TextIndex::from_file(&file.indexes)
+    {
         report.add(path, None, Err(anyhow!("{}: {}", file.name, error.message())));
     }
 }

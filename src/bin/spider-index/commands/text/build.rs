@@ -1,0 +1,134 @@
+//! `spider-index text build`
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow};
+use spider_index::input::{
+    Compression, DocumentFormat, DocumentOptions, Documents, parse_argument,
+};
+use spider_index::{ErrorKind, OpenOptions, TextIndex, TextOptions, TextProgress};
+
+use crate::args::{one_of, usage};
+use crate::ui::{self, Progress};
+use crate::writing::Writing;
+use crate::{files, reading};
+
+/// Build a text index from a file, a folder, FASTA or JSON Lines
+///
+/// A file is one document. A folder has one for each file, named by its path. FASTA has one for
+/// each record, and JSON Lines one for each line. Files in gzip or zstd are unpacked.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  spider-index text build linux/ linux.spdr
+  spider-index text build corpus.jsonl.zst corpus.spdr --column content
+  spider-index text build genome.fa.gz genome.spdr
+  journalctl | spider-index text build - journal.spdr
+
+The index holds the whole text, so the input is not needed to search it.
+`cat a.spdr b.spdr > both.spdr` joins two text indexes into one.")]
+pub struct Args {
+    /// The text: a file, a folder, or - for standard input
+    input: PathBuf,
+
+    /// The index to write, or -. An older file is replaced only once the new one is whole
+    output: PathBuf,
+
+    /// How to read the file, or each file of a folder [default: by a file's ending, or bytes]
+    #[arg(long, value_parser = one_of(DocumentFormat::ALL, DocumentFormat::name))]
+    format: Option<DocumentFormat>,
+
+    /// The field of JSON Lines that holds the text [default: text]
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+
+    /// How the input is compressed
+    #[arg(long, value_name = "KIND", default_value = "auto")]
+    #[arg(value_parser = one_of(Compression::ALL, Compression::name))]
+    compression: Compression,
+
+    /// Keep one position in N. More makes the index smaller, and locate and extract slower
+    /// [default: 32]
+    #[arg(long, value_name = "N")]
+    sample: Option<u32>,
+
+    /// The text that is sorted at once, such as 200M. Each thread takes about six times as much
+    /// memory [default: 1G]
+    #[arg(long, value_name = "BYTES", value_parser = parse_size)]
+    shard_size: Option<u64>,
+
+    /// Build so many shards at once
+    #[arg(long, value_name = "N", default_value = "1")]
+    threads: NonZeroUsize,
+
+    /// Replace the output even if it looks like data, as after `text build *.txt`
+    #[arg(long)]
+    force: bool,
+}
+
+/// A number of bytes, or of KiB, MiB or GiB.
+fn parse_size(text: &str) -> Result<u64> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let power = match &text[number.len()..].to_ascii_uppercase()[..] {
+        "" => 0,
+        "K" | "KIB" => 10,
+        "M" | "MIB" => 20,
+        "G" | "GIB" => 30,
+        _ => return Err(anyhow!("give a number of bytes, which may end in K, M or G")),
+    };
+    Ok(parse_argument(number)?.saturating_mul(1 << power))
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let writing = Writing::start(&args.output, [&args.input], args.force)?;
+    let documents = if !files::is_dash(&args.input) && args.input.is_dir() {
+        writing.refuse_slip(&args.input, &[])?;
+        Documents::open(&args.input)?
+    } else {
+        let (mut input, _) = reading::open(&args.input)?;
+        writing.refuse_slip(&args.input, input.head()?)?;
+        input.into()
+    };
+    let mut options = DocumentOptions::default();
+    (options.format, options.column) = (args.format, args.column.clone());
+    options.compression = args.compression;
+    let text = TextOptions::new().threads(args.threads.get());
+    let text = args.sample.map_or(text, |sample| text.sample(sample));
+    let text = args.shard_size.map_or(text, |size| text.shard_size(size));
+
+    let progress = Progress::spinner("reading");
+    let (bar, mut shown) = (progress.bar.clone(), (0, 0));
+    let watch = move |TextProgress { pushed, indexed, .. }| {
+        let now = (pushed >> 20, indexed);
+        if std::mem::replace(&mut shown, now) != now {
+            bar.set_message(format!("read {}, indexed {}", ui::size(pushed), ui::size(indexed)));
+        }
+        Ok(())
+    };
+    let (built, notes) =
+        (documents.build(&options, writing.create()?, text, watch)).map_err(|error| match error
+            .kind()
+        {
+            ErrorKind::InvalidArgument { .. } => usage(error),
+            _ => error.into(),
+        })?;
+    drop(progress);
+
+    notes.iter().for_each(ui::note);
+    let name = files::output_name(&args.output);
+    if files::is_dash(&args.output) {
+        writing.deliver(built)?;
+        ui::done("built", name);
+        return Ok(());
+    }
+    // SAFETY: the manual excludes a file that is changed in place while a command reads it.
+    let file = unsafe { OpenOptions::new().open_built(built) }?;
+    let (text, last) = (TextIndex::from_file(&file)?, file.len() - 1);
+    let bytes = file.offset(last).unwrap_or(0) + file.info(last)?.file_bytes;
+    ui::done(
+        "built",
+        format_args!("{name}: {}, {}", ui::text_contents(&text), ui::text_space(&text, bytes)),
+    );
+    Ok(())
+}
