@@ -12,5 +12,6 @@ mod pointers;
 mod queries;
 mod sets;
 mod status;
+mod text;
 mod wavelet;
 mod writer;

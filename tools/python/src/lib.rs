@@ -19,6 +19,7 @@ mod sets;
 mod signals;
 mod slot;
 mod target;
+mod text;
 mod wavelet;
 
 #[pyo3::pymodule]
@@ -34,6 +35,7 @@ mod _native {
         open::{File, open},
         sets::{build_expression, count_expression, list_expression},
         target::{Writer, check_output, min_file_bytes},
+        text::{Text, build_text, build_text_from_path},
         wavelet::{WaveletMatrix, build_matrix, matrix_in},
     };
 }

@@ -13,12 +13,14 @@ from ._named import IndexFile
 from ._native import InvalidIndexError, SpiderIndex, WaveletMatrix
 from ._open import open, open_all
 from ._sets import Expression, intersection, union
+from ._text import TextIndex
 
 __all__ = [
     "Expression",
     "IndexFile",
     "InvalidIndexError",
     "SpiderIndex",
+    "TextIndex",
     "WaveletMatrix",
     "build",
     "intersection",

@@ -2,7 +2,7 @@
 # mypy: disable-error-code="overload-overlap"
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol, Self, TypeAlias, TypedDict, TypeVar, Unpack, final, overload
 
 import numpy as np
@@ -12,6 +12,7 @@ from ._files import Flags
 from ._open import FilePath, Options, Origin, Request, Source
 from ._output import Target
 from ._sets import Expression, Token
+from ._text import Settings
 
 __all__ = [
     "Builder",
@@ -33,6 +34,9 @@ __all__ = [
     "build_matrix",
     "matrix_in",
     "sidecar_range",
+    "Text",
+    "build_text",
+    "build_text_from_path",
 ]
 
 _One: TypeAlias = int | np.integer[Any]
@@ -207,6 +211,21 @@ class ByValue:
     def abandon(self) -> None: ...
 
 @final
+class Text:
+    def __new__(cls, file: File) -> Self: ...
+    def describe(self) -> tuple[int, int, bool]: ...
+    def name(self, document: int) -> bytes | None: ...
+    def size(self, document: int) -> int | None: ...
+    def find(self, name: bytes) -> int: ...
+    def count(self, patterns: list[Any], both_strands: bool, threads: int) -> NDArray[np.int64]: ...
+    def locate(
+        self, patterns: list[Any], both_strands: bool, threads: int, limit: int
+    ) -> NDArray[np.int64]: ...
+    def lines(self, patterns: list[Any], limit: int) -> list[tuple[int, int, bytes]]: ...
+    def extract(self, document: int, start: int, end: int) -> bytes: ...
+    def verify(self) -> None: ...
+
+@final
 class Writer:
     def __new__(cls, target: Target) -> Self: ...
     def finish(self) -> File | None: ...
@@ -221,6 +240,12 @@ def build_file(
     check_room: Callable[[int, int], None],
 ) -> tuple[File | None, list[str], str | None]: ...
 def build_matrix(values: memoryview, size: int, target: Target) -> File: ...
+def build_text(
+    documents: Iterable[tuple[object, object]], settings: Settings, target: Target
+) -> File: ...
+def build_text_from_path(
+    path: str, settings: Settings, target: Target
+) -> tuple[File, list[str]]: ...
 def build_sidecar(
     bits: NDArray[np.uint8], start: int, stop: int, target: Target
 ) -> File | None: ...
