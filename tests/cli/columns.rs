@@ -177,24 +177,3 @@ fn an_output_with_the_ending_of_a_compressed_input_is_kept() {
         folder.run(&format!("{command} n.txt n.TXT.gz --format text")).fails("--force");
     }
 }
-
-#[test]
-#[cfg(target_os = "linux")]
-fn an_input_that_does_not_fit_in_memory_is_an_error() {
-    let folder = Folder::new();
-    // 2,000 full containers, each a bitmap of 8 KiB.
-    let keys = (0..2000u32).map(|key| key | 0xffff << 16);
-    let header =
-        [12346, 2000].into_iter().chain(keys).chain((0..2000).map(|at| 16_008 + at * 8192));
-    let header: Vec<_> = header.flat_map(u32::to_le_bytes).collect();
-    folder.write("a.roaring", [header, vec![0xff; 2000 * 8192]].concat());
-    for line in [
-        "seq -f 'a_rather_long_name_of_a_contig_%.0f 1 2' 9000000 | $0 build - out --format bed",
-        "seq -f 'a_rather_long_name_of_a_contig_%.0f 9' 9000000 | $0 build /dev/null out --genome /dev/stdin",
-        "$0 build a.roaring out",
-        "yes 5000000000 | $0 wavelet build - out --format text",
-    ] {
-        folder.shell(&format!("ulimit -d 16000; {line}")).fails("memory");
-        assert_eq!(folder.names(), ["a.roaring"]);
-    }
-}

@@ -5,9 +5,6 @@ use std::process::{Command, Stdio};
 
 use crate::support::*;
 
-/// Parts of the commands that are not mended yet.
-const PENDING: [&str; 1] = ["ulimit -f"];
-
 const PRELUDE: &str = r#"cp -R "$CASES"/. . && PATH=$(dirname "$0"):$PATH
 si() { spider-index "$@"; }
 bed() { spider-index export "$1" - --format bed; }
@@ -22,9 +19,7 @@ fn every_command_gives_its_result() {
     let mut failures = Vec::new();
     for (line, results) in rows {
         let needs_parquet = line.contains("parquet") || line.contains("parts");
-        if PENDING.iter().any(|part| line.contains(part))
-            || (needs_parquet && !cfg!(feature = "parquet"))
-        {
+        if needs_parquet && !cfg!(feature = "parquet") {
             continue;
         }
         let (folder, mut bash) = (Folder::new(), Command::new("bash"));

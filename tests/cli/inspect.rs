@@ -19,7 +19,7 @@ fn info_reports_the_variant_and_the_space() {
         folder.run(&format!("build bits a {flags}")).ends(0, "1,000,000 bits");
         let info = &folder.run("info a --json").ok().json()[0];
         let size = folder.read("a").len();
-        assert_eq!(info["format_version"], "1.0");
+        assert_eq!(info["format_version"], if levels == 2 { "1.2" } else { "1.0" });
         assert_eq!((&info["layout"], &info["select_levels"]), (&json!(layout), &json!(levels)));
         assert_eq!((&info["len"], &info["file_bytes"]), (&json!(bits.len()), &json!(size)));
         assert_eq!(info["ones"], positions(&bits, true).len());

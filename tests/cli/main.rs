@@ -21,6 +21,8 @@ mod intervals;
 mod kinds;
 #[cfg(unix)]
 mod limits;
+#[cfg(target_os = "linux")]
+mod memory;
 mod messages;
 mod named_lines;
 mod names;

@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from cli_parts import bits, disk, genomes, tables
+from cli_parts import bits, disk, formats, genomes, tables
 from cli_parts.harness import Bench, Row
 
 PARTS: dict[str, Callable[[Bench], Iterable[Row]]] = {
@@ -25,6 +25,7 @@ PARTS: dict[str, Callable[[Bench], Iterable[Row]]] = {
     "heap": bits.heap,
     "uncached": disk.uncached,
     "real": genomes.real,
+    "formats": formats.formats,
     "windows": genomes.windows,
     "bed": genomes.bed,
     "fasta": genomes.fasta,

@@ -149,7 +149,7 @@ impl Spool {
         if self.last.len() + bytes <= CHUNK || self.last.is_empty() {
             return reserve(&mut self.last, bytes);
         }
-        self.held += self.last.capacity();
+        self.held += self.last.len();
         reserve(&mut self.full, 1)?;
         self.full.push(std::mem::take(&mut self.last));
         if let Some(folder) = self.folder.as_ref().filter(|_| self.held >= IN_MEMORY) {

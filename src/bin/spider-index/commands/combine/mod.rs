@@ -122,7 +122,9 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let work = Work::new(args, paths, kernel)?;
     writing.refuse_slip(&paths[0], work.empty.as_bytes())?;
     let place = writing.create()?;
-    work.require_space(options, &place)?;
+    if args.variant.layout.is_some() {
+        work.require_space(options, &place)?;
+    }
 
     let (progress, mut total) = (Progress::spinner("verifying"), Total::default());
     work.verify(args)?;
