@@ -41,6 +41,7 @@ fn a_table_gives_the_same_indexes_however_it_was_saved() {
         plain.replace('\n', "\r\n").into(),
         plain.replace('\n', "\r").into(),
         plain.trim_end().into(),
+        plain.replace("\n3", "\n  \n3").into(),
         plain.replace(',', "\t").into(),
         format!("\u{feff}sep=;\n{}\n\n", plain.replace(',', ";")).into(),
         format!("Visits, by month\n\n{plain}").into(),

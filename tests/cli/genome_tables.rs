@@ -44,6 +44,8 @@ fn a_variant_covers_its_ref_or_reaches_to_its_end() {
         ("a\t11\t.\tA\t<INS>,<DUP:TANDEM>\t.\t.\tSVLEN=500,9", (10, 20)),
         ("a\t11\t.\tA\t<INS>\t.\t.\tSVLEN=500;END=.", (10, 11)),
         ("a\t11\t.\tA\tA[b:5[\t.\t.\tEND=5", (10, 11)),
+        ("a\t11\t.\tA\t<*>\t.\t.\tEND=20  ", (10, 20)),
+        ("a\t11\t.\tA\tG\t.\t.\tNOTE=\x1b[1m\0", (10, 11)),
         ("a 11 . AC G . . .", (10, 12)),
         (&long, (10, 90_000)),
     ] {

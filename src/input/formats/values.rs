@@ -33,7 +33,7 @@ pub fn read(source: &mut Source, options: &Options, values: &mut ByValue) -> Res
     let Some(table) = Table::find(&mut rows, options, &mut notes)? else { return Ok(notes) };
     while let Some(text) = rows.text.peek_line()? {
         let line = rows.line;
-        if text.is_empty() && table.width > 1 {
+        if table.width > 1 && text.iter().all(|&byte| byte == b' ') {
             rows.skip_line()?;
             continue;
         }

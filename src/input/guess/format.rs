@@ -297,8 +297,8 @@ impl<'a> Sample<'a> {
         };
         let mut lines = self.text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
         let first = lines.find(|line| magic::genome_table(line).is_some() || !is_above(line));
-        let found = self.ending.genome_table().or_else(|| magic::genome_table(first?));
-        found.filter(|_| is_text(&self.text))
+        let by_name = self.ending.genome_table().filter(|_| is_text(&self.text));
+        by_name.or_else(|| magic::genome_table(first?))
     }
 
     /// Whether the text is all BED, and some name `is_likely` to be that of a chromosome.

@@ -108,7 +108,7 @@ fn variant(position: u64, rest: &[u8]) -> Result<Range<u64>> {
         if rest.contains(&b'\t') { &mut cells } else { &mut spaced };
     let [_id, bases, alleles, _quality, _filter, info] =
         [(); 6].map(|()| cells.next().unwrap_or_default());
-    let info = &info[..memchr::memchr(b'\t', info).unwrap_or(info.len())];
+    let info = info[..memchr::memchr(b'\t', info).unwrap_or(info.len())].trim_ascii_end();
     ensure!(
         !bases.is_empty()
             && bases.iter().all(|byte| byte.is_ascii_alphabetic() || b".-*".contains(byte)),
