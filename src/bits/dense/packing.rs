@@ -43,7 +43,15 @@ pub(crate) trait Packing: Copy {
 /// saves the shifts that the compiler would add.
 #[inline(always)]
 pub(crate) fn divide(value: u64, divisor: u64) -> u64 {
-    ((u128::from(value) * u128::from(u64::MAX / divisor + 1)) >> 64) as u64
+    multiply(value, u64::MAX / divisor + 1).0
+}
+
+/// The upper and the lower half of a product. If `b` is a fraction out of 2⁶⁴, they are the whole
+/// part and the fraction of the result.
+#[inline(always)]
+pub(crate) fn multiply(a: u64, b: u64) -> (u64, u64) {
+    let product = u128::from(a) * u128::from(b);
+    ((product >> 64) as u64, product as u64)
 }
 
 #[derive(Clone, Copy)]

@@ -49,24 +49,30 @@ pub(crate) fn by_samples<P: Packing>(
     rank: u64,
     aim: Aim,
 ) -> Option<Prediction> {
-    if let Some(block) = by_direct_samples::<P>(dense, bit, rank, aim) {
-        return Some(Prediction::Block(block));
+    match by_direct_samples::<P>(dense, bit, rank, aim) {
+        Some(block) => Some(Prediction::Block(block)),
+        None => by_other_samples::<P>(dense, bit, rank, aim),
     }
+}
+
+/// The same without the direct samples.
+#[inline(always)]
+pub(crate) fn by_other_samples<P: Packing>(
+    dense: &Dense<'_>,
+    bit: bool,
+    rank: u64,
+    aim: Aim,
+) -> Option<Prediction> {
     let samples = dense.samples(bit);
     let high = samples.high(rank)?;
-    let (position, is_exact) = if samples.is_complete() {
-        (high[0].get(), true)
-    } else if let Some(low) = samples.low(rank) {
-        return Some(Prediction::Block(by_low_samples::<P>(
-            high,
-            low,
-            samples.intervals(),
-            rank,
-            aim,
-        )));
-    } else if samples.has_spans() {
+    let (position, is_exact) = if samples.has_spans() {
         let (span, entries) = samples.span(high);
         span.predict(entries, rank)
+    } else if samples.is_complete() {
+        (high[0].get(), true)
+    } else if let Some(low) = samples.low(rank) {
+        let block = by_low_samples::<P>(high, low, samples.intervals(), rank, aim);
+        return Some(Prediction::Block(block));
     } else {
         (coarse_position(high, samples.intervals(), rank), false)
     };
@@ -93,7 +99,7 @@ pub(crate) fn block<P: Packing>(dense: &Dense<'_>, bit: bool, rank: u64, aim: Ai
 /// samples, it is the middle of the predicted block.
 #[inline(always)]
 pub(crate) fn position<P: Packing>(dense: &Dense<'_>, bit: bool, rank: u64) -> Option<u64> {
-    if let Some(stored) = dense.samples(bit).interpolate_direct(rank) {
+    if let Some(stored) = dense.samples(bit).interpolate_direct(rank, 0) {
         return Some(P::position_of(stored));
     }
     Some(match by_samples::<P>(dense, bit, rank, Aim::Holder)? {
@@ -112,7 +118,7 @@ pub(crate) fn by_direct_samples<P: Packing>(
     rank: u64,
     aim: Aim,
 ) -> Option<u64> {
-    Some((dense.samples(bit).interpolate_direct(rank)? + aim.bias::<P>()) / 512)
+    Some(dense.samples(bit).interpolate_direct(rank, aim.bias::<P>())? / 512)
 }
 
 /// The block that holds the position which the high samples alone predict.

@@ -2,6 +2,7 @@
 
 use zerocopy::little_endian::{U16, U32, U64};
 
+use super::packing::multiply;
 use super::spans::Span;
 use crate::arch::Prefetcher;
 use crate::format::{Directory, Kind, SecondLevel, cast};
@@ -9,14 +10,16 @@ use crate::format::{Directory, Kind, SecondLevel, cast};
 /// The ranks from one sample to the next: the paper's σ.
 #[derive(Clone, Copy)]
 pub(crate) struct Interval {
-    log: u32,
+    pub log: u32,
     /// The interval less one.
     mask: u64,
+    /// 2⁶⁴ over the interval, or 0 if that is 1.
+    pub reciprocal: u64,
 }
 
 impl Interval {
     fn new(log: u32) -> Self {
-        Self { log, mask: (1 << log) - 1 }
+        Self { log, mask: (1 << log) - 1, reciprocal: (u64::MAX >> log).wrapping_add(1) }
     }
 
     /// The share of `distance` that `rank` has gone from one sample to the next.
@@ -68,6 +71,9 @@ impl<'a, T> Array<'a, T> {
     }
 }
 
+#[cfg(target_arch = "x86_64")]
+type Whole<'a, T> = (&'a [T], u64);
+
 /// At most one of the low, the direct and the span samples is there.
 #[derive(Clone, Copy)]
 pub(crate) struct Samples<'a> {
@@ -76,8 +82,6 @@ pub(crate) struct Samples<'a> {
     direct: Array<'a, U32>,
     spans: &'a [u8],
     intervals: Intervals,
-    /// 2⁶⁴ over the interval of the direct samples.
-    per_interval: u64,
     /// The stored bits for which a direct sample counts one.
     unit: u64,
 }
@@ -97,10 +101,16 @@ impl<'a> Samples<'a> {
             direct: Array::new(count, low, cast(section(kinds.direct))),
             spans: section(kinds.spans),
             intervals: Intervals { high, low },
-            // An interval of 1, which parsing refuses, would give 0 and so read only the first entries.
-            per_interval: (u64::MAX >> low.log).wrapping_add(1),
             unit: 1 << shape.direct_shift(),
         }
+    }
+
+    /// The direct samples and their unit, the high samples and the span samples, for assembly.
+    /// Each array comes with the limit below which a rank has a pair of entries in it.
+    #[cfg(target_arch = "x86_64")]
+    pub(super) fn parts(&self) -> (Whole<'a, U32>, u64, Whole<'a, U64>, &'a [u8]) {
+        let (direct, high) = (self.direct, self.high);
+        ((direct.entries, direct.limit), self.unit, (high.entries, high.limit), self.spans)
     }
 
     /// Whether there are any.
@@ -164,19 +174,19 @@ impl<'a> Samples<'a> {
     #[inline(always)]
     fn direct(&self, rank: u64) -> Option<(&'a [U32; 2], u64)> {
         // One multiplication gives both. Shifts by a variable are slow in a caller without BMI2.
-        let product = u128::from(rank) * u128::from(self.per_interval);
-        // SAFETY: the upper half of the product is the rank over the array's interval.
-        let pair = unsafe { self.direct.pair(rank, (product >> 64) as u64) }?;
-        Some((pair, product as u64))
+        let (index, gone) = multiply(rank, self.intervals.low.reciprocal);
+        // SAFETY: that is the rank over the array's interval. An interval of 1, which parsing
+        // refuses, would give 0 and so read only the first entries.
+        Some((unsafe { self.direct.pair(rank, index) }?, gone))
     }
 
-    /// The stored bit that the direct samples predict for `rank`. It is below 2⁵¹.
+    /// The stored bit that the direct samples predict for `rank`, plus `bias`. It is below 2⁵¹.
     #[inline(always)]
-    pub(crate) fn interpolate_direct(&self, rank: u64) -> Option<u64> {
+    pub(crate) fn interpolate_direct(&self, rank: u64, bias: u64) -> Option<u64> {
         let ([before, after], gone) = self.direct(rank)?;
-        let share = (u128::from(after.get().wrapping_sub(before.get())) * u128::from(gone)) >> 64;
+        let share = multiply(after.get().wrapping_sub(before.get()).into(), gone).0;
         // The samples and the share were each rounded down, by half a unit on average.
-        Some((u64::from(before.get()) + share as u64 + 1) * self.unit)
+        Some((u64::from(before.get()) + share) * self.unit + (self.unit + bias))
     }
 
     /// A stored bit at or before the direct sample before `rank`, and one at or after the next.

@@ -28,20 +28,16 @@ pub(crate) fn search<K: Ops, P: Packing, const BIT: bool>(
     ops.run(Search::<P, BIT> { dense, rank, missed, packing: PhantomData })
 }
 
-/// [`search`] for a caller that knows neither the kernel nor the packing.
+/// [`search`] for a caller that knows neither the kernel nor the packing. No answer is `u64::MAX`,
+/// which spares the caller's loop a test of its other answers.
 #[cold]
 #[inline(never)]
-pub(crate) fn search_on(
-    cpu: Cpu,
-    dense: &Dense<'_>,
-    bit: bool,
-    rank: u64,
-    missed: u64,
-) -> Option<u64> {
-    with_packing!(dense.packing, P => match bit {
+pub(crate) fn search_on(cpu: Cpu, dense: &Dense<'_>, bit: bool, rank: u64, missed: u64) -> u64 {
+    let found = with_packing!(dense.packing, P => match bit {
         true => cpu.run(Search::<P, true> { dense, rank, missed, packing: PhantomData }),
         false => cpu.run(Search::<P, false> { dense, rank, missed, packing: PhantomData }),
-    })
+    });
+    found.unwrap_or(u64::MAX)
 }
 
 struct Search<'s, P, const BIT: bool> {

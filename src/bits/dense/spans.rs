@@ -10,7 +10,7 @@ use crate::format::Sampling;
 
 /// A span of this length or more lists offsets. A shorter one lists 65,536ths of its length,
 /// which are then less than a quarter of a block.
-const WIDE: u64 = 1 << 23;
+pub(super) const WIDE: u64 = 1 << 23;
 
 /// A place, and the sought bits before it.
 #[derive(Clone, Copy)]
@@ -100,9 +100,10 @@ impl Span {
     /// For a wide span, likewise, and log₂ of the sought bits between them.
     #[inline(always)]
     fn offsets(&self, samples: &[u8], within: u64) -> ([u64; 2], u64) {
-        let (step, entry) = (self.packing().1, |index| self.entry(samples, index));
+        let step = self.packing().1;
         let next = (within >> step) + 1;
-        ([entry(next - 1), if next << step >> self.log > 0 { self.len } else { entry(next) }], step)
+        let after = if next << step >> self.log > 0 { self.len } else { self.entry(samples, next) };
+        ([self.entry(samples, next - 1), after], step)
     }
 
     /// Where the sought bit of this `rank` is likely to be, and whether that is certain.

@@ -38,6 +38,7 @@ struct Functions {
     next1: Option<Function>,
 }
 
+#[inline(always)]
 pub(super) fn found(answer: u64) -> Option<u64> {
     (answer != NONE).then_some(answer)
 }
@@ -72,7 +73,7 @@ impl<'a> Dispatch<'a> {
         match sections {
             Sections::Dense(dense) => match self.select.select(dense, bit, rank) {
                 Some(Ok(position)) => return Some(position),
-                Some(Err(missed)) => return search_on(self.cpu, dense, bit, rank, missed),
+                Some(Err(missed)) => return found(search_on(self.cpu, dense, bit, rank, missed)),
                 None => {}
             },
             #[cfg(target_arch = "x86_64")]

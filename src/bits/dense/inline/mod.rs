@@ -1,8 +1,8 @@
 //! The queries that run inside the caller's own loop, with no call.
 //!
 //! A function that needs CPU features cannot inline into a caller that was compiled without them,
-//! but assembly can. So on x86-64, assembly restates rank, and the part of select that follows
-//! the prediction. Elsewhere the best kernel is known at compile time, and its ordinary code inlines.
+//! but assembly can. So on x86-64, assembly restates rank, and the common cases of
+//! select. Elsewhere the best kernel is known at compile time, and its ordinary code inlines.
 //!
 //! - Out of cache, a loop is as fast as the number of its queries that the CPU holds in flight.
 //!   It runs out of room for integer work first, so work goes to vector registers where it can.

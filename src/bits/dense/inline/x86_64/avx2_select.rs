@@ -5,11 +5,10 @@ use std::mem::offset_of;
 use super::select::Select;
 use crate::arch::avx2::Tables;
 
-/// `$choose` gets a block in `b`. It leaves the offset of the line to try in `line`, and jumps to 2
-/// unless it leaves a rank in that line in `rdx`, which counts a local rank's bits as data. Then
-/// come the steps of `Avx2::select` as far as the word, and `$in_word` finds the bit there.
-///
-/// Most operands are read from memory: a caller's loop has no registers for them.
+/// `$choose` gets the predicted block in `b`, the offset of the first line to fetch in `line`, and the
+/// rank array in `position`. It leaves the offset of the line to try in `line`, and -1 in `position`. It
+/// jumps to 2 unless it leaves a rank in that line in `rdx`, which counts a local rank's bits as data.
+/// Then come the steps of `Avx2::select` as far as the word, and `$in_word` finds the bit there.
 macro_rules! select {
     ($this:ident, $rank:ident, $block:ident, $bit:tt, [$($choose:expr,)*], [$($place:literal,)*], $($operands:tt)*) => {
         if PDEP {
@@ -74,8 +73,6 @@ macro_rules! select {
     (@ $this:ident, $rank:ident, $block:ident, $bit:tt, [$($choose:expr,)*], [$($in_word:expr,)*], $($operands:tt)*) => {{
         let (position, line): (u64, u64);
         avx!($this, [out("rdx") _,]
-            "mov {position}, -1",
-            "rorx {line}, {b}, 58",
             "prefetcht0 [{lines} + {line}]",
             $($choose,)*
             "vmovdqu ymm0, [{lines} + {line}]",
@@ -109,14 +106,12 @@ macro_rules! select {
             "vzeroupper",
             $($in_word,)*
             "2:",
-            position = out(reg) position,
-            b = inout(reg) $block => _,
+            position = inout(reg) $this.ranks.as_ptr() as u64 => position,
+            b = inout(reg) $block.0 => _,
             c = out(reg) _,
-            line = out(reg) line,
+            line = inout(reg) $block.1 * 64 => line,
             rank = in(reg) $rank,
             lines = in(reg) $this.lines.as_ptr(),
-            this = in(reg) $this,
-            ranks = const offset_of!(Select, ranks),
             nibble = const offset_of!(Tables, nibble),
             four_plus = const offset_of!(Tables, four_plus),
             four_minus = const offset_of!(Tables, four_minus),
@@ -140,13 +135,13 @@ macro_rules! running_sums {
     };
 }
 
-/// Takes the block after `b`, unless its rank is past the one sought.
+/// Takes block `b`, or the one before if its rank is past the one sought.
 macro_rules! interleaved {
     ($this:ident, $rank:ident, $block:ident, $bit:tt, [$($choose:literal,)*]) => {
         select!($this, $rank, $block, $bit,
             [
-                "inc {b}",
                 $($choose,)*
+                "mov {position}, -1",
                 "cmp rdx, 496",
                 "jae 2f",
                 "popcnt {b:e}, {b:e}",
@@ -164,22 +159,20 @@ macro_rules! plain {
     ($this:ident, $rank:ident, $block:ident, $bit:tt) => {
         select!($this, $rank, $block, $bit,
             [
-                "mov {c}, [{this} + {ranks}]",
                 "mov {line}, {b}",
                 "shr {line}, 7",
                 "mov rdx, {rank}",
-                pick!($bit, "sub rdx, [{c} + 8 * {line}]", "add rdx, [{c} + 8 * {line}]"),
+                pick!($bit, "sub rdx, [{position} + 8 * {line}]", "add rdx, [{position} + 8 * {line}]"),
                 "and {b}, -32",
-                "mov {c}, [{this} + {local_ranks}]",
                 "vmovd xmm0, edx",
                 "vpbroadcastw ymm0, xmm0",
-                pick!($bit, "vmovdqu ymm1, [{c} + 2 * {b}] /* {window_starts} */", "vmovd xmm3, {b:e}"),
-                pick!($bit, "vmovdqu ymm2, [{c} + 2 * {b} + 32]", "vpsllw xmm3, xmm3, 9"),
+                pick!($bit, "vmovdqu ymm1, [{local_ranks} + 2 * {b}] /* {window_starts} */", "vmovd xmm3, {b:e}"),
+                pick!($bit, "vmovdqu ymm2, [{local_ranks} + 2 * {b} + 32]", "vpsllw xmm3, xmm3, 9"),
                 pick!($bit, "", "vpbroadcastw ymm3, xmm3"),
                 pick!($bit, "", "vpaddw ymm1, ymm3, [{tables} + {window_starts}]"),
                 pick!($bit, "", "vpaddw ymm2, ymm3, [{tables} + {window_starts} + 32]"),
-                pick!($bit, "", "vpsubw ymm1, ymm1, [{c} + 2 * {b}]"),
-                pick!($bit, "", "vpsubw ymm2, ymm2, [{c} + 2 * {b} + 32]"),
+                pick!($bit, "", "vpsubw ymm1, ymm1, [{local_ranks} + 2 * {b}]"),
+                pick!($bit, "", "vpsubw ymm2, ymm2, [{local_ranks} + 2 * {b} + 32]"),
                 "vpsubusw ymm1, ymm1, ymm0",
                 "vpsubusw ymm2, ymm2, ymm0",
                 "vpacksswb ymm1, ymm1, ymm2",
@@ -191,10 +184,11 @@ macro_rules! plain {
                 "popcnt {line:e}, {line:e}",
                 "add {b}, {line}",
                 "rorx {line}, {b}, 58",
-                "movzx {c:e}, word ptr [{c} + 2 * {b}]",
+                "movzx {c:e}, word ptr [{local_ranks} + 2 * {b}]",
                 pick!($bit, "", "shl {b}, 9"),
                 pick!($bit, "", "sub {c}, {b}"),
                 pick!($bit, "sub rdx, {c}", "add rdx, {c}"),
+                "mov {position}, -1",
                 "cmp rdx, 512",
                 "jb 3f",
                 "vzeroupper",
@@ -202,7 +196,7 @@ macro_rules! plain {
                 "3:",
             ],
             ["lea {position}, [{c} + 8 * {b}]",],
-            local_ranks = const offset_of!(Select, local_ranks),
+            local_ranks = in(reg) $this.local_ranks.as_ptr(),
             window_starts = const offset_of!(Tables, window_starts),
         )
     };
@@ -212,15 +206,18 @@ impl Select<'_> {
     /// The answer and nothing of use, or else a position past the end and the offset of the line tried.
     ///
     /// # Safety
-    /// The CPU must have AVX2, the index must have that layout, and `block` must be below the limit.
+    /// The CPU must have AVX2, the index must have that layout, and `first` must be below the limit.
+    /// It is the `predicted` block in the plain layout, and else the one before.
     #[inline(always)]
     pub(super) unsafe fn avx2<const PDEP: bool>(
         &self,
         is_plain: bool,
         bit: bool,
         rank: u64,
-        block: u64,
+        predicted: u64,
+        first: u64,
     ) -> (u64, u64) {
+        let block = (predicted, first);
         // SAFETY: the limit covers every read of the index: the word and the byte that are read last
         // lie in the line. Any byte and three bits index the table, and every register that is
         // written is declared.
@@ -235,8 +232,7 @@ impl Select<'_> {
                     [
                         "shr {b}, 7",
                         "mov rdx, {rank}",
-                        "mov {c}, [{this} + {ranks}]",
-                        "sub rdx, [{c} + 8 * {b}]",
+                        "sub rdx, [{position} + 8 * {b}]",
                         "movzx {b:e}, word ptr [{lines} + {line} + 64]",
                         "lea {c}, [{line} + 64]",
                         "cmp rdx, {b}",
@@ -254,8 +250,7 @@ impl Select<'_> {
                         "imul rdx, {b}, -496",
                         "add rdx, {rank}",
                         "shr {b}, 7",
-                        "mov {c}, [{this} + {ranks}]",
-                        "add rdx, [{c} + 8 * {b}]",
+                        "add rdx, [{position} + 8 * {b}]",
                         "movzx {b:e}, word ptr [{lines} + {line} + 64]",
                         "lea {c}, [{line} + 64]",
                         "add rdx, {b}",
@@ -264,8 +259,7 @@ impl Select<'_> {
                         "imul rdx, {c}, -496",
                         "add rdx, {rank}",
                         "shr {c}, 7",
-                        "mov {b}, [{this} + {ranks}]",
-                        "add rdx, [{b} + 8 * {c}]",
+                        "add rdx, [{position} + 8 * {c}]",
                         "movzx {b:e}, word ptr [{lines} + {line}]",
                         "add rdx, {b}",
                     ]

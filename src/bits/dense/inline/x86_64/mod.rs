@@ -32,6 +32,7 @@ mod avx2_select;
 mod avx512_rank;
 mod avx512_select;
 mod operands;
+mod predict;
 mod rank;
 mod select;
 

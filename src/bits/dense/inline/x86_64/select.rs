@@ -1,10 +1,9 @@
-//! Select: plain Rust predicts a block, and the kernel's assembly does the rest.
-
-use std::marker::PhantomData;
+//! Select: one prediction for every kernel, and then the kernel's assembly.
 
 use zerocopy::little_endian::{U16, U64};
 
 use super::operands::whole_blocks;
+use super::predict::Predictor;
 use crate::arch::avx2::Tables;
 use crate::arch::{Cpu, Line, rarely};
 use crate::bits::dense::packing::{Interleaved, PackingId, Plain};
@@ -26,10 +25,11 @@ pub(crate) struct Select<'a> {
     /// For zeros, then for ones: the assembly, if the index has that layout and samples of them.
     interleaved: [Option<Assembly>; 2],
     plain: [Option<Assembly>; 2],
+    predictors: [Predictor<'a>; 2],
     pub(super) block_limit: u64,
-    pub(super) lines: Start<'a, Line>,
-    pub(super) local_ranks: Start<'a, U16>,
-    pub(super) ranks: Start<'a, U64>,
+    pub(super) lines: &'a [Line],
+    pub(super) local_ranks: &'a [U16],
+    pub(super) ranks: &'a [U64],
     pub(super) tables: &'static Tables,
 }
 
@@ -42,15 +42,11 @@ impl<'a> Select<'a> {
             Cpu::Avx512(_) => Some(Assembly::Avx512),
         };
         let ((lines, local_ranks), blocks) = (dense.arrays(), whole_blocks(dense));
-        let mut select = Self {
-            lines: Start::of(lines),
-            local_ranks: Start::of(local_ranks),
-            ranks: Start::of(dense.ranks()),
-            ..Self::default()
-        };
+        let mut select = Self { lines, local_ranks, ranks: dense.ranks(), ..Self::default() };
         let samples = [false, true].map(|bit| dense.samples(bit));
         if dense.packing == PackingId::Interleaved {
             select.interleaved = samples.map(|samples| assembly.filter(|_| samples.exist()));
+            select.predictors = samples.map(Predictor::new);
             select.block_limit = blocks.saturating_sub(1) as u64;
         } else {
             // A sidecar that starts inside a byte has no lines to read in place.
@@ -70,28 +66,42 @@ impl<'a> Select<'a> {
         rank: u64,
     ) -> Option<Result<u64, u64>> {
         if let Some(assembly) = self.interleaved[usize::from(bit)] {
-            return Some(
-                match predict::by_samples::<Interleaved>(dense, bit, rank, Aim::NearestStart) {
-                    // SAFETY: the invariant of the field.
-                    Some(Prediction::Block(block)) => unsafe {
-                        self.try_near(assembly, false, dense, bit, rank, block)
-                    },
-                    Some(Prediction::Answer(position)) => Ok(position),
-                    None => Err(NO_BLOCK),
-                },
-            );
+            // SAFETY: every kernel that has assembly has BMI2.
+            let mut block = unsafe { self.predictors[usize::from(bit)].block(rank) };
+            if !self.has(block.wrapping_sub(1)) {
+                rarely();
+                match predict::by_other_samples::<Interleaved>(dense, bit, rank, Aim::NearestStart)
+                {
+                    Some(Prediction::Block(other)) if self.has(other.wrapping_sub(1)) => {
+                        block = other
+                    }
+                    Some(Prediction::Answer(position)) => return Some(Ok(position)),
+                    _ => return Some(Err(NO_BLOCK)),
+                }
+            }
+            // SAFETY: the invariant of the field, and the tests of the block.
+            return Some(unsafe { self.try_near(assembly, false, dense, bit, rank, block) });
         }
         rarely();
         let assembly = self.plain[usize::from(bit)]?;
         let block = predict::by_high_samples::<Plain>(dense, bit, rank)?;
+        if !self.has(block) {
+            return Some(Err(NO_BLOCK));
+        }
         // SAFETY: likewise.
         Some(unsafe { self.try_near(assembly, true, dense, bit, rank, block) })
+    }
+
+    #[inline(always)]
+    fn has(&self, block: u64) -> bool {
+        block < self.block_limit
     }
 
     /// The steps of `select::try_near`.
     ///
     /// # Safety
-    /// The CPU must run that assembly, and the index must have that layout.
+    /// The CPU must run that assembly, and the index must have that layout. The first block to
+    /// fetch must be below the limit: the `predicted` one if plain, and else the one before.
     #[inline(always)]
     unsafe fn try_near(
         &self,
@@ -102,16 +112,15 @@ impl<'a> Select<'a> {
         rank: u64,
         predicted: u64,
     ) -> Result<u64, u64> {
-        let block = if is_plain { predicted } else { predicted.wrapping_sub(1) };
-        if block >= self.block_limit {
-            rarely();
-            return Err(NO_BLOCK);
-        }
-        // SAFETY: the caller's promise, and the test of the limit.
+        let block = predicted - u64::from(!is_plain);
+        // SAFETY: the caller's promise.
         let (position, line) = unsafe {
             match assembly {
-                Assembly::Avx2 => self.avx2::<true>(is_plain, bit, rank, block),
-                Assembly::Avx2SlowPdep => self.avx2::<false>(is_plain, bit, rank, block),
+                Assembly::Avx2 => self.avx2::<true>(is_plain, bit, rank, predicted, block),
+                Assembly::Avx2SlowPdep => {
+                    rarely();
+                    self.avx2::<false>(is_plain, bit, rank, predicted, block)
+                }
                 Assembly::Avx512 => self.avx512(is_plain, bit, rank, block),
             }
         };
@@ -121,32 +130,5 @@ impl<'a> Select<'a> {
             return Err(line / 64);
         }
         Ok(position)
-    }
-}
-
-/// A slice without its length, which assembly can read from memory as a pointer.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-pub(super) struct Start<'a, T>(*const T, PhantomData<&'a [T]>);
-
-// SAFETY: it stands for a shared slice.
-unsafe impl<T: Sync> Send for Start<'_, T> {}
-// SAFETY: likewise.
-unsafe impl<T: Sync> Sync for Start<'_, T> {}
-
-impl<T> Default for Start<'_, T> {
-    fn default() -> Self {
-        Self::of(&[])
-    }
-}
-
-impl<'a, T> Start<'a, T> {
-    fn of(slice: &'a [T]) -> Self {
-        Self(slice.as_ptr(), PhantomData)
-    }
-
-    #[inline(always)]
-    pub(super) fn as_ptr(&self) -> *const T {
-        self.0
     }
 }
