@@ -34,8 +34,9 @@
 //! 3. **Pick a block** (`select`). Fetch the two blocks nearest to the prediction, and let the later
 //!    one's rank choose. The plain layout (section 2.3) chooses among 32 local ranks (`block`).
 //! 4. **Look in the block** (`block`, then `arch`). Most queries end here.
-//! 5. **Search**, if the prediction missed. `bracket` narrows the answer down to some blocks of one
-//!    superblock, and `search` probes those. The paper scans linearly instead.
+//! 5. **Search**, if the prediction missed. `search` tries the next block if that is likely. Else
+//!    `bracket` narrows the answer down to some blocks of one superblock, and `search` probes those.
+//!    The paper scans linearly instead.
 //!
 //! # The same steps, faster
 //!

@@ -44,13 +44,19 @@ pub(crate) struct Intervals {
 
 /// An array with an entry for every multiple of its interval below its limit, and a closing entry.
 #[derive(Clone, Copy)]
-struct Array<'a, T> {
+pub(super) struct Array<'a, T> {
     /// It is zero if the array is absent.
     limit: u64,
     entries: &'a [T],
 }
 
 impl<'a, T> Array<'a, T> {
+    /// Its address and its limit, for assembly.
+    #[cfg(target_arch = "x86_64")]
+    pub(super) fn parts(&self) -> (usize, u64) {
+        (self.entries.as_ptr().expose_provenance(), self.limit)
+    }
+
     /// Parsing has checked the length. Repeating that here keeps the proof in one file.
     fn new(count: u64, interval: Interval, entries: &'a [T]) -> Self {
         let is_whole = count.div_ceil(1 << interval.log) < entries.len() as u64;
@@ -71,19 +77,16 @@ impl<'a, T> Array<'a, T> {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-type Whole<'a, T> = (&'a [T], u64);
-
 /// At most one of the low, the direct and the span samples is there.
 #[derive(Clone, Copy)]
 pub(crate) struct Samples<'a> {
-    high: Array<'a, U64>,
-    low: Array<'a, U16>,
-    direct: Array<'a, U32>,
-    spans: &'a [u8],
+    pub(super) high: Array<'a, U64>,
+    pub(super) low: Array<'a, U16>,
+    pub(super) direct: Array<'a, U32>,
+    pub(super) spans: &'a [u8],
     intervals: Intervals,
     /// The stored bits for which a direct sample counts one.
-    unit: u64,
+    pub(super) unit: u64,
 }
 
 impl<'a> Samples<'a> {
@@ -103,14 +106,6 @@ impl<'a> Samples<'a> {
             intervals: Intervals { high, low },
             unit: 1 << shape.direct_shift(),
         }
-    }
-
-    /// The direct samples and their unit, the high samples and the span samples, for assembly.
-    /// Each array comes with the limit below which a rank has a pair of entries in it.
-    #[cfg(target_arch = "x86_64")]
-    pub(super) fn parts(&self) -> (Whole<'a, U32>, u64, Whole<'a, U64>, &'a [u8]) {
-        let (direct, high) = (self.direct, self.high);
-        ((direct.entries, direct.limit), self.unit, (high.entries, high.limit), self.spans)
     }
 
     /// Whether there are any.

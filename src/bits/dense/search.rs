@@ -56,6 +56,9 @@ impl<P: Packing, const BIT: bool> Job for Search<'_, P, BIT> {
         if rank >= dense.count(BIT) {
             return None;
         }
+        if let Some(position) = try_neighbour::<K, P>(ops, dense, BIT, rank, missed) {
+            return Some(position);
+        }
         let Candidates { wanted, mut first, mut last } =
             match candidates::<P>(dense, BIT, rank, missed) {
                 ControlFlow::Continue(candidates) => candidates,
@@ -75,6 +78,26 @@ impl<P: Packing, const BIT: bool> Job for Search<'_, P, BIT> {
         // Only a damaged index misses again. Any position is as good as another then.
         Some(try_block::<K, P>(ops, dense, BIT, rank, block).unwrap_or(0))
     }
+}
+
+/// Most misses are by one block. This tries that one, if it would hold the answer were it as dense
+/// as block `missed`.
+#[inline(always)]
+fn try_neighbour<K: Ops, P: Packing>(
+    ops: K,
+    dense: &Dense<'_>,
+    bit: bool,
+    rank: u64,
+    missed: u64,
+) -> Option<u64> {
+    let block = dense.block::<P>(missed)?;
+    let ones = ops.rank(&block.line(), P::SKIP, P::BLOCK_BITS);
+    let here = if bit { ones } else { P::BLOCK_BITS - ones };
+    // The rank from the start of the block before.
+    let within = rank.wrapping_sub(block.rank(bit)).wrapping_add(here);
+    let steps = u64::from(within >= here) + u64::from(within >= 2 * here);
+    (within < 3 * here).then_some(())?;
+    try_block::<K, P>(ops, dense, bit, rank, (missed + steps).wrapping_sub(1))
 }
 
 /// [`search`] for up to [`TOGETHER`] queries of a batch, whose places in `answers` hold a block
@@ -135,11 +158,13 @@ fn find_block<P: Packing>(
 ) -> u64 {
     while first < last {
         let step = (last - first) / (PROBES + 1) + 1;
-        let (mut probe, mut found) = (first + step, first);
-        while probe <= last {
-            let Some(block) = dense.block::<P>(probe) else { break };
-            found = select_unpredictable(block.local_rank(bit) <= wanted, probe, found);
-            probe += step;
+        // A fixed number of probes leaves no branch to guess. Those past the last repeat it.
+        let mut found = first;
+        for nth in 1..=PROBES {
+            let probe = last.min(first + nth * step);
+            let is_onward =
+                dense.block::<P>(probe).is_some_and(|block| block.local_rank(bit) <= wanted);
+            found = select_unpredictable(is_onward, probe, found);
         }
         (first, last) = (found, last.min(found + step - 1));
     }

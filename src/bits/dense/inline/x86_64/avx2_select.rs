@@ -9,6 +9,7 @@ use crate::arch::avx2::Tables;
 /// rank array in `position`. It leaves the offset of the line to try in `line`, and -1 in `position`. It
 /// jumps to 2 unless it leaves a rank in that line in `rdx`, which counts a local rank's bits as data.
 /// Then come the steps of `Avx2::select` as far as the word, and `$in_word` finds the bit there.
+/// That moves `line` to 56 bytes before the word, and `$place` turns it into a position.
 macro_rules! select {
     ($this:ident, $rank:ident, $block:ident, $bit:tt, [$($choose:expr,)*], [$($place:literal,)*], $($operands:tt)*) => {
         if PDEP {
@@ -18,11 +19,10 @@ macro_rules! select {
                 "mov {c:e}, 1",
                 "shlx {c}, {c}, rdx",
                 "shr edx, 13",
-                "lea {b}, [{line} + 56]",
-                "sub {b}, rdx",
-                pick!($bit, "", "mov rdx, [{lines} + {b}]"),
+                "sub {line}, rdx",
+                pick!($bit, "", "mov rdx, [{lines} + {line} + 56]"),
                 pick!($bit, "", "not rdx"),
-                pick!($bit, "pdep {c}, {c}, [{lines} + {b}]", "pdep {c}, {c}, rdx"),
+                pick!($bit, "pdep {c}, {c}, [{lines} + {line} + 56]", "pdep {c}, {c}, rdx"),
                 "tzcnt {c}, {c}",
                 "jc 2f",
                 $($place,)*
@@ -32,13 +32,12 @@ macro_rules! select {
             select!(@ $this, $rank, $block, $bit, [$($choose,)*], [
                 "movzx {c:e}, dx",
                 "shr edx, 13",
-                "lea {b}, [{line} + 56]",
-                "sub {b}, rdx",
-                "popcnt rdx, [{lines} + {b}]",
+                "sub {line}, rdx",
+                "popcnt rdx, [{lines} + {line} + 56]",
                 pick!($bit, "cmp {c:e}, edx", "add edx, {c:e}"),
                 pick!($bit, "", "cmp edx, 64"),
                 "jae 2f",
-                "vmovq xmm1, qword ptr [{lines} + {b}]",
+                "vmovq xmm1, qword ptr [{lines} + {line} + 56]",
                 pick!($bit, "", "vpxor xmm1, xmm1, [{tables} + {data} + 16]"),
                 "vpshufb xmm1, xmm1, [{tables} + {byte_order}]",
                 "vpsrlw xmm2, xmm1, 4",
@@ -52,15 +51,14 @@ macro_rules! select {
                 "vpsubw xmm0, xmm3, xmm0",
                 "vphminposuw xmm0, xmm0",
                 "vmovd {c:e}, xmm0",
-                "mov edx, {c:e}",
-                "shr edx, 16",
-                "xor edx, 7",
-                "add {b}, rdx",
+                "vpextrw edx, xmm0, 1",
+                "sub {line}, rdx",
                 "and {c:e}, 7",
-                "movzx edx, byte ptr [{lines} + {b}]",
+                "movzx edx, byte ptr [{lines} + {line} + 63]",
                 pick!($bit, "", "xor edx, 255"),
                 "lea edx, [{c} + 8 * rdx]",
                 "movzx {c:e}, byte ptr [{tables} + rdx + {in_byte}]",
+                "add {c:e}, 56",
                 $($place,)*
             ],
             data = const offset_of!(Tables, data),
@@ -103,9 +101,9 @@ macro_rules! select {
             // This leaves the rank in the word, and in bits 16 to 18 its number, counted down from 7.
             "vphminposuw xmm0, xmm0",
             "vmovd edx, xmm0",
-            "vzeroupper",
             $($in_word,)*
             "2:",
+            "vzeroupper",
             position = inout(reg) $this.ranks.as_ptr() as u64 => position,
             b = inout(reg) $block.0 => _,
             c = out(reg) _,
@@ -119,7 +117,7 @@ macro_rules! select {
             starts = const offset_of!(Tables, starts),
             $($operands)*
         );
-        (position, line)
+        (position, line.wrapping_add(56))
     }};
 }
 
@@ -147,9 +145,10 @@ macro_rules! interleaved {
                 "popcnt {b:e}, {b:e}",
                 pick!($bit, "add edx, {b:e}", "sub edx, {b:e}"),
                 pick!($bit, "", "add edx, 16"),
+                // Each line up to this one has 16 bits that are no position.
+                "rorx {b}, {line}, 2",
             ],
-            // Each line up to this one has 16 bits that are no position.
-            ["shr {line}, 2", "sub {c}, {line}", "lea {position}, [{c} + 8 * {b} - 16]",],
+            ["sub {c}, {b}", "lea {position}, [{c} + 8 * {line} + 8 * 56 - 16]",],
         )
     };
 }
@@ -190,12 +189,9 @@ macro_rules! plain {
                 pick!($bit, "sub rdx, {c}", "add rdx, {c}"),
                 "mov {position}, -1",
                 "cmp rdx, 512",
-                "jb 3f",
-                "vzeroupper",
-                "jmp 2f",
-                "3:",
+                "jae 2f",
             ],
-            ["lea {position}, [{c} + 8 * {b}]",],
+            ["lea {position}, [{c} + 8 * {line} + 8 * 56]",],
             local_ranks = in(reg) $this.local_ranks.as_ptr(),
             window_starts = const offset_of!(Tables, window_starts),
         )
@@ -203,7 +199,7 @@ macro_rules! plain {
 }
 
 impl Select<'_> {
-    /// The answer and nothing of use, or else a position past the end and the offset of the line tried.
+    /// The answer and nothing of use, or else a position past the end and an offset in the line tried.
     ///
     /// # Safety
     /// The CPU must have AVX2, the index must have that layout, and `first` must be below the limit.

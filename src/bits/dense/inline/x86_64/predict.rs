@@ -1,7 +1,7 @@
-//! The prediction of an interleaved block from direct samples, or from those of a narrow span.
+//! The prediction of an interleaved block, from direct, low or span samples.
 //!
-//! It restates `Samples::interpolate_direct` and `Span::predict`. Compiled into a caller's loop, those
-//! lack BMI2 and crowd out its registers, which costs a tenth of a select's speed.
+//! It restates the common cases of `predict`. Compiled into a caller's loop, those lack BMI2 and
+//! crowd out its registers, which costs up to a fifth of a select's speed.
 
 use std::arch::asm;
 use std::marker::PhantomData;
@@ -13,46 +13,61 @@ use crate::bits::dense::spans::WIDE;
 use crate::format::Sampling;
 
 const BLOCK_BITS: u64 = Interleaved::BLOCK_BITS;
+const SUPERBLOCK_BITS: u64 = Interleaved::SUPERBLOCK_BITS;
 
 /// The operands, which the assembly reads from memory.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Predictor<'a> {
     /// The address of the direct samples if there are any, and else of the high ones.
     entries: usize,
-    /// The ranks below one of these have a pair of entries. At least one is 0.
+    /// A rank below one of these has a pair of those entries, and of any low samples.
     direct_limit: u64,
-    span_limit: u64,
+    high_limit: u64,
     /// The ranks between two entries, and 2⁶⁴ over that.
     interval: u64,
     reciprocal: u64,
     /// The stored bits for which a direct sample counts one, and what rounds to the nearest start.
     unit: u64,
     bias: u64,
-    /// The address of the span samples, and their number.
+    /// The address of the span samples if they have slots, and else of the low ones.
+    second: usize,
     slots: usize,
-    slot_count: usize,
+    low_reciprocal: u64,
+    /// 2⁶⁴ over the bits of each.
     per_block: u64,
+    per_superblock: u64,
     samples: PhantomData<&'a [u8]>,
 }
 
 impl<'a> Predictor<'a> {
     pub(super) fn new(samples: &Samples<'a>) -> Self {
-        let ((direct, direct_limit), unit, (high, high_limit), spans) = samples.parts();
-        let (entries, interval) = match direct_limit {
-            0 => (high.as_ptr().expose_provenance(), samples.intervals().high),
-            _ => (direct.as_ptr().expose_provenance(), samples.intervals().low),
+        let (direct, high, low) =
+            (samples.direct.parts(), samples.high.parts(), samples.low.parts());
+        let (intervals, slots) = (samples.intervals(), samples.spans.len() / 2);
+        let ((entries, _), interval) =
+            if samples.has_direct() { (direct, intervals.low) } else { (high, intervals.high) };
+        // An interval of 1 has no reciprocal.
+        let (second, limit) = match slots {
+            0 => (low.0, if intervals.low.log > 0 { low.1 } else { 0 }),
+            _ => (samples.spans.as_ptr().expose_provenance(), u64::MAX),
         };
         Self {
             entries,
-            direct_limit,
-            span_limit: if direct_limit == 0 && !spans.is_empty() { high_limit } else { 0 },
+            direct_limit: direct.1,
+            high_limit: if samples.has_direct() || samples.is_complete() {
+                0
+            } else {
+                limit.min(high.1)
+            },
             interval: 1 << interval.log,
             reciprocal: interval.reciprocal,
-            unit,
-            bias: unit + BLOCK_BITS / 2,
-            slots: spans.as_ptr().expose_provenance(),
-            slot_count: spans.len() / 2,
+            unit: samples.unit,
+            bias: samples.unit + BLOCK_BITS / 2,
+            second,
+            slots,
+            low_reciprocal: intervals.low.reciprocal,
             per_block: u64::MAX / BLOCK_BITS + 1,
+            per_superblock: u64::MAX / SUPERBLOCK_BITS + 1,
             samples: PhantomData,
         }
     }
@@ -65,8 +80,8 @@ impl<'a> Predictor<'a> {
     #[inline(always)]
     pub(super) unsafe fn block(&self, rank: u64) -> u64 {
         let block;
-        // SAFETY: the limits cover the pair of entries, whose index is the rank over the interval, or
-        // 0. A span reads two slots from its first to below its last, which is tested against their
+        // SAFETY: the limits cover each pair of entries, whose index is the rank over its interval.
+        // A span reads two slots from its first to below its last, which is tested against their
         // number. Every register that is written is declared.
         unsafe {
             asm!(
@@ -77,13 +92,38 @@ impl<'a> Predictor<'a> {
                 "cmp {rank}, [{this} + {direct_limit}]",
                 "jb 3f",
                 "xor {block:e}, {block:e}",
-                "cmp {rank}, [{this} + {span_limit}]",
+                "cmp {rank}, [{this} + {high_limit}]",
                 "jae 4f",
                 "mov {start}, [{a} + 8 * {at}]",
                 "mov {len}, [{a} + 8 * {at} + 8]",
+                "cmp qword ptr [{this} + {slots}], 0",
+                "jne 5f",
+                // Low samples: the coarse position, the offset in a superblock, and then the block.
+                "sub {len}, {start}",
+                "mulx {len}, {len}, {len}",
+                "mov rdx, [{this} + {low_reciprocal}]",
+                "mulx {at}, rdx, {rank}",
+                "mov {a}, [{this} + {second}]",
+                "movzx {block:e}, word ptr [{a} + 2 * {at} + 2]",
+                "movzx {a:e}, word ptr [{a} + 2 * {at}]",
+                "sub {block}, {a}",
+                "lea {at}, [{block} + {superblock_bits}]",
+                "cmovb {block}, {at}",
+                "mulx {block}, {block}, {block}",
+                "lea {a}, [{a} + {block} + {half_block}]",
+                "lea rdx, [{start} + {len} + {superblock_bits} / 2 + {half_block}]",
+                "sub rdx, {a}",
+                "mulx {block}, {block}, [{this} + {per_superblock}]",
+                "imul {a}, {a}, {per_block_32}",
+                "shr {a}, 32",
+                "shl {block}, 7",
+                "add {block}, {a}",
+                "jmp 4f",
+                // Span samples.
+                "5:",
                 "mov {a}, {len}",
                 "shr {a}, {slot_log}",
-                "cmp {a}, [{this} + {slot_count}]",
+                "cmp {a}, [{this} + {slots}]",
                 "ja 4f",
                 "mov {at}, {start}",
                 "shr {at}, {slot_log}",
@@ -98,7 +138,7 @@ impl<'a> Predictor<'a> {
                 "cmova {a}, [{this} + {interval}]",
                 "mulx {a}, rdx, {a}",
                 "add {at}, {a}",
-                "mov {a}, [{this} + {slots}]",
+                "mov {a}, [{this} + {second}]",
                 "movzx {block:e}, word ptr [{a} + 2 * {at} + 2]",
                 "movzx {a:e}, word ptr [{a} + 2 * {at}]",
                 "sub {block}, {a}",
@@ -109,6 +149,7 @@ impl<'a> Predictor<'a> {
                 "lea rdx, [{start} + {a} + {half_block}]",
                 "mulx {block}, {block}, [{this} + {per_block}]",
                 "jmp 4f",
+                // Direct samples.
                 "3:",
                 "mov {block:e}, [{a} + 4 * {at} + 4]",
                 "mov {a:e}, [{a} + 4 * {at}]",
@@ -129,13 +170,17 @@ impl<'a> Predictor<'a> {
                 this = in(reg) self,
                 entries = const offset_of!(Self, entries),
                 direct_limit = const offset_of!(Self, direct_limit),
-                span_limit = const offset_of!(Self, span_limit),
+                high_limit = const offset_of!(Self, high_limit),
                 interval = const offset_of!(Self, interval),
                 reciprocal = const offset_of!(Self, reciprocal),
                 unit = const offset_of!(Self, unit),
                 bias = const offset_of!(Self, bias),
                 slots = const offset_of!(Self, slots),
-                slot_count = const offset_of!(Self, slot_count),
+                second = const offset_of!(Self, second),
+                low_reciprocal = const offset_of!(Self, low_reciprocal),
+                per_superblock = const offset_of!(Self, per_superblock),
+                per_block_32 = const (1u64 << 32).div_ceil(BLOCK_BITS),
+                superblock_bits = const SUPERBLOCK_BITS,
                 per_block = const offset_of!(Self, per_block),
                 slot_log = const Sampling::SLOT_BITS.ilog2(),
                 narrow = const WIDE / Sampling::SLOT_BITS - 2,
