@@ -33,6 +33,7 @@
 //! - [`OpenOptions`] sets paging, the [`Kernel`] and a sidecar's bits.
 //! - [`IndexWriter`] puts many indexes in one file, and [`IndexFile`] finds them by number or name.
 //! - [`PackedInts`] and [`EliasFano`] are arrays of numbers, to keep in the same file as the bits.
+//! - [`Quads`] has rank and select on four symbols, such as DNA.
 //! - [`WaveletMatrix`] has rank and select on a sequence of numbers.
 //! - [`TextIndex`] counts and locates any string in a set of documents.
 //!
@@ -70,6 +71,7 @@ pub use error::{Error, ErrorKind, Message, Part, Result};
 pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
 pub use storage::Replacement;
+pub use symbols::quads::{Quads, QuadsBuilder};
 pub use symbols::wavelet::WaveletMatrix;
 pub use text::{Hit, Hits, Strand, TextIndex, TextSearch};
 #[cfg(feature = "text")]

@@ -4,6 +4,7 @@ use crate::arrays::{EliasFano, PackedInts};
 use crate::error::Result;
 use crate::file::IndexFile;
 use crate::format::Layout;
+use crate::symbols::quads::Quads;
 use crate::text::Shard;
 
 impl IndexFile {
@@ -24,6 +25,7 @@ impl IndexFile {
             }
             Layout::PackedInts => PackedInts::from_file(self, number)?.verify(),
             Layout::EliasFano => EliasFano::from_file(self, number)?.verify(),
+            Layout::Quads => Quads::from_file(self, number)?.verify(),
             Layout::Text => self.member::<Shard>(number)?.verify(),
         }
     }

@@ -8,16 +8,14 @@ pub(crate) mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx2_lists;
 #[cfg(target_arch = "x86_64")]
-pub(crate) mod avx2_quads;
-#[cfg(target_arch = "x86_64")]
 pub(crate) mod avx512;
 mod cpu;
+#[cfg_attr(not(target_arch = "x86_64"), path = "inline_quads_elsewhere.rs")]
+pub(crate) mod inline_quads;
 mod line;
 mod lists;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 pub(crate) mod neon;
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-mod neon_quads;
 mod ops;
 pub(crate) mod portable;
 pub(crate) mod quads;

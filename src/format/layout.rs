@@ -40,6 +40,8 @@ pub enum Layout {
     PackedInts,
     /// An [`EliasFano`](crate::EliasFano).
     EliasFano,
+    /// A [`Quads`](crate::Quads).
+    Quads,
     /// A shard of a [`TextIndex`](crate::TextIndex).
     Text,
 }
@@ -56,6 +58,7 @@ impl Layout {
         Self::Runs,
         Self::PackedInts,
         Self::EliasFano,
+        Self::Quads,
         Self::Text,
     ];
 
@@ -69,6 +72,7 @@ impl Layout {
             Self::Runs => (4, "runs", BITS),
             Self::PackedInts => (5, "packed-ints", "an array of packed numbers (`PackedInts`)"),
             Self::EliasFano => (6, "elias-fano", "a sequence of sorted numbers (`EliasFano`)"),
+            Self::Quads => (7, "quads", "a sequence of four symbols (`Quads`)"),
             Self::Text => (9, "text", "a text index (`TextIndex`, `spider-index text`)"),
         }
     }

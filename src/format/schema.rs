@@ -18,6 +18,10 @@ impl SectionKind {
     pub(crate) const fn required(number: u16, name: &'static str) -> Self {
         Self { number, name, is_required: true }
     }
+
+    pub(crate) const fn optional(number: u16, name: &'static str) -> Self {
+        Self { number, name, is_required: false }
+    }
 }
 
 /// What the parser knows of such a layout.

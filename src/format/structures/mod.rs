@@ -1,6 +1,7 @@
 //! The layouts that do not hold bits, in a file for each family.
 
 pub(crate) mod arrays;
+pub(crate) mod quads;
 pub(crate) mod text;
 
 use super::layout::Layout;
@@ -12,6 +13,7 @@ pub(super) fn schema(layout: Layout) -> Option<Schema> {
         Layout::Interleaved | Layout::Plain | Layout::Sparse | Layout::Runs => None,
         Layout::PackedInts => Some(arrays::PACKED_INTS),
         Layout::EliasFano => Some(arrays::ELIAS_FANO),
+        Layout::Quads => Some(quads::QUADS),
         Layout::Text => Some(text::SCHEMA),
     }
 }

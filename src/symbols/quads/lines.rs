@@ -2,8 +2,8 @@
 
 use zerocopy::little_endian::U64;
 
-use crate::arch::quads::{local_rank, symbol_at};
-use crate::arch::{IntoCache, Line, Ops, Prefetcher};
+use crate::arch::quads::{QuadOps, local_rank, symbol_at};
+use crate::arch::{IntoCache, Line, Prefetcher};
 use crate::format::{LINE_SYMBOLS, MAX_LEN, SUPERBLOCK_LINES, cast, quad_bytes};
 
 /// How often each symbol occurs before a superblock.
@@ -58,9 +58,32 @@ impl<'a> QuadLines<'a> {
         self.lines
     }
 
+    /// Each line, with the number of its symbols.
+    pub(super) fn with_lengths(&self) -> impl Iterator<Item = (&'a Line, u64)> {
+        (0..)
+            .zip(self.lines)
+            .map(|(number, line)| (line, LINE_SYMBOLS.min(self.len - number * LINE_SYMBOLS)))
+    }
+
     #[inline(always)]
     pub(super) fn superblocks(&self) -> &'a [Superblock] {
         self.superblocks
+    }
+
+    /// The block of line `number`, if there is one.
+    #[inline(always)]
+    pub(super) fn block(&self, number: u64) -> Option<Block<'a>> {
+        let line = self.lines.get(usize::try_from(number).ok()?)?;
+        // SAFETY: each line has a superblock.
+        let superblock =
+            unsafe { self.superblocks.get_unchecked((number / SUPERBLOCK_LINES) as usize) };
+        Some(Block { line, superblock })
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_block(&self, number: u64) {
+        IntoCache.prefetch(self.lines, number);
+        IntoCache.prefetch(self.superblocks, number / SUPERBLOCK_LINES);
     }
 
     /// The block of a position, and the place in its line.
@@ -85,26 +108,39 @@ impl<'a> QuadLines<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn rank<K: Ops>(&self, ops: K, symbol: u8, position: u64) -> u64 {
+    pub(crate) fn rank<K: QuadOps>(&self, ops: K, symbol: u8, position: u64) -> u64 {
         let (block, place) = self.locate(position);
         block.rank(symbol).wrapping_add(ops.rank_quad(block.line, symbol, place))
     }
 
     #[inline(always)]
-    pub(crate) fn rank_pair<K: Ops>(&self, ops: K, symbol: u8, positions: [u64; 2]) -> [u64; 2] {
+    pub(crate) fn rank_pair<K: QuadOps>(
+        &self,
+        ops: K,
+        symbol: u8,
+        positions: [u64; 2],
+    ) -> [u64; 2] {
         [self.rank(ops, symbol, positions[0]), self.rank(ops, symbol, positions[1])]
     }
 
     #[inline(always)]
-    pub(crate) fn ranks<K: Ops>(&self, ops: K, position: u64) -> [u64; 4] {
+    pub(crate) fn ranks<K: QuadOps>(&self, ops: K, position: u64) -> [u64; 4] {
         let (block, place) = self.locate(position);
         let local = ops.ranks_quad(block.line, place);
         std::array::from_fn(|symbol| block.superblock[symbol].get().wrapping_add(local[symbol]))
     }
 
+    /// Likewise, but whatever the damage, none is over the position or the length.
+    #[inline(always)]
+    pub(super) fn ranks_in_bounds<K: QuadOps>(&self, ops: K, position: u64) -> [u64; 4] {
+        let (ranks, limit) = (self.ranks(ops, position), position.min(self.len));
+        // Ranks that are below 2⁶³ compare as signed numbers, which AVX2 does four at a time.
+        ranks.map(|rank| ((rank & u64::MAX >> 1) as i64).min(limit as i64) as u64)
+    }
+
     /// The symbol at a position, and its rank there.
     #[inline(always)]
-    pub(crate) fn get_rank<K: Ops>(&self, ops: K, position: u64) -> (u8, u64) {
+    pub(crate) fn get_rank<K: QuadOps>(&self, ops: K, position: u64) -> (u8, u64) {
         let (block, place) = self.locate(position);
         let symbol = symbol_at(block.line, place);
         (symbol, block.rank(symbol).wrapping_add(ops.rank_quad(block.line, symbol, place)))

@@ -2,10 +2,10 @@
 
 use std::arch::aarch64::*;
 
-use super::line::Line;
-use super::neon::Neon;
-use super::quads::{QuadOps, RANK_BITS, matches};
-use super::scalar::select_in_word;
+use super::line::{QuadOps, RANK_BITS, matches};
+use crate::arch::line::Line;
+use crate::arch::neon::Neon;
+use crate::arch::scalar::select_in_word;
 
 impl Neon {
     /// A bit for each place that holds `symbol`.

@@ -6,8 +6,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::line::{Line, word};
-use super::scalar::select_in_word;
+use crate::arch::line::{Line, word};
+use crate::arch::scalar::select_in_word;
 use crate::format::LINE_SYMBOLS;
 
 /// The bits at the start of each half that hold local ranks.

@@ -3,11 +3,11 @@
 
 use std::arch::x86_64::*;
 
-use super::avx2::Avx2;
-use super::avx512::Avx512;
-use super::line::Line;
-use super::ops::Ops;
-use super::quads::{QuadOps, RANK_BITS};
+use super::line::{QuadOps, RANK_BITS};
+use crate::arch::avx2::Avx2;
+use crate::arch::avx512::Avx512;
+use crate::arch::line::Line;
+use crate::arch::ops::Ops;
 
 /// Every constant of the kernel, together so that one register addresses them all.
 #[repr(C, align(64))]
@@ -21,6 +21,14 @@ pub(crate) struct QuadTables {
     /// instruction adds the nibbles and the bytes.
     pub four_plus: [u8; 32],
     pub four_minus: [u8; 32],
+    /// The bits of a half that are data.
+    pub data: [u32; 8],
+    /// Gathers the low bytes of four 32-bit lanes.
+    pub to_bytes: [u8; 16],
+    /// Its product with four bytes has in each byte the sum of those before it.
+    pub running: [u64; 2],
+    /// Spreads bytes 3 down to 0 over 16-bit lanes, and byte 0 over the rest.
+    pub backwards: [u16; 8],
 }
 
 pub(crate) static QUAD_TABLES: QuadTables = {
@@ -30,6 +38,10 @@ pub(crate) static QUAD_TABLES: QuadTables = {
         nibble: [0x0f; 32],
         four_plus: [0; 32],
         four_minus: [0; 32],
+        data: [0, !0, !0, !0, !0, !0, !0, !0],
+        to_bytes: [0, 4, 8, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        running: [0x0101_0100, 0],
+        backwards: [0x8003, 0x8002, 0x8001, 0x8000, 0x8000, 0x8000, 0x8000, 0x8000],
     };
     let mut at = 0;
     while at < 256 {
@@ -93,6 +105,15 @@ impl<const PDEP: bool> Avx2<PDEP> {
         }
     }
 
+    /// The end of a select. `nearest` has the last word with at most the rank before it, counted
+    /// backwards, above 16 bits for the rank that remains.
+    #[inline(always)]
+    pub(crate) fn select_in_words(self, words: &[u64; 4], nearest: u32) -> Option<u64> {
+        let (index, rank) = (!(nearest >> 16) as usize % 4, u64::from(nearest as u16));
+        (rank < self.count_word(words[index]))
+            .then(|| 64 * index as u64 + self.select_in_word(words[index], rank) - RANK_BITS)
+    }
+
     /// The sum of four words, in the first of two.
     #[inline(always)]
     fn sum_words(self, words: __m256i) -> __m128i {
@@ -137,22 +158,25 @@ impl<const PDEP: bool> QuadOps for Avx2<PDEP> {
 
     #[inline(always)]
     fn select_quad(self, line: &Line, symbol: u8, rank: u64) -> Option<u64> {
-        // SAFETY: `self` proves AVX2, and any 32 bytes are four numbers.
-        let (index, words, through) = unsafe {
-            let zero = _mm256_setzero_si256();
-            let bits = _mm256_blend_epi32::<1>(self.matches(line, symbol), zero);
+        if rank >= 256 {
+            return None;
+        }
+        let tables = &QUAD_TABLES;
+        // SAFETY: `self` proves AVX2, each load is of a whole table, and any 32 bytes are four numbers.
+        let (words, nearest) = unsafe {
+            let bits = _mm256_and_si256(self.matches(line, symbol), self.first_half(&tables.data));
             let counts = self.count_words(bits);
-            let through = _mm256_add_epi64(counts, _mm256_slli_si256::<8>(counts));
-            let second = _mm256_permute4x64_epi64::<0b0101_0000>(through);
-            let through = _mm256_add_epi64(through, _mm256_blend_epi32::<0x0f>(second, zero));
-            let ranks = _mm256_set1_epi64x(rank.min(256) as i64);
-            let past = _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpgt_epi64(through, ranks)));
-            let left = _mm256_sub_epi64(_mm256_add_epi64(ranks, counts), through);
-            let words = std::mem::transmute::<[__m256i; 2], [[u64; 4]; 2]>([bits, left]);
-            (past.trailing_zeros() as usize, words[0], words[1])
+            let high = _mm256_extracti128_si256::<1>(counts);
+            let counts = _mm_packus_epi32(_mm256_castsi256_si128(counts), high);
+            // A byte for each word's count, and then for the count before it.
+            let counts = _mm_shuffle_epi8(counts, _mm_loadu_si128(tables.to_bytes.as_ptr().cast()));
+            let before = _mm_mul_epu32(counts, _mm_loadu_si128(tables.running.as_ptr().cast()));
+            let before =
+                _mm_shuffle_epi8(before, _mm_loadu_si128(tables.backwards.as_ptr().cast()));
+            let nearest = _mm_minpos_epu16(_mm_sub_epi16(_mm_set1_epi16(rank as i16), before));
+            (std::mem::transmute::<__m256i, [u64; 4]>(bits), _mm_cvtsi128_si32(nearest) as u32)
         };
-        let place = self.select_in_word(*words.get(index)?, through[index]);
-        Some(64 * index as u64 + place - RANK_BITS)
+        self.select_in_words(&words, nearest)
     }
 }
 
