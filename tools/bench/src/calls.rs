@@ -3,6 +3,7 @@
 //! The crate `ours` compiles this file too, and `sdsl.cpp` mirrors it. Each loop is made anew for
 //! each subject, so that the query can inline into it.
 
+use std::cell::RefCell;
 use std::hint::black_box;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +30,8 @@ pub enum Op {
     Union,
     /// `((a | b | c) & d) - e`
     Predicate,
+    /// The ranks of all four symbols, as their [`digest`].
+    Ranks,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -145,6 +148,38 @@ pub fn with_symbols<S>(
     for ((&symbol, &number), answer) in symbols.iter().zip(numbers).zip(answers) {
         *answer = query(structure, symbol, number);
     }
+}
+
+/// Likewise, with a prefetch. `answers` has a place for each query.
+#[inline(never)]
+pub fn prefetched_with_symbols<S, A>(
+    structure: &S,
+    queries: &[u64],
+    answers: &mut [A],
+    query: impl Fn(&S, u64, u64) -> A,
+    prefetch: impl Fn(&S, u64, u64),
+) {
+    let len = answers.len();
+    let (symbols, numbers) = (&queries[..len], &queries[len..][..len]);
+    for at in 0..len {
+        if at + AHEAD < len {
+            prefetch(structure, symbols[at + AHEAD], numbers[at + AHEAD]);
+        }
+        answers[at] = query(structure, symbols[at], numbers[at]);
+    }
+}
+
+/// Lets `work` write four ranks for each query, and answers with their digests.
+pub fn four_each(answers: &mut [u64], work: impl FnOnce(&mut [[u64; 4]])) {
+    thread_local!(static ROOM: RefCell<Vec<[u64; 4]>> = RefCell::default());
+    ROOM.with_borrow_mut(|room| {
+        room.resize(room.len().max(answers.len()), [0; 4]);
+        work(&mut room[..answers.len()]);
+        answers
+            .iter_mut()
+            .zip(room)
+            .for_each(|(answer, ranks)| *answer = digest(ranks.iter().copied()));
+    });
 }
 
 /// A `for` loop, as most callers would write it.

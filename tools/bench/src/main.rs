@@ -40,6 +40,7 @@ fn main() {
         (Suite::Dense, suites::dense::run as fn(&Options), &data::bits::NAMES[..]),
         (Suite::Compressed, suites::compressed::run, &data::set::NAMES),
         (Suite::Arrays, suites::arrays::run, &suites::arrays::NAMES),
+        (Suite::Quads, suites::quads::run, &data::sequence::QUAD_NAMES),
         (Suite::Wavelet, suites::wavelet::run, &data::sequence::NAMES),
         // It comes last, since it tunes malloc.
         (Suite::Sets, suites::sets::run, &data::collection::NAMES),

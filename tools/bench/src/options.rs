@@ -22,6 +22,8 @@ pub enum Suite {
     Compressed,
     /// EliasFano
     Arrays,
+    /// Sequences of four symbols
+    Quads,
     /// The wavelet matrix
     Wavelet,
     /// Set operations
@@ -29,9 +31,9 @@ pub enum Suite {
 }
 
 #[rustfmt::skip]
-const ROWS: [&str; 19] = [
+const ROWS: [&str; 20] = [
     "rank", "select", "select0", "next", "get", "count", "first", "walk", "pieces", "predictions",
-    "build", "open", "sizes", "and", "or", "xor", "minus", "union", "predicate",
+    "build", "open", "sizes", "and", "or", "xor", "minus", "union", "predicate", "ranks",
 ];
 const VARIANTS: [&str; 5] = ["default", "plain", "select0", "one-level", "plain-two-levels"];
 
@@ -59,7 +61,7 @@ pub struct Options {
     #[arg(long, value_delimiter = ',', value_parser = VARIANTS, default_value = "default,plain")]
     #[arg(default_values_if("quick", "true", VARIANTS))]
     pub variants: Vec<String>,
-    /// Other sizes, such as 1e9: bits for dense and sets, ones or runs for compressed, numbers for arrays, bytes for wavelet
+    /// Other sizes, such as 1e9: bits for dense and sets, ones or runs for compressed, numbers for arrays, symbols for quads, bytes for wavelet
     #[arg(long, value_delimiter = ',')]
     size: Vec<f64>,
     /// The states of the cache to time queries in

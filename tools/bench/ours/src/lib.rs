@@ -10,6 +10,8 @@ mod bits;
 #[path = "../../src/calls.rs"]
 mod calls;
 #[cfg(feature = "latest")]
+mod quads;
+#[cfg(feature = "latest")]
 mod sets;
 mod symbols;
 
@@ -26,6 +28,8 @@ pub enum Subject {
     Bits(SpiderIndex),
     #[cfg(feature = "latest")]
     Sets(Vec<SpiderIndex>),
+    #[cfg(feature = "latest")]
+    Quads(spider_index::Quads),
     Matrix(WaveletMatrix),
     #[cfg(feature = "latest")]
     Sorted(spider_index::EliasFano),
@@ -61,6 +65,8 @@ pub unsafe extern "C" fn subject_build(
         "sorted" => {
             Subject::Sorted(spider_index::EliasFano::new::<u64>(cast_slice(input)).unwrap())
         }
+        #[cfg(feature = "latest")]
+        kind @ ("quads" | "bare quads") => Subject::Quads(quads::build(input, kind == "quads")),
         kind => Subject::Bits(bits::build(kind, cast_slice(input), kernel())),
     })
 }
@@ -73,6 +79,8 @@ pub unsafe extern "C" fn subject_save(subject: &Subject, path: *const c_char) {
     let path = Path::new(unsafe { CStr::from_ptr(path) }.to_str().unwrap());
     match subject {
         Subject::Bits(index) => index.save(path).unwrap(),
+        #[cfg(feature = "latest")]
+        Subject::Quads(quads) => quads::save(quads, path),
         Subject::Matrix(matrix) => matrix.save(path).unwrap(),
         #[cfg(feature = "latest")]
         Subject::Sorted(sorted) => arrays::save(sorted, path),
@@ -98,6 +106,10 @@ pub unsafe extern "C" fn subject_open(
             ),
             #[cfg(feature = "latest")]
             "sorted" => Subject::Sorted(arrays::open(&options.open_file(path, 0).unwrap())),
+            #[cfg(feature = "latest")]
+            "quads" | "bare quads" => Subject::Quads(
+                spider_index::Quads::from_file(&options.open_file(path, 0).unwrap(), 0).unwrap(),
+            ),
             _ => Subject::Bits(options.open(path).unwrap()),
         }
     };
@@ -140,6 +152,8 @@ pub unsafe extern "C" fn subject_run(
         Subject::Bits(index) => bits::run(index, call, queries, answers),
         #[cfg(feature = "latest")]
         Subject::Sets(indexes) => sets::run(indexes, call, queries, answers),
+        #[cfg(feature = "latest")]
+        Subject::Quads(quads) => quads::run(quads, call, queries, answers),
         Subject::Matrix(matrix) => symbols::run(matrix, call, queries, answers),
         #[cfg(feature = "latest")]
         Subject::Sorted(sorted) => arrays::run(sorted, call, queries, answers),

@@ -1,15 +1,28 @@
-//! Sequences of symbols and patterns in a text, for the wavelet suite.
+//! Sequences of symbols and patterns in a text, for the suites of quads and of the wavelet matrix.
 
 use std::collections::HashMap;
 
 use fastrand::Rng;
 
 use super::{dictionary, genome};
-use crate::calls::{Call, Op, PATTERN_BYTES, PATTERN_WORDS, patterns};
+use crate::calls::{Call, Op, PATTERN_BYTES, PATTERN_WORDS, digest, patterns};
 use crate::subject::Side;
 use crate::timing::Oracle;
 
 pub const NAMES: [&str; 3] = ["text", "dna", "words"];
+pub const QUAD_NAMES: [&str; 3] = ["uniform", "dna-bwt", "text-bwt"];
+
+/// The Burrows-Wheeler transform.
+fn transform(mut text: Vec<u8>) -> Vec<u8> {
+    #[link(name = "divsufsort")]
+    unsafe extern "C" {
+        fn divbwt(text: *const u8, transform: *mut u8, room: *mut i32, len: i32) -> i32;
+    }
+    let (len, bytes) = (text.len().try_into().unwrap(), text.as_mut_ptr());
+    // SAFETY: it may work in place, and finds its own room.
+    assert!(unsafe { divbwt(bytes, bytes, std::ptr::null_mut(), len) } >= 0);
+    text
+}
 
 /// Real data, repeated to `len`. We are asked about its values. Peers are asked about dense codes,
 /// which saves them levels.
@@ -28,7 +41,7 @@ impl Sequence {
     pub fn generate(name: &str, bytes: usize) -> Self {
         let mut file = if name == "dna" { genome() } else { dictionary() };
         file.truncate(bytes / 3);
-        let (mut period, len): (Vec<u32>, _) = if name == "words" {
+        let (period, len): (Vec<u32>, _) = if name == "words" {
             let mut numbers = HashMap::new();
             let number = |word| {
                 let next = numbers.len() as u32;
@@ -40,6 +53,23 @@ impl Sequence {
             file.retain(|byte| name != "dna" || b"ACGT".contains(byte));
             (file.into_iter().map(u32::from).collect(), bytes)
         };
+        Self::repeating(period, len)
+    }
+
+    /// Symbols from 0 to 3. Those of a text are the two low bits of its bytes.
+    pub fn of_four(name: &str, len: usize) -> Self {
+        let mut random = Rng::with_seed(1);
+        let mut bytes = match name {
+            "dna-bwt" => genome().into_iter().map(|base| base >> 1).collect(),
+            "text-bwt" => dictionary(),
+            _ => (0..20_000_003).map(|_| random.u8(..)).collect(),
+        };
+        bytes.truncate(len / 3);
+        let bytes = if name.ends_with("bwt") { transform(bytes) } else { bytes };
+        Self::repeating(bytes.into_iter().map(|byte| u32::from(byte % 4)).collect(), len)
+    }
+
+    fn repeating(mut period: Vec<u32>, len: usize) -> Self {
         let mut places = vec![Vec::new(); *period.iter().max().unwrap() as usize + 1];
         (0..).zip(&period).for_each(|(at, &value)| places[value as usize].push(at));
         let (alphabet, places): (_, Vec<_>) =
@@ -100,6 +130,7 @@ impl Oracle for Sequence {
             match call.op {
                 Op::Get => answer == self.symbol(side, self.code_at(number)),
                 Op::Rank => answer == self.rank(code, number),
+                Op::Ranks => answer == digest((0..4).map(|code| self.rank(code, number))),
                 _ => self.code_at(answer) == code && self.rank(code, answer) == number,
             }
         })

@@ -8,5 +8,6 @@
 pub mod arrays;
 pub mod compressed;
 pub mod dense;
+pub mod quads;
 pub mod sets;
 pub mod wavelet;

@@ -23,9 +23,13 @@ fn matrix<T: Symbol>(options: &Options, name: &str, sequence: &Sequence) {
     let title = format!("{name}: {len} values, {distinct} distinct, {levels} levels");
     let (codes, calls) = (sequence.symbols::<T>(&Side::Peer), options.calls(OPS, &[Loop, Batch]));
     let mut recipes = T::peers(Library::load(&options.sdsl));
+    let four_way = format!("{} by four", T::KIND);
     if !calls.is_empty() {
         let values = sequence.symbols::<T>(&Side::Ours { baseline: None });
         let mut entries = ours::entries(options, T::KIND, "", OPS, &values);
+        if options.baseline.is_none() {
+            entries.extend(ours::entries(options, &four_way, ", arity 4", OPS, &values));
+        }
         entries.extend(subject::peers(options, &recipes, &codes, &calls));
         let raw = len as f64 * f64::from(levels) / 8.0;
         let tables = Queries {
@@ -44,6 +48,7 @@ fn matrix<T: Symbol>(options: &Options, name: &str, sequence: &Sequence) {
         // The other peers' builds would take most of the suite's time.
         recipes.retain(|recipe| recipe.name == "qwt QWT256" && options.wants_peer(&recipe.name));
         recipes.insert(0, ours::today(options).recipe(ours::NAME, T::KIND, OPS));
+        recipes.insert(1, ours::today(options).recipe("spider-index, arity 4", &four_way, OPS));
         startup::build(options, &title, &recipes, &codes, sequence);
     }
 }
