@@ -72,6 +72,7 @@ pub use file::{IndexFile, OpenOptions, SpiderIndex};
 pub use format::{Info, Layout, MAX_LEN, Section};
 pub use storage::Replacement;
 pub use symbols::quads::{Quads, QuadsBuilder};
+pub use symbols::wavelet::{WaveletMatrix, WaveletOptions};
 pub use symbols::wavelet::WaveletMatrix;
 pub use text::{Hit, Hits, Strand, TextIndex, TextSearch};
 #[cfg(feature = "text")]

@@ -5,10 +5,13 @@ use crate::error::Result;
 use crate::file::IndexFile;
 use crate::format::Layout;
 use crate::symbols::quads::Quads;
+use crate::symbols::wavelet::WaveletMatrix;
 use crate::text::Shard;
 
 impl IndexFile {
     /// Opens a member as the type that it is, and verifies it.
+    ///
+    /// The levels of a wavelet matrix are members of their own, so verifying its head leaves them out.
     ///
     /// ```
     /// use spider_index::{IndexFile, PackedInts, SpiderIndex};
@@ -26,6 +29,7 @@ impl IndexFile {
             Layout::PackedInts => PackedInts::from_file(self, number)?.verify(),
             Layout::EliasFano => EliasFano::from_file(self, number)?.verify(),
             Layout::Quads => Quads::from_file(self, number)?.verify(),
+            Layout::Wavelet => WaveletMatrix::at(self, Some(number))?.verify_all_but_levels(),
             Layout::Text => self.member::<Shard>(number)?.verify(),
         }
     }

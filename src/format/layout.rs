@@ -42,6 +42,8 @@ pub enum Layout {
     EliasFano,
     /// A [`Quads`](crate::Quads).
     Quads,
+    /// The head of a [`WaveletMatrix`](crate::WaveletMatrix) that has a name or arity 4.
+    Wavelet,
     /// A shard of a [`TextIndex`](crate::TextIndex).
     Text,
 }
@@ -59,6 +61,7 @@ impl Layout {
         Self::PackedInts,
         Self::EliasFano,
         Self::Quads,
+        Self::Wavelet,
         Self::Text,
     ];
 
@@ -73,6 +76,7 @@ impl Layout {
             Self::PackedInts => (5, "packed-ints", "an array of packed numbers (`PackedInts`)"),
             Self::EliasFano => (6, "elias-fano", "a sequence of sorted numbers (`EliasFano`)"),
             Self::Quads => (7, "quads", "a sequence of four symbols (`Quads`)"),
+            Self::Wavelet => (8, "wavelet", "a wavelet matrix (`WaveletMatrix`)"),
             Self::Text => (9, "text", "a text index (`TextIndex`, `spider-index text`)"),
         }
     }

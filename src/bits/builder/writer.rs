@@ -48,9 +48,12 @@ impl IndexWriter {
 
     /// Appends a copy of an open index, likewise.
     pub fn push_index(&mut self, index: IndexView<'_>) -> Result<()> {
-        self.append(index.info(), index.as_bytes().len() as u64, |pipeline| {
-            pipeline.append(index.as_bytes())
-        })
+        self.push_member(index.info(), index.as_bytes())
+    }
+
+    /// Appends a copy of any member, likewise.
+    pub(crate) fn push_member(&mut self, info: Info, bytes: &[u8]) -> Result<()> {
+        self.append(info, bytes.len() as u64, |pipeline| pipeline.append(bytes))
     }
 
     /// Completes the file and puts it in place. It must have at least one index.

@@ -2,6 +2,7 @@
 
 pub(crate) mod arrays;
 pub(crate) mod quads;
+pub(crate) mod wavelet;
 pub(crate) mod text;
 
 use super::layout::Layout;
@@ -14,6 +15,7 @@ pub(super) fn schema(layout: Layout) -> Option<Schema> {
         Layout::PackedInts => Some(arrays::PACKED_INTS),
         Layout::EliasFano => Some(arrays::ELIAS_FANO),
         Layout::Quads => Some(quads::QUADS),
+        Layout::Wavelet => Some(wavelet::HEAD),
         Layout::Text => Some(text::SCHEMA),
     }
 }

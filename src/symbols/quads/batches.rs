@@ -37,6 +37,8 @@ fn ahead<S>(
 
 /// What a batch does at each of its positions.
 pub(crate) trait Step {
+    const READS_RANKS: bool = true;
+
     /// `at` is the query's place in the batch.
     fn take<K: Ops>(&mut self, ops: K, lines: &QuadLines<'_>, at: usize, position: u64);
 }
@@ -55,7 +57,9 @@ impl<S: Step> Job for AtPositions<'_, S> {
             #[inline(always)]
             |_, at| {
                 lines.prefetch(positions[at]);
-                lines.prefetch_superblock(positions[at]);
+                if S::READS_RANKS {
+                    lines.prefetch_superblock(positions[at]);
+                }
             },
             #[inline(always)]
             |step, at| step.take(ops, &lines, at, positions[at]),

@@ -29,6 +29,7 @@ mod tests;
 mod verify;
 mod view;
 
+pub(crate) use batches::{NONE, Step};
 pub use build::QuadsBuilder;
 #[allow(unused_imports, reason = "the text index is to use it")]
 pub(crate) use encode::Encoder;

@@ -37,6 +37,14 @@ impl Quads {
         self.0.view()
     }
 
+    /// How often each symbol occurs: from the header, if there are samples.
+    pub(crate) fn counts(&self) -> [u64; 4] {
+        match self.0.directory().entry(SAMPLES[0]) {
+            Some(_) => SAMPLES.map(|kind| self.0.parsed().parameter(kind)),
+            None => self.ranks(self.len()),
+        }
+    }
+
     /// The number of symbols.
     #[inline]
     pub fn len(&self) -> u64 {

@@ -1,8 +1,7 @@
 //! Many queries in one call: they pass the levels together, as one batch on each.
 
-use std::hint::select_unpredictable;
-
-use super::level::{descend_all, lead, with_masks};
+use super::level::{Level, Room};
+use super::levels::each_level;
 use super::matrix::WaveletMatrix;
 use super::queries::example;
 use crate::bits::view::{check_range, out_of_range};
@@ -12,9 +11,9 @@ use crate::error::Result;
 /// to stay in the cache.
 const GROUP: usize = 2048;
 
-/// Room for the work on a group of a batch of `len`.
-fn room<const N: usize>(len: usize) -> [Vec<u64>; N] {
-    std::array::from_fn(|_| vec![0; len.min(GROUP)])
+/// Room for the work on a group of a batch of `len`: the levels', and some more.
+fn room<const N: usize>(len: usize) -> (Room, [Vec<u64>; N]) {
+    (Room::new(len.min(GROUP)), std::array::from_fn(|_| vec![0; len.min(GROUP)]))
 }
 
 /// # Batches
@@ -35,26 +34,15 @@ impl WaveletMatrix {
     pub fn get_batch(&self, positions: &[u64], answers: &mut [u64]) -> Result<()> {
         same_lengths(positions, positions, answers);
         check_range(positions, self.len())?;
-        let [mut places, mut ones] = room(answers.len());
-        let (mut bits, alphabet) = (vec![false; places.len()], self.alphabet());
-        let (upper, last) = self.levels.split_at(self.levels.len() - 1);
+        let (mut room, [mut places]) = room(answers.len());
         for (positions, codes) in positions.chunks(GROUP).zip(answers.chunks_mut(GROUP)) {
-            let len = codes.len();
-            let (places, ones, bits) = (&mut places[..len], &mut ones[..len], &mut bits[..len]);
+            let places = &mut places[..codes.len()];
             places.copy_from_slice(positions);
             codes.fill(0);
-            for level in upper {
-                level.get_rank1_batch(places, bits, ones)?;
-                for at in 0..len {
-                    // Only damage leads past the end.
-                    places[at] = lead(level, bits[at], places[at], ones[at]).min(self.len() - 1);
-                    codes[at] = codes[at] << 1 | u64::from(bits[at]);
-                }
-            }
-            last[0].get_batch(places, bits)?;
-            for (code, &bit) in codes.iter_mut().zip(&*bits) {
-                *code = alphabet.value(*code << 1 | u64::from(bit));
-            }
+            each_level!(level, shift in down self.levels => {
+                level.follow_all(codes, places, shift == 0, &mut room);
+            });
+            codes.iter_mut().for_each(|code| *code = self.value(*code));
         }
         Ok(())
     }
@@ -70,7 +58,7 @@ impl WaveletMatrix {
     #[track_caller]
     pub fn rank_batch(&self, values: &[u64], positions: &[u64], answers: &mut [u64]) {
         same_lengths(values, positions, answers);
-        let [mut codes, mut spare] = room(answers.len());
+        let (mut room, [mut codes, mut spare]) = room(answers.len());
         let groups = values.chunks(GROUP).zip(positions.chunks(GROUP));
         for ((values, positions), places) in groups.zip(answers.chunks_mut(GROUP)) {
             let (codes, spare) = (&mut codes[..places.len()], &mut spare[..places.len()]);
@@ -79,8 +67,8 @@ impl WaveletMatrix {
                 let query = |code| (code, positions[at].min(self.len()));
                 (codes[at], places[at]) = self.code(values[at]).map_or((0, 0), query);
             }
-            descend_all(&self.levels, codes, places, spare);
-            self.starts.get_all(&self.levels, codes, spare);
+            self.levels.descend_all(codes, places, &mut room);
+            self.starts.get_all(&self.levels, codes, spare, &mut room);
             for ((place, &start), &position) in places.iter_mut().zip(&*spare).zip(positions) {
                 *place = place.wrapping_sub(start).min(position).min(self.len());
             }
@@ -99,10 +87,13 @@ impl WaveletMatrix {
     #[track_caller]
     pub fn select_batch(&self, values: &[u64], ranks: &[u64], answers: &mut [u64]) -> Result<()> {
         same_lengths(values, ranks, answers);
-        let mut room = room(answers.len());
+        let (mut room, [mut codes]) = room(answers.len());
         let groups = values.chunks(GROUP).zip(ranks.chunks(GROUP)).zip(answers.chunks_mut(GROUP));
         for (first, ((values, ranks), places)) in (0..).step_by(GROUP).zip(groups) {
-            if self.select_group(values, ranks, places, &mut room).is_some() {
+            if self
+                .select_group(values, ranks, &mut codes[..places.len()], places, &mut room)
+                .is_some()
+            {
                 continue;
             }
             // The query that failed first need not be the first one that fails.
@@ -118,34 +109,20 @@ impl WaveletMatrix {
         &self,
         values: &[u64],
         ranks: &[u64],
+        codes: &mut [u64],
         places: &mut [u64],
-        room: &mut [Vec<u64>; 4],
+        room: &mut Room,
     ) -> Option<()> {
-        let len = places.len();
-        let [codes, sorted, found, slots] = room.each_mut().map(|room| &mut room[..len]);
         for (code, &value) in codes.iter_mut().zip(values) {
             *code = self.code(value)?;
         }
-        self.starts.get_all(&self.levels, codes, places);
+        self.starts.get_all(&self.levels, codes, places, room);
         for (place, &rank) in places.iter_mut().zip(ranks) {
             *place = place.saturating_add(rank);
         }
-        for (level, mask) in with_masks(&self.levels).rev() {
-            // The selects of zeros gather at the front, and those of ones at the back.
-            let (mut zeros, first_one) = (0, level.count_zeros());
-            for at in 0..len {
-                let bit = codes[at] & mask != 0;
-                let slot = select_unpredictable(bit, len - 1 - (at - zeros), zeros);
-                sorted[slot] = places[at].wrapping_sub(select_unpredictable(bit, first_one, 0));
-                slots[at] = slot as u64;
-                zeros += usize::from(!bit);
-            }
-            level.select0_batch(&sorted[..zeros], &mut found[..zeros]).ok()?;
-            level.select1_batch(&sorted[zeros..], &mut found[zeros..]).ok()?;
-            for (place, &slot) in places.iter_mut().zip(&*slots) {
-                *place = found[slot as usize];
-            }
-        }
+        each_level!(level, shift in up self.levels => {
+            level.back_all(codes, shift, places, room)?;
+        });
         Some(())
     }
 }

@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
-use super::level;
+use super::head::{level_counts, level_name};
 use super::matrix::WaveletMatrix;
 use super::planes::{BLOCK, Planes};
 use super::survey::Survey;
-use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter, Output};
-use crate::error::Result;
+use crate::bits::builder::{BuildOptions, Builder, Built, IndexWriter, MemberWriter, Output};
+use crate::error::{Error, Result};
+use crate::format::Layout;
+use crate::format::structures::wavelet::ALPHABET;
+use crate::symbols::quads::QuadsBuilder;
 
 /// # Building
 ///
@@ -28,8 +31,7 @@ impl WaveletMatrix {
 
     /// Builds a matrix to any output. A file appears whole or not at all.
     ///
-    /// The levels have names of their own. So a name or an attachment of `output` goes to an index
-    /// of no bits before them, which is index 0 of an [`IndexFile`](crate::IndexFile).
+    /// A name of `output` names the matrix. [`WaveletOptions`] has more choices.
     ///
     /// ```
     /// use spider_index::{Output, WaveletMatrix};
@@ -39,15 +41,8 @@ impl WaveletMatrix {
     /// assert_eq!(WaveletMatrix::from_bytes(sent)?.select(b'd'.into(), 0), Some(3));
     /// # Ok::<(), spider_index::Error>(())
     /// ```
-    pub fn build<T: Copy + Ord + TryInto<u64>>(values: &[T], mut output: Output) -> Result<Built> {
-        let mut labelled = output.scratch();
-        (labelled.name, labelled.attachment) = (output.name.take(), output.attachment.take());
-        let mut writer = IndexWriter::new(output);
-        if labelled.name.is_some() || labelled.attachment.is_some() {
-            writer.push(Builder::new(labelled, BuildOptions::new())?.finish()?)?;
-        }
-        Self::write(values, &mut writer, |_, _| Ok(()))?;
-        writer.finish()
+    pub fn build<T: Copy + Ord + TryInto<u64>>(values: &[T], output: Output) -> Result<Built> {
+        WaveletOptions::new().build(values, output)
     }
 
     /// Appends a matrix to a file that may have indexes of your own too.
@@ -70,24 +65,9 @@ impl WaveletMatrix {
     pub fn write<T: Copy + Ord + TryInto<u64>>(
         values: &[T],
         writer: &mut IndexWriter,
-        mut progress: impl FnMut(u64, u64) -> Result<()>,
+        progress: impl FnMut(u64, u64) -> Result<()>,
     ) -> Result<()> {
-        let mut survey = Survey::new(values, &mut || progress(0, values.len() as u64))?;
-        let levels = survey.levels();
-        writer.scratch().require_space(values.len() as u64 / 8 * levels as u64)?;
-        // A pass costs about as much as the planes that it touches.
-        let (mut done, all) = (0, values.len() as u64 * (levels * (levels + 3) / 2) as u64);
-        let mut advance = |codes: usize, planes: usize| {
-            done += (codes * planes) as u64;
-            progress(done, all)
-        };
-        let (mut planes, mut codes) = (Planes::new(levels, values.len())?, Box::new([0; BLOCK]));
-        for values in values.chunks(BLOCK) {
-            survey.encode(values, &mut codes[..]);
-            planes.push(&codes, values.len());
-            advance(values.len(), levels)?;
-        }
-        write_levels(planes, levels, survey.into_attachment()?, writer, &mut advance)
+        WaveletOptions::new().write(values, writer, progress).map(drop)
     }
 
     /// Writes a copy of the matrix to a file, which appears whole or not at all.
@@ -102,31 +82,172 @@ impl WaveletMatrix {
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut writer = IndexWriter::new(Output::file(path)?);
-        self.levels.iter().try_for_each(|level| writer.push_index(level.view()))?;
+        if let Some(head) = &self.head {
+            writer.push_member(head.directory().info(), head.parsed().bytes)?;
+        }
+        for level in self.levels.quads.iter() {
+            writer.push_member(level.quads.info(), level.quads.as_bytes())?;
+        }
+        self.levels.bits.iter().try_for_each(|level| writer.push_index(level.view()))?;
         writer.finish().map(drop)
     }
 }
 
+/// How to build a [`WaveletMatrix`]: its arity, and its name among several in a file.
+///
+/// ```
+/// use spider_index::{IndexFile, IndexWriter, Output, WaveletMatrix, WaveletOptions};
+///
+/// let mut writer = IndexWriter::new(Output::memory());
+/// for (name, bases) in [("chr1", b"GATTACA"), ("chr2", b"CATCATG")] {
+///     WaveletOptions::new().arity(4).name(name).write(bases, &mut writer, |_, _| Ok(()))?;
+/// }
+/// let file = IndexFile::from_bytes(writer.finish()?.into_bytes()?)?;
+/// let matrix = WaveletMatrix::named(&file, "chr2")?;
+/// assert_eq!((matrix.name(), matrix.arity(), matrix.width()), (Some("chr2"), 4, 2));
+/// assert_eq!(matrix.select(b'T'.into(), 1), Some(5));
+/// # Ok::<(), spider_index::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct WaveletOptions {
+    arity: u8,
+    name: Option<String>,
+}
+
+impl Default for WaveletOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl WaveletOptions {
+    /// Arity 2, and no name.
+    pub const fn new() -> Self {
+        Self { arity: 2, name: None }
+    }
+
+    /// 2 or 4. With 4 a level holds two bits of each value, so a query passes half as many levels. The
+    /// file is then 16% over those bits, and not 4%. Any other number is an error of the build.
+    pub fn arity(self, arity: u8) -> Self {
+        Self { arity, ..self }
+    }
+
+    /// Names the matrix, by the rules of [`Output::name`], so that a file can hold several.
+    pub fn name(self, name: &str) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// As [`WaveletMatrix::build`]. An attachment of `output` goes to the file's first member.
+    ///
+    /// ```
+    /// # use spider_index::{Output, WaveletMatrix, WaveletOptions};
+    /// let built = WaveletOptions::new().arity(4).build(&[5, 0, 5], Output::memory())?;
+    /// assert_eq!(WaveletMatrix::from_bytes(built.into_bytes()?)?.rank(5, 3), 2);
+    /// # Ok::<(), spider_index::Error>(())
+    /// ```
+    pub fn build<T: Copy + Ord + TryInto<u64>>(
+        &self,
+        values: &[T],
+        mut output: Output,
+    ) -> Result<Built> {
+        let options = Self { name: self.name.clone().or(output.name.take()), ..*self };
+        let attachment = output.attachment.take();
+        let mut writer = IndexWriter::new(output);
+        if let Some(attachment) = attachment {
+            let holder = writer.scratch().attachment(attachment);
+            writer.push(Builder::new(holder, BuildOptions::new())?.finish()?)?;
+        }
+        options.write(values, &mut writer, |_, _| Ok(()))?;
+        writer.finish()
+    }
+
+    /// As [`WaveletMatrix::write`]. It returns the number of levels.
+    pub fn write<T: Copy + Ord + TryInto<u64>>(
+        &self,
+        values: &[T],
+        writer: &mut IndexWriter,
+        mut progress: impl FnMut(u64, u64) -> Result<()>,
+    ) -> Result<usize> {
+        let (head, len) = (self.head(writer)?, values.len() as u64);
+        let mut survey = Survey::new(values, &mut || progress(0, len))?;
+        let width = survey.levels();
+        writer.scratch().require_space(len / 8 * width as u64)?;
+        // A pass costs about as much as the planes that it touches.
+        let (mut done, all) = (0, len * (width * (width + 3) / 2) as u64);
+        let mut advance = |codes: usize, planes: usize| {
+            done += (codes * planes) as u64;
+            progress(done, all)
+        };
+        let (mut planes, mut codes) = (Planes::new(width, values.len())?, Box::new([0; BLOCK]));
+        for values in values.chunks(BLOCK) {
+            survey.encode(values, &mut codes[..]);
+            planes.push(&codes, values.len());
+            advance(values.len(), width)?;
+        }
+        let mut alphabet = Some(survey.into_attachment()?);
+        if let Some(head) = head {
+            writer.push(write_head(
+                head,
+                &alphabet.take().unwrap_or_default(),
+                self.arity,
+                len,
+            )?)?;
+        }
+        let counts = level_counts(width, self.arity);
+        write_levels(planes, counts, alphabet, writer, &mut advance).map(|()| counts[0] + counts[1])
+    }
+
+    /// Where the head is built. The default matrix has none, so that older releases can read it.
+    fn head(&self, writer: &IndexWriter) -> Result<Option<Output>> {
+        match (self.arity, &self.name) {
+            (2, None) => Ok(None),
+            (4, None) => Ok(Some(writer.scratch())),
+            (2 | 4, Some(name)) => writer.scratch().name(name).map(Some),
+            (other, _) => {
+                Err(Error::invalid(format!("a wavelet matrix has arity 2 or 4, not {other}")))
+            }
+        }
+    }
+}
+
+fn write_head(output: Output, alphabet: &[u8], arity: u8, len: u64) -> Result<Built> {
+    let mut head = MemberWriter::new(output, Layout::Wavelet, 1)?;
+    head.write(alphabet)?;
+    head.end_section(ALPHABET, arity.into())?;
+    head.finish(len)
+}
+
+/// If no head has taken the `alphabet`, the first level gets it, and all get names.
 fn write_levels(
     mut planes: Planes,
-    levels: usize,
-    attachment: Vec<u8>,
+    [quads, bits]: [usize; 2],
+    mut alphabet: Option<Vec<u8>>,
     writer: &mut IndexWriter,
     advance: &mut dyn FnMut(usize, usize) -> Result<()>,
 ) -> Result<()> {
-    let mut attachment = Some(attachment);
-    for number in 0..levels {
-        let mut output = writer.scratch().name(&level::name(number))?;
-        if let Some(attachment) = attachment.take() {
-            output = output.attachment(attachment);
+    for below in (0..quads).rev().map(|levels| 2 * levels + bits) {
+        let mut builder = QuadsBuilder::new(writer.scratch())?;
+        planes.read_two(|digits| {
+            builder.push(digits)?;
+            advance(digits.len(), if below == 0 { 3 } else { 1 })
+        })?;
+        writer.push(builder.finish()?)?;
+        if below > 0 {
+            planes.pop_two(|len| advance(len, below + 1))?;
         }
+    }
+    let has_names = alphabet.is_some();
+    for number in 0..bits {
+        let mut output = writer.scratch();
+        (output.name, output.attachment) = (has_names.then(|| level_name(number)), alphabet.take());
         let mut builder = Builder::new(output, BuildOptions::new().select0(true))?;
         planes.pop(|words, len| {
             builder.push_words(&words[..len / 64])?;
             if let Some(last) = words.get(len / 64) {
                 builder.push_bits(&last.to_le_bytes(), 0..len as u64 % 64)?;
             }
-            advance(len, levels - number)
+            advance(len, bits - number)
         })?;
         writer.push(builder.finish()?)?;
     }

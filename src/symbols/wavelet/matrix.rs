@@ -5,10 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::alphabet::{Alphabet, levels_for};
-use super::level;
+use super::head::{self, Head};
+use super::levels::Levels;
 use super::starts::Starts;
-use crate::error::{Error, Result, expect_eq};
-use crate::file::{IndexFile, SpiderIndex};
+use crate::error::Result;
+use crate::file::{IndexFile, Member, SpiderIndex};
 
 /// About what the last level of cache holds.
 const CACHED_BITS: u64 = 8 * (16 << 20);
@@ -18,14 +19,16 @@ const CACHED_BITS: u64 = 8 * (16 << 20);
 #[doc = include_str!("README.md")]
 #[derive(Clone)]
 pub struct WaveletMatrix {
-    /// From 1 to 64, all of length `len`.
-    pub(super) levels: Arc<[SpiderIndex]>,
+    pub(super) head: Option<Member<Head>>,
+    pub(super) levels: Levels,
     len: u64,
-    /// Without its table, which the first level holds.
+    /// Without its table, which the head holds, or else the first level.
     alphabet: Alphabet<'static>,
     /// The code of each value below 256, which spares text a search of the table.
     byte_codes: [Option<u8>; 256],
-    /// Whether it is too large for the caches, so that a single query should prefetch.
+    /// The value of each of the first four codes, which are all that DNA has.
+    pub(super) first_values: [u64; 4],
+    /// Whether it is too large for the caches and has several levels, so that a single query should prefetch.
     pub(super) is_large: bool,
     pub(super) starts: Arc<Starts>,
     pub(super) path: Option<Arc<Path>>,
@@ -54,36 +57,47 @@ impl WaveletMatrix {
 
     /// Opens the matrix in a file of indexes, which may have others beside it and may have been
     /// opened with any [`OpenOptions`](crate::OpenOptions). [`write`](Self::write) has an example.
+    ///
+    /// Of several matrices, it takes the one that has no name.
     pub fn from_file(file: &IndexFile) -> Result<Self> {
-        let find = |number| file.named(&level::name(number));
-        let name_file = |error: Error| error.in_file(file.path());
-        let top = find(0).map_err(|error| {
-            let is_there = (0..file.len()).any(|at| file.name(at) == Some(&level::name(0)));
-            error.reworded(|cause| match is_there {
-                true => format!("not a wavelet matrix that can be read: {cause}"),
-                false => "not a wavelet matrix: no index is named \"wavelet-0\"; make one with \
-                          `spider-index wavelet build`"
-                    .into(),
-            })
-        })?;
-        let alphabet = Alphabet::parse(top.attachment().unwrap_or_default()).map_err(name_file)?;
-        let levels = (0..levels_for(alphabet.last_code())).map(|number| {
-            let level = find(number).map_err(|error| {
-                error.reworded(|cause| format!("the wavelet matrix is not whole: {cause}"))
-            })?;
-            expect_eq(&level::name(number), "length", top.len(), level.len()).map(|()| level)
-        });
+        Self::at(file, head::default_head(file)?)
+    }
+
+    /// Opens the matrix of this name. [`WaveletOptions`](crate::WaveletOptions) has an example.
+    pub fn named(file: &IndexFile, name: &str) -> Result<Self> {
+        Self::at(file, Some(file.find(name)?))
+    }
+
+    /// Opens the matrix whose head is member `number`, or else the one that has no head.
+    pub(crate) fn at(file: &IndexFile, number: Option<usize>) -> Result<Self> {
+        let open = || {
+            let Some(number) = number else {
+                return Self::of(None, head::named_levels(file)?, file);
+            };
+            let head = file.member(number)?;
+            let levels = head::levels_after(file, number, &head)?;
+            Self::of(Some(head), levels, file)
+        };
+        open().map_err(|error| error.in_file(file.path()))
+    }
+
+    fn of(head: Option<Member<Head>>, levels: Levels, file: &IndexFile) -> Result<Self> {
+        let alphabet = Alphabet::parse(alphabet_bytes(&head, &levels))?;
+        let len = levels.quads.first().map_or_else(|| levels.bits[0].len(), |top| top.quads.len());
         // The table ascends, so these codes are among its first 256, and no more of it is read.
         let first =
             Alphabet { table: &alphabet.table[..alphabet.table.len().min(256)], ..alphabet };
+        let is_deep = levels.quads.len() + levels.bits.len() > 1;
         Ok(Self {
-            levels: levels.collect::<Result<_>>().map_err(name_file)?,
-            len: top.len(),
+            len,
             alphabet: alphabet.with_table_of(&[]),
             byte_codes: std::array::from_fn(|value| Some(first.code(value as u64)? as u8)),
-            is_large: top.len() * levels_for(alphabet.last_code()) as u64 > CACHED_BITS,
-            starts: Arc::new(Starts::new(alphabet.last_code(), top.len())),
+            first_values: std::array::from_fn(|code| alphabet.value(code as u64)),
+            is_large: is_deep && len * levels_for(alphabet.last_code()) as u64 > CACHED_BITS,
+            starts: Arc::new(Starts::new(alphabet.last_code(), len)),
             path: file.path().map(Arc::from),
+            head,
+            levels,
         })
     }
 
@@ -99,14 +113,38 @@ impl WaveletMatrix {
         self.len == 0
     }
 
-    /// The levels, from the top. There is at least one, and their bytes make the matrix's file.
+    /// The name that it was built with. [`WaveletOptions`](crate::WaveletOptions) has an example of
+    /// this and the next two.
+    pub fn name(&self) -> Option<&str> {
+        self.head.as_ref()?.directory().name.as_deref()
+    }
+
+    /// 2 or 4, as it was built.
+    pub fn arity(&self) -> u8 {
+        self.head.as_ref().map_or(2, head::arity)
+    }
+
+    /// The bits of each value that the levels hold in all, from 1 to 64.
+    pub fn width(&self) -> u32 {
+        (2 * self.levels.quads.len() + self.levels.bits.len()) as u32
+    }
+
+    /// The levels of one bit, from the top.
+    ///
+    /// By default those are all the levels, so there is at least one, and their bytes make the
+    /// matrix's file. With arity 4 there is only the last level of an odd [`width`](Self::width).
     pub fn levels(&self) -> &[SpiderIndex] {
-        &self.levels
+        &self.levels.bits
     }
 
     #[inline(always)]
     pub(super) fn alphabet(&self) -> Alphabet<'_> {
-        self.alphabet.with_table_of(self.levels[0].attachment().unwrap_or_default())
+        self.alphabet.with_table_of(alphabet_bytes(&self.head, &self.levels))
+    }
+
+    #[inline(always)]
+    pub(super) fn value(&self, code: u64) -> u64 {
+        self.alphabet().value(code)
     }
 
     #[inline(always)]
@@ -120,12 +158,20 @@ impl WaveletMatrix {
     }
 }
 
+#[inline(always)]
+fn alphabet_bytes<'a>(head: &'a Option<Member<Head>>, levels: &'a Levels) -> &'a [u8] {
+    match head {
+        Some(head) => head.view(),
+        None => levels.bits[0].attachment().unwrap_or_default(),
+    }
+}
+
 impl fmt::Debug for WaveletMatrix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("WaveletMatrix")
             .field("path", &self.path)
             .field("len", &self.len)
-            .field("levels", &self.levels.len())
+            .field("levels", &(self.levels.quads.len() + self.levels.bits.len()))
             .finish_non_exhaustive()
     }
 }

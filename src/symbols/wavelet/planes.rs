@@ -82,6 +82,32 @@ impl Planes {
         Ok(())
     }
 
+    /// Hands out the top two planes, as a byte for each code.
+    pub(super) fn read_two(&self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let [.., low, high] = &self.planes[..] else { return Ok(()) };
+        let mut digits = [[0; 8]; BLOCK / 8];
+        for &Block { slot, len } in &self.blocks {
+            let bytes = |plane: &[Words]| plane[slot].map(u64::to_le_bytes);
+            let (low, high) = (bytes(low), bytes(high));
+            for ((eight, &low), &high) in
+                digits.iter_mut().zip(low.as_flattened()).zip(high.as_flattened())
+            {
+                *eight = (spread(low) | spread(high) << 1).to_le_bytes();
+            }
+            take(&digits.as_flattened()[..len])?;
+        }
+        Ok(())
+    }
+
+    /// Goes on to the level after those two. `pause` is told of the codes that pass, twice over.
+    pub(super) fn pop_two(&mut self, mut pause: impl FnMut(usize) -> Result<()>) -> Result<()> {
+        // Sorting by the low bit and then by the high one sorts by both.
+        let top = self.planes.len() - 1;
+        self.planes.swap(top - 1, top);
+        self.pop(|_, len| pause(len))?;
+        self.pop(|_, len| pause(len))
+    }
+
     fn add_slot(&mut self) -> usize {
         self.planes.iter_mut().for_each(|plane| plane.push([0; WORDS]));
         self.planes[0].len() - 1
@@ -108,6 +134,13 @@ fn gather(bytes: &[u8; 64], bit: usize) -> u64 {
         let bits = u64::from_le_bytes(eight) >> bit & 0x0101_0101_0101_0101;
         word << 8 | bits.wrapping_mul(0x0102_0408_1020_4080) >> 56
     })
+}
+
+/// A byte for each bit.
+#[inline(always)]
+fn spread(bits: u8) -> u64 {
+    // The eight copies would overlap, so the lowest bit goes apart.
+    (u64::from(bits & 0xfe) * 0x0002_0408_1020_4081) & 0x0101_0101_0101_0101 | u64::from(bits & 1)
 }
 
 /// The codes that have one and the same bit in the top plane.

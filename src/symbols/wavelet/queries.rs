@@ -5,10 +5,10 @@ use std::ops::{Bound, Range, RangeBounds, RangeInclusive};
 
 use super::ahead;
 use super::alphabet::SECTION;
-use super::level::{descend, lead, with_masks};
+use super::level::Level;
+use super::levels::{Levels, each_level};
 use super::matrix::WaveletMatrix;
 use crate::error::{Result, expect_eq};
-use crate::file::SpiderIndex;
 
 /// The hidden first line of each example.
 macro_rules! example {
@@ -30,17 +30,29 @@ impl WaveletMatrix {
     /// ```
     #[inline]
     pub fn get(&self, mut position: u64) -> Option<u64> {
-        let (last, upper) = self.levels.split_last()?;
-        let mut code = 0;
-        for (level, next) in upper.iter().zip(&self.levels[1..]) {
-            if self.is_large {
-                ahead::both_ways(level, next, position);
-            }
-            let (bit, ones) = level.get_rank1(position)?;
-            position = lead(level, bit, position, ones);
-            code = code << 1 | u64::from(bit);
+        let (Levels { quads, bits }, mut code) = (&self.levels, 0);
+        // With so little else to do, a loop's speed depends on every instruction.
+        if let ([only], []) = (&quads[..], &bits[..]) {
+            return Some(self.first_values[only.digit_at(position)? as usize % 4]);
         }
-        Some(self.alphabet().value(code << 1 | u64::from(last.get(position)?)))
+        let Some((last, upper)) = bits.split_last() else {
+            let (last, upper) = quads.split_last()?;
+            let position = follow(upper, &mut code, position, |_, _| {})?;
+            return Some(self.value(last.append(code, last.digit_at(position)?)));
+        };
+        position = follow(quads, &mut code, position, |_, _| {})?;
+        position = follow(
+            upper,
+            &mut code,
+            position,
+            #[inline(always)]
+            |nth, position| {
+                if self.is_large {
+                    ahead::both_ways(&bits[nth], &bits[nth + 1], position);
+                }
+            },
+        )?;
+        Some(self.value(last.append(code, last.digit_at(position)?)))
     }
 
     /// How often `value` occurs before `position`. Past the end, that is how often it occurs.
@@ -57,7 +69,7 @@ impl WaveletMatrix {
             ahead::down(&self.levels, code, position);
         }
         let start = self.starts.get(&self.levels, code);
-        descend(&self.levels, code, position).wrapping_sub(start).min(position)
+        self.levels.descend(code, position).wrapping_sub(start).min(position)
     }
 
     /// The position of the `value` that has `rank` others like it before it, if there are so many.
@@ -68,22 +80,26 @@ impl WaveletMatrix {
     /// ```
     #[inline]
     pub fn select(&self, value: u64, rank: u64) -> Option<u64> {
-        let mut code = self.code(value)?;
-        // A place past the code's run is another code's, and some level then lacks the bit.
-        let mut position = self.starts.get(&self.levels, code).checked_add(rank)?;
-        for levels in self.levels.rchunks(ahead::SELECT_LEVELS) {
+        let (Levels { quads, bits }, mut code) = (&self.levels, self.code(value)?);
+        // A place past the code's run is another code's, and some level then lacks the digit.
+        let place = self.starts.get(&self.levels, code).checked_add(rank)?;
+        let place = self.climb(bits, &mut code, place)?;
+        self.climb(quads, &mut code, place)
+    }
+
+    /// The way back up `levels` from a place below them, which uses up the low bits of `code`.
+    #[inline(always)]
+    fn climb<L: Level>(&self, levels: &[L], code: &mut u64, mut place: u64) -> Option<u64> {
+        for levels in levels.rchunks(ahead::select_levels::<L>()) {
             if self.is_large {
-                ahead::up(levels, code, position);
+                ahead::up(levels, *code, place);
             }
             for level in levels.iter().rev() {
-                position = match code & 1 {
-                    0 => level.select0(position)?,
-                    _ => level.select1(position.wrapping_sub(level.count_zeros()))?,
-                };
-                code >>= 1;
+                place = level.back(level.digit(*code, 0), place)?;
+                *code >>= L::BITS;
             }
         }
-        Some(position)
+        Some(place)
     }
 
     /// How many of the values at `positions` lie in `values`. Any part past the end is ignored.
@@ -116,25 +132,34 @@ impl WaveletMatrix {
         if k >= positions.end - positions.start {
             return None;
         }
-        for level in self.levels.iter() {
-            let [zeros, ones] = split(level, positions);
-            let smaller = zeros.end.saturating_sub(zeros.start);
-            code = code << 1 | u64::from(k >= smaller);
-            (positions, k) =
-                select_unpredictable(k >= smaller, (ones, k.wrapping_sub(smaller)), (zeros, k));
-        }
-        Some(self.alphabet().value(code))
+        each_level!(level, _shift in down self.levels => {
+            let (starts, ends) = (level.leads(positions.start), level.leads(positions.end));
+            let (starts, ends, mut digit) = (starts.as_ref(), ends.as_ref(), 0);
+            for nth in 0..starts.len() - 1 {
+                let here = ends[nth].saturating_sub(starts[nth]);
+                let is_past = (digit == nth) & (k >= here);
+                (digit, k) = select_unpredictable(is_past, (nth + 1, k.wrapping_sub(here)), (digit, k));
+            }
+            (positions, code) = (starts[digit]..ends[digit], level.append(code, digit as u64));
+        });
+        Some(self.value(code))
     }
 
     /// Verifies every level, that the alphabet ascends, and that every code has a value.
     pub fn verify(&self) -> Result<()> {
+        self.levels.quads.iter().try_for_each(|level| level.quads.verify())?;
+        self.levels.bits.iter().try_for_each(|level| level.verify())?;
+        self.verify_all_but_levels()
+    }
+
+    pub(crate) fn verify_all_but_levels(&self) -> Result<()> {
         let verify = || {
-            self.levels.iter().try_for_each(SpiderIndex::verify)?;
+            self.head.iter().try_for_each(|head| head.verify())?;
             let alphabet = self.alphabet();
             alphabet.verify()?;
             let last = alphabet.last_code();
-            let known = self.count_below(0..self.len(), last)
-                + (descend(&self.levels, last, self.len()) - descend(&self.levels, last, 0));
+            let [start, end] = [0, self.len()].map(|position| self.levels.descend(last, position));
+            let known = self.count_below(0..self.len(), last) + end.saturating_sub(start);
             expect_eq(SECTION, "positions whose code has a value", self.len(), known)
         };
         verify().map_err(|error| error.in_file(self.path.as_deref()))
@@ -146,16 +171,20 @@ impl WaveletMatrix {
             ahead::down(&self.levels, code, positions.start);
             ahead::down(&self.levels, code, positions.end);
         }
-        let mut count = 0;
-        // Past the code's last one, nothing more can be smaller.
-        for (level, mask) in
-            with_masks(&self.levels).take_while(|&(_, mask)| code & (mask | (mask - 1)) != 0)
-        {
-            let [zeros, ones] = split(level, positions);
-            let smaller = zeros.end.saturating_sub(zeros.start);
-            (positions, count) =
-                select_unpredictable(code & mask != 0, (ones, count + smaller), (zeros, count));
-        }
+        let (mut count, mut rest) = (0, code);
+        each_level!(level, shift in down self.levels => {
+            // Past the code's last one, nothing more can be smaller.
+            if rest == 0 {
+                return count;
+            }
+            let (starts, ends) = (level.leads(positions.start), level.leads(positions.end));
+            let (starts, ends, digit) = (starts.as_ref(), ends.as_ref(), level.digit(code, shift));
+            for nth in 0..starts.len() - 1 {
+                let here = ends[nth].saturating_sub(starts[nth]);
+                count += select_unpredictable((nth as u64) < digit, here, 0);
+            }
+            (positions, rest) = (starts[digit as usize]..ends[digit as usize], rest ^ digit << shift);
+        });
         count
     }
 
@@ -166,11 +195,21 @@ impl WaveletMatrix {
     }
 }
 
-/// Where the zeros and the ones at `positions` lie in the next level.
+/// Appends to `code` the digits on the way from `position` down `levels`, and returns where it ends.
+/// `before` sees each level's number and position.
 #[inline(always)]
-fn split(level: &SpiderIndex, Range { start, end }: Range<u64>) -> [Range<u64>; 2] {
-    let (before, through) = (level.rank1(start), level.rank1(end));
-    [false, true].map(|bit| lead(level, bit, start, before)..lead(level, bit, end, through))
+fn follow<L: Level>(
+    levels: &[L],
+    code: &mut u64,
+    mut position: u64,
+    before: impl Fn(usize, u64),
+) -> Option<u64> {
+    for (nth, level) in levels.iter().enumerate() {
+        before(nth, position);
+        let (digit, next) = level.follow(position)?;
+        (*code, position) = (level.append(*code, digit), next);
+    }
+    Some(position)
 }
 
 /// The first and the last number of a range, unless it is empty.

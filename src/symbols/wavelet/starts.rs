@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use zerocopy::FromZeros;
 
-use super::level::{descend, descend_all};
-use crate::file::SpiderIndex;
+use super::level::Room;
+use super::levels::Levels;
 
 pub(super) struct Starts {
     /// For the first `count` codes, one more than the start, or 0 while it is not known. Threads
@@ -42,17 +42,23 @@ impl Starts {
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, levels: &[SpiderIndex], code: u64) -> u64 {
+    pub(super) fn get(&self, levels: &Levels, code: u64) -> u64 {
         self.known(code).unwrap_or_else(|| self.find(levels, code))
     }
 
     #[cold]
-    fn find(&self, levels: &[SpiderIndex], code: u64) -> u64 {
-        self.remember(code, descend(levels, code, 0))
+    fn find(&self, levels: &Levels, code: u64) -> u64 {
+        self.remember(code, levels.descend(code, 0))
     }
 
     /// [`get`](Self::get) for each code. Those that are not known go down together.
-    pub(super) fn get_all(&self, levels: &[SpiderIndex], codes: &[u64], starts: &mut [u64]) {
+    pub(super) fn get_all(
+        &self,
+        levels: &Levels,
+        codes: &[u64],
+        starts: &mut [u64],
+        room: &mut Room,
+    ) {
         const UNKNOWN: u64 = u64::MAX;
         for (start, &code) in starts.iter_mut().zip(codes) {
             *start = self.known(code).unwrap_or(UNKNOWN);
@@ -61,7 +67,7 @@ impl Starts {
         let (places, codes): (Vec<&mut u64>, Vec<u64>) = missing.unzip();
         if !codes.is_empty() {
             let mut found = vec![0; codes.len()];
-            descend_all(levels, &codes, &mut found, &mut vec![0; codes.len()]);
+            levels.descend_all(&codes, &mut found, room);
             for ((place, code), start) in places.into_iter().zip(codes).zip(found) {
                 *place = self.remember(code, start);
             }

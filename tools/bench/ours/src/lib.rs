@@ -66,6 +66,10 @@ pub unsafe extern "C" fn subject_build(
             Subject::Sorted(spider_index::EliasFano::new::<u64>(cast_slice(input)).unwrap())
         }
         #[cfg(feature = "latest")]
+        "u8 by four" => Subject::Matrix(quads::matrix(input)),
+        #[cfg(feature = "latest")]
+        "u32 by four" => Subject::Matrix(quads::matrix::<u32>(cast_slice(input))),
+        #[cfg(feature = "latest")]
         kind @ ("quads" | "bare quads") => Subject::Quads(quads::build(input, kind == "quads")),
         kind => Subject::Bits(bits::build(kind, cast_slice(input), kernel())),
     })
@@ -101,7 +105,7 @@ pub unsafe extern "C" fn subject_open(
     let subject = unsafe {
         let path = Path::new(CStr::from_ptr(path).to_str().unwrap());
         match CStr::from_ptr(kind).to_str().unwrap() {
-            "u8" | "u32" => Subject::Matrix(
+            "u8" | "u32" | "u8 by four" | "u32 by four" => Subject::Matrix(
                 WaveletMatrix::from_file(&options.open_file(path, 0).unwrap()).unwrap(),
             ),
             #[cfg(feature = "latest")]

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use spider_index::{Output, Quads, QuadsBuilder, Replacement};
+use spider_index::{Output, Quads, QuadsBuilder, Replacement, WaveletMatrix, WaveletOptions};
 
 use crate::calls::Mode::Batch;
 use crate::calls::{Call, Op, digest, four_each, with_symbols};
@@ -13,6 +13,11 @@ pub fn build(symbols: &[u8], has_samples: bool) -> Quads {
     let mut builder = start(Output::memory()).unwrap();
     builder.push(symbols).unwrap();
     Quads::from_bytes(builder.finish().unwrap().into_bytes().unwrap()).unwrap()
+}
+
+pub fn matrix<T: Copy + Ord + Into<u64>>(values: &[T]) -> WaveletMatrix {
+    let built = WaveletOptions::new().arity(4).build(values, Output::memory()).unwrap();
+    WaveletMatrix::from_bytes(built.into_bytes().unwrap()).unwrap()
 }
 
 pub fn save(quads: &Quads, path: &Path) {
