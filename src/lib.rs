@@ -73,7 +73,6 @@ pub use format::{Info, Layout, MAX_LEN, Section};
 pub use storage::Replacement;
 pub use symbols::quads::{Quads, QuadsBuilder};
 pub use symbols::wavelet::{WaveletMatrix, WaveletOptions};
-pub use symbols::wavelet::WaveletMatrix;
 pub use text::{Hit, Hits, Strand, TextIndex, TextSearch};
 #[cfg(feature = "text")]
 pub use text::{TextBuilder, TextOptions, TextProgress};

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use spider_index::{Output, WaveletMatrix};
+use spider_index::{Output, Quads, WaveletMatrix, WaveletOptions};
 
 use crate::support::{Folder, gzip, index_of, lines, npy, words};
 
@@ -198,4 +198,34 @@ fn a_matrix_is_not_exported_as_bits_in_any_format() {
     folder.run("wavelet query text get 0").fails("make one with `spider-index wavelet build`");
     folder.run("wavelet query gone get 0").fails("gone: ").fails("(os error 2)");
     assert_eq!(folder.names(), ["m", "text"]);
+}
+
+#[test]
+fn matrices_of_either_arity_are_named_joined_and_picked() {
+    let folder = Folder::new();
+    folder.write("in", b"GATTACAN");
+    folder
+        .run("wavelet build in four --format bytes --arity 4 --name x")
+        .ends(0, "8 values in 2 levels");
+    folder.run("wavelet build in two --format bytes --name y").ends(0, "8 values in 3 levels");
+    let built = WaveletOptions::new().arity(4).name("x").build(b"GATTACAN", Output::memory());
+    assert!(folder.read("four") == built.unwrap().into_bytes().unwrap().as_ref());
+    let mut both = [folder.read("four"), folder.read("two")].concat();
+    folder.write("both", &both);
+    for matrix in ["four", "both --name x", "both --name y"] {
+        assert_eq!(folder.run(&format!("wavelet query {matrix} select 65 2")).ok().text(), "6\n");
+    }
+    folder.run("wavelet query both get 0").fails("\"x\", \"y\"; pick one with --name");
+    folder.run("wavelet query both get 0 --name z").fails("no index is named \"z\"");
+    folder.run("query four rank 1").fails("use `spider-index wavelet query`");
+    folder.run("wavelet build in out --format bytes --arity 3").ends(2, "2, 4");
+    assert_eq!(folder.run("verify both").ok().text().lines().count(), 7);
+    let listed = folder.run("info both --json").ok().json();
+    assert!(listed[0]["layout"] == "wavelet" && listed[1]["layout"] == "quads");
+
+    both.truncate(both.len() - folder.read("two").len());
+    folder.write("cut", &both[..listed[2]["offset"].as_u64().unwrap() as usize]);
+    folder.run("verify cut").fails("the levels after the head");
+    folder.write("quads", Quads::new(&[1, 2]).unwrap().as_bytes());
+    assert!(folder.run("verify quads").ok().text().ends_with("ok, 2 symbols\n"));
 }

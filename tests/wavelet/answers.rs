@@ -4,16 +4,22 @@ use fastrand::Rng;
 use spider_index::{BuildOptions, Builder, Kernel, Layout, OpenOptions, Output, WaveletMatrix};
 
 use crate::oracle::{check, refusal};
-use crate::parts::{as_built, join};
+use crate::parts::{as_built, built, join};
 
-/// Builds, compares the bytes with the naive writer's, and checks the answers.
+/// Builds at both arities, and checks the answers. It returns the binary matrix.
 fn build_and_check(values: &[u64]) -> WaveletMatrix {
-    let bytes = WaveletMatrix::build(values, Output::memory()).unwrap().into_bytes().unwrap();
-    assert!(bytes.as_ref() == join(&as_built(values)), "{} values", values.len());
-    let matrix = WaveletMatrix::from_bytes(bytes).unwrap();
-    matrix.verify().unwrap();
-    check(&matrix, values, 300);
-    matrix
+    let [binary, four_way] = [2, 4].map(|arity| {
+        let matrix = WaveletMatrix::from_bytes(built(values, arity, None)).unwrap();
+        matrix.verify().unwrap();
+        check(&matrix, values, 300);
+        assert_eq!((matrix.arity(), matrix.name()), (arity, None));
+        matrix
+    });
+    assert_eq!(
+        (four_way.width(), four_way.levels().len()),
+        (binary.width(), binary.levels().len() % 2)
+    );
+    binary
 }
 
 #[test]
@@ -80,8 +86,10 @@ fn random_alphabets_lengths_and_orders() {
 #[test]
 fn real_text_on_every_kernel_and_from_several_threads() {
     let values = Vec::from_iter(include_bytes!("../../spec/FORMAT.md").map(u64::from));
-    for &kernel in Kernel::ALL.iter().filter(|kernel| kernel.is_available()) {
-        let file = OpenOptions::new().kernel(kernel).file_from_bytes(join(&as_built(&values)), 0);
+    let kernels = Kernel::ALL.iter().filter(|kernel| kernel.is_available());
+    for (&kernel, arity) in kernels.flat_map(|kernel| [(kernel, 2), (kernel, 4)]) {
+        let file =
+            OpenOptions::new().kernel(kernel).file_from_bytes(built(&values, arity, None), 0);
         let matrix = WaveletMatrix::from_file(&file.unwrap()).unwrap();
         assert!(matrix.levels().iter().all(|level| level.kernel() == kernel));
         std::thread::scope(|scope| {

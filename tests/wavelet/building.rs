@@ -3,7 +3,10 @@
 use std::{fs, io};
 
 use fastrand::Rng;
-use spider_index::{IndexFile, IndexWriter, Output, WaveletMatrix};
+use spider_index::{IndexFile, IndexWriter, Output, WaveletMatrix, WaveletOptions};
+
+use crate::oracle::check;
+use crate::parts::built;
 
 fn bytes_of<T: Copy + Ord + TryInto<u64>>(values: &[T]) -> Vec<u8> {
     WaveletMatrix::build(values, Output::memory()).unwrap().into_bytes().unwrap().as_ref().to_vec()
@@ -20,11 +23,11 @@ fn every_type_and_every_output_give_the_same_bytes() {
     assert_eq!(bytes_of(&values.map(usize::from)), expected);
     assert_eq!(bytes_of(&values.map(i64::from)), expected);
 
-    let [built, saved] = ["built", "saved"].map(|name| folder.path().join(name));
-    WaveletMatrix::build(&values, Output::file(&built).unwrap()).unwrap();
+    let [made, saved] = ["built", "saved"].map(|name| folder.path().join(name));
+    WaveletMatrix::build(&values, Output::file(&made).unwrap()).unwrap();
     // SAFETY: the test's own file.
-    unsafe { WaveletMatrix::open(&built) }.unwrap().save(&saved).unwrap();
-    assert_eq!([built, saved].map(|path| fs::read(path).unwrap()), [expected.clone(), expected]);
+    unsafe { WaveletMatrix::open(&made) }.unwrap().save(&saved).unwrap();
+    assert_eq!([made, saved].map(|path| fs::read(path).unwrap()), [expected.clone(), expected]);
 }
 
 #[test]
@@ -65,12 +68,83 @@ fn a_name_and_an_attachment_of_the_output_are_kept() {
         let built = WaveletMatrix::build(b"spider", output).unwrap();
         assert_eq!(built.info().len, 6);
         let file = IndexFile::from_bytes(built.into_bytes().unwrap()).unwrap();
-        let first = file.index(0).unwrap();
-        assert_eq!((first.name(), first.attachment()), (name, Some(&b"note"[..])));
-        assert_eq!(WaveletMatrix::from_file(&file).unwrap().get(2), Some(b'i'.into()));
+        assert_eq!(file.index(0).unwrap().attachment(), Some(&b"note"[..]));
+        let matrix = WaveletMatrix::from_file(&file).unwrap();
+        assert_eq!((matrix.name(), matrix.get(2)), (name, Some(b'i'.into())));
     }
-    let taken = WaveletMatrix::build(b"spider", Output::memory().name("wavelet-0").unwrap());
-    assert!(taken.unwrap_err().to_string().contains("two indexes are named"));
+}
+
+#[test]
+fn a_file_holds_several_matrices_and_each_is_found_and_saved_alone() {
+    let cases: [(&[u64], _, _); 4] = [
+        (&[1, 5, 3], 4, Some("odd")),
+        (&[9, 0], 2, Some("binary")),
+        (&[7, 4, 5, 6], 4, None),
+        (&[2; 9], 2, None),
+    ];
+    let parts = cases.map(|(values, arity, name)| built(values, arity, name));
+    let join = |picked: &[usize]| {
+        IndexFile::from_bytes(Vec::from_iter(picked.iter().flat_map(|&nth| parts[nth].clone())))
+            .unwrap()
+    };
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let files: [(&[usize], _, _); 5] = [
+        (&[3, 1, 2, 0], Some("odd"), 0),
+        (&[3, 1, 2, 0], Some("binary"), 1),
+        (&[0, 2, 1], None, 2),
+        (&[2, 0, 3], None, 3),
+        (&[1], None, 1),
+    ];
+    for (picked, name, nth) in files {
+        let (file, path) = (join(picked), folder.path().join("copy"));
+        (0..file.len()).try_for_each(|number| file.verify(number)).unwrap();
+        let matrix = name
+            .map_or_else(
+                || WaveletMatrix::from_file(&file),
+                |name| WaveletMatrix::named(&file, name),
+            )
+            .unwrap();
+        check(&matrix, cases[nth].0, 30);
+        assert_eq!((matrix.arity(), matrix.name()), (cases[nth].1, cases[nth].2));
+        matrix.save(&path).unwrap();
+        assert_eq!(fs::read(&path).unwrap(), parts[nth]);
+    }
+
+    let mut writer = IndexWriter::new(Output::memory());
+    let mut write = |options: WaveletOptions| options.write(&[1], &mut writer, |_, _| Ok(()));
+    assert_eq!(write(WaveletOptions::new().name("x")).unwrap(), 1);
+    for (error, says) in [
+        (
+            WaveletMatrix::from_file(&join(&[0, 1])).err(),
+            "\"odd\", \"binary\"; pick one with --name",
+        ),
+        (WaveletMatrix::from_file(&join(&[2, 2])).err(), "2 wavelet matrices without a name"),
+        (WaveletMatrix::named(&join(&[0, 0]), "odd").err(), "both named"),
+        (
+            WaveletMatrix::named(&join(&[3]), "wavelet-0").err(),
+            "an index of bits, and not a wavelet",
+        ),
+        (join(&[0]).index(0).err(), "this is a wavelet matrix"),
+        (write(WaveletOptions::new().arity(3)).err(), "arity 2 or 4, not 3"),
+        (write(WaveletOptions::new().name("")).err(), "name"),
+        (write(WaveletOptions::new().name("x")).err(), "two indexes are named"),
+    ] {
+        assert!(error.as_ref().is_some_and(|error| error.to_string().contains(says)), "{error:?}");
+    }
+}
+
+#[test]
+fn progress_reaches_its_end_at_arity_4() {
+    for width in 1..=6 {
+        let (values, mut steps) =
+            (Vec::from_iter((0..9000).map(|at| at % (1 << width))), Vec::new());
+        let (options, mut writer) =
+            (WaveletOptions::new().arity(4), IndexWriter::new(Output::memory()));
+        let levels =
+            options.write::<u32>(&values, &mut writer, |done, all| Ok(steps.push((done, all))));
+        assert_eq!(levels.unwrap(), usize::div_ceil(width, 2));
+        assert!(steps.is_sorted() && steps.last().is_some_and(|(done, all)| done == all));
+    }
 }
 
 /// So many that they are sorted in parts, and that hashes agree by chance.

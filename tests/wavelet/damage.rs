@@ -1,10 +1,13 @@
 //! Files that are not what the builder wrote.
 
 use fastrand::Rng;
-use spider_index::{BuildOptions, Builder, IndexFile, Kernel, OpenOptions, Output, WaveletMatrix};
+use spider_index::{
+    BuildOptions, Builder, IndexFile, Kernel, OpenOptions, Output, Quads, WaveletMatrix,
+};
 
+use crate::model::arrays::member;
 use crate::oracle::{check, probe};
-use crate::parts::{as_built, join, levels};
+use crate::parts::{built, headed, join, levels};
 
 /// Bytes beside a page that cannot be read.
 #[cfg(unix)]
@@ -37,23 +40,26 @@ fn sample(len: usize, alphabet: &[u64]) -> Vec<u64> {
 #[test]
 fn a_change_to_any_byte_is_harmless_and_is_found() {
     let (values, random) = (sample(700, &[3, 9, 200, 1 << 40, u64::MAX]), &mut Rng::with_seed(5));
-    let (sound, mut opened) = (join(&as_built(&values)), 0);
-    for at in 0..sound.len() {
-        let mut bytes = sound.clone();
-        bytes[at] ^= random.u8(1..);
-        let Some(matrix) = open(&bytes, random) else { continue };
-        probe(&matrix, &values, random);
-        assert!(matrix.verify().is_err(), "byte {at}");
-        opened += 1;
+    for arity in [2, 4] {
+        let (sound, mut opened) = (built(&values, arity, None), 0);
+        for at in 0..sound.len() {
+            let mut bytes = sound.clone();
+            bytes[at] ^= random.u8(1..);
+            let Some(matrix) = open(&bytes, random) else { continue };
+            probe(&matrix, &values, random);
+            assert!(matrix.verify().is_err(), "byte {at}");
+            opened += 1;
+        }
+        assert!(opened > sound.len() / 2);
     }
-    assert!(opened > sound.len() / 2);
 }
 
 #[test]
 fn a_file_that_is_cut_anywhere_is_refused() {
-    let sound = join(&as_built(&sample(700, &[1, 2, 3, 4, 5])));
-    for len in 0..sound.len() {
-        assert!(open(&sound[..len], &mut Rng::with_seed(len as u64)).is_none(), "{len}");
+    for sound in [2, 4].map(|arity| built(&sample(700, &[1, 2, 3, 4, 5]), arity, None)) {
+        for len in 0..sound.len() {
+            assert!(open(&sound[..len], &mut Rng::with_seed(len as u64)).is_none(), "{len}");
+        }
     }
 }
 
@@ -74,9 +80,26 @@ fn large() -> Vec<u8> {
     file
 }
 
+/// Likewise, with 32 levels of two bits.
+fn large_four_way() -> Vec<u8> {
+    let (len, random) = (2_100_000, &mut Rng::with_seed(8));
+    let levels = [5000, 900].map(|mixed| {
+        let symbols =
+            Vec::from_iter((0..len).map(|at| if at % 5000 < mixed { random.u8(..4) } else { 1 }));
+        Quads::new(&symbols).unwrap()
+    });
+    let head = member(8, len, &[(38, 4, [1, 0, u64::MAX].map(u64::to_le_bytes).concat())]);
+    let levels = (0..32).map(|number| levels[usize::from(number % 3 == 0)].as_bytes());
+    Vec::from_iter([&head[..]].into_iter().chain(levels)).concat()
+}
+
 #[test]
 fn a_large_matrix_prefetches_without_harm() {
-    let (sound, random) = (large(), &mut Rng::with_seed(9));
+    [large(), large_four_way()].into_iter().for_each(ask_and_spoil);
+}
+
+fn ask_and_spoil(sound: Vec<u8>) {
+    let random = &mut Rng::with_seed(9);
     let matrix = open(&sound, random).unwrap();
     let positions =
         Vec::from_iter((0..200).map(|_| random.u64(..matrix.len())).chain([0, matrix.len() - 1]));
@@ -95,7 +118,9 @@ fn a_large_matrix_prefetches_without_harm() {
 fn garbage_in_whole_sections_is_harmless() {
     let (values, random) =
         (sample(140_000, b"ACGTN".map(u64::from).as_slice()), &mut Rng::with_seed(6));
-    spoil(&join(&as_built(&values)), &values, 300, random);
+    for arity in [2, 4] {
+        spoil(&built(&values, arity, None), &values, 300, random);
+    }
 }
 
 /// Probes copies of a file that have garbage in some of their sections.
@@ -109,7 +134,7 @@ fn spoil(sound: &[u8], values: &[u64], copies: usize, random: &mut Rng) {
                 let bytes = &mut bytes[start..][..section.length as usize];
                 match (&section.name[..], random.u8(..10)) {
                     ("name", _) | (_, 4..) => {}
-                    ("attachment", _) => random.fill(&mut bytes[24..]),
+                    ("attachment" | "alphabet", _) => random.fill(&mut bytes[24..]),
                     (_, 0) => bytes.fill(0),
                     (_, 1) => bytes.fill(0xff),
                     (_, 2) => bytes.reverse(),
@@ -144,7 +169,11 @@ fn any_alphabet_over_any_codes_is_refused_or_right() {
         let count = (last_code | 1).ilog2() + 1;
         let most = if random.bool() { last_code } else { u64::MAX >> (64 - count) };
         let codes: Vec<u64> = (0..20).map(|_| random.u64(..=most)).collect();
-        let bytes = join(&levels(&codes, count, &[&[1, least, greatest], &table[..]].concat()));
+        let words = [&[1, least, greatest], &table[..]].concat();
+        let bytes = match random.u8(..3) {
+            0 => join(&levels(&codes, count, &words)),
+            half => headed(&codes, count, &words, 2 * half, None).concat(),
+        };
 
         let Some(matrix) = open(&bytes, random) else {
             assert!(least > greatest);

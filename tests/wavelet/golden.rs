@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 use serde_json::{Value, json};
-use spider_index::{BuildOptions, Layout, WaveletMatrix};
+use spider_index::{BuildOptions, IndexFile, Layout, Output, QuadsBuilder, WaveletMatrix};
 
+use crate::model::arrays::member;
 use crate::oracle::{check, probe};
-use crate::parts::{Level, as_built, join, levels};
+use crate::parts::{Level, as_built, headed, headed_as_built, join, levels};
 
 const MAX: u64 = u64::MAX;
 const EXAMPLE: [u64; 5] = [2, 7, 1, 7, 6];
@@ -48,6 +49,52 @@ fn valid() -> Vec<(&'static str, Vec<u64>, usize, Vec<Level>)> {
     ]
 }
 
+/// A file's name, the values that repeat in it, how often they do, the matrix's name, and the bytes.
+type Case = (&'static str, Vec<u64>, usize, Option<&'static str>, Vec<u8>);
+
+/// Likewise, for matrices that have a head.
+fn valid_with_heads() -> Vec<Case> {
+    let built = |file, values: &[u64], repeats, arity, name| {
+        (
+            file,
+            values.to_vec(),
+            repeats,
+            name,
+            headed_as_built(&values.repeat(repeats), arity, name).concat(),
+        )
+    };
+    let wide = [MAX, 0, 1 << 32];
+    let mut bare = QuadsBuilder::without_samples(Output::memory().name("any").unwrap()).unwrap();
+    bare.push(&[1, 3, 0, 3, 2]).unwrap();
+    let bare = [
+        &headed_as_built(&EXAMPLE, 4, None)[0],
+        bare.finish().unwrap().into_bytes().unwrap().as_ref(),
+    ]
+    .concat();
+    let other = |name| headed_as_built(&[8, 9], 2, Some(name)).concat();
+    let several = [
+        other("a"),
+        headed_as_built(&EXAMPLE, 4, Some("b")).concat(),
+        other("c"),
+        join(&as_built(&[3])),
+    ];
+    vec![
+        built("four-way-example", &EXAMPLE, 1, 4, None),
+        built("four-way-empty", &[], 1, 4, None),
+        built("four-way-odd-width", &Vec::from_iter((0..29).map(|at| at * 12 % 29)), 20, 4, None),
+        built("named-binary", &EXAMPLE, 1, 2, Some("prices")),
+        (
+            "four-way-32-levels",
+            wide.into(),
+            1,
+            None,
+            headed(&wide, 64, &[1, 0, MAX], 4, None).concat(),
+        ),
+        ("four-way-no-samples", EXAMPLE.into(), 1, None, bare),
+        ("several", EXAMPLE.into(), 1, Some("b"), several.concat()),
+    ]
+}
+
 /// Each file's name, whether it opens, a part of the message, and its bytes.
 fn invalid() -> Vec<(&'static str, bool, &'static str, Vec<u8>)> {
     let alphabet = |words: &[u64]| join(&levels(&[1, 3, 0, 3, 2], 2, words));
@@ -56,6 +103,14 @@ fn invalid() -> Vec<(&'static str, bool, &'static str, Vec<u8>)> {
         let mut bytes = changed(|levels| levels.reverse());
         *bytes.iter_mut().nth_back(from_end).unwrap() ^= 1;
         bytes
+    };
+    let [three, shorter] =
+        [&[0, 1, 2, 3, 4, 4][..], &[0, 1, 2, 3, 4]].map(|values| headed_as_built(values, 4, None));
+    let four_way = |words: &[u64]| headed(&[1, 3, 0, 3, 2], 2, words, 4, None).concat();
+    let changed_byte = |number: usize, at: usize| {
+        let mut members = headed_as_built(&EXAMPLE, 4, None);
+        members[number][at] ^= 1;
+        members.concat()
     };
     vec![
         ("no-first-level", false, "not a wavelet matrix", changed(|levels| drop(levels.remove(0)))),
@@ -86,6 +141,22 @@ fn invalid() -> Vec<(&'static str, bool, &'static str, Vec<u8>)> {
         // The 2 of the table becomes a 3, which is still in order.
         ("table-checksum", true, "attachment", flipped(31)),
         ("damaged-level", true, "blocks", flipped(446)),
+        ("head-arity-8", false, "arity 8", member(8, 0, &[(38, 8, vec![])])),
+        ("head-no-alphabet", false, "alphabet", member(8, 0, &[])),
+        ("head-short-alphabet", false, "alphabet: length", member(8, 0, &[(38, 4, vec![])])),
+        ("head-no-last-level", false, "levels after the head", three[..2].concat()),
+        ("head-levels-swapped", false, "not whole", [0, 2, 1].map(|nth| &three[nth][..]).concat()),
+        (
+            "head-level-too-short",
+            false,
+            "length of level 1",
+            [&three[..2], &shorter[2..]].concat().concat(),
+        ),
+        ("head-twice", false, "2 wavelet matrices", three.concat().repeat(2)),
+        ("head-code-past-the-table", true, "code has a value", four_way(&[1, 1, 7, 1, 2, 7])),
+        ("head-table-descends", true, "value 2", four_way(&[1, 1, 7, 1, 6, 2, 7])),
+        ("head-checksum", true, "alphabet", changed_byte(0, 160)),
+        ("head-damaged-level", true, "quad-lines", changed_byte(1, 260)),
     ]
 }
 
@@ -134,15 +205,26 @@ fn stored(folder: &str, name: &str, bytes: &[u8]) -> String {
 #[test]
 fn the_stored_files_are_as_their_manifest_says() {
     let mut lists = [Vec::new(), Vec::new()];
-    for (name, values, repeats, levels) in valid() {
-        let (file, all) = (stored("valid", name, &join(&levels)), values.repeat(repeats));
-        let matrix = WaveletMatrix::load(path(&file)).unwrap();
+    let headless = valid()
+        .into_iter()
+        .map(|(file, values, repeats, levels)| (file, values, repeats, None, join(&levels)));
+    for (file, values, repeats, name, bytes) in headless.chain(valid_with_heads()) {
+        let (file, all) = (stored("valid", file, &bytes), values.repeat(repeats));
+        let members = IndexFile::load(path(&file)).unwrap();
+        let matrix = name
+            .map_or_else(
+                || WaveletMatrix::from_file(&members),
+                |name| WaveletMatrix::named(&members, name),
+            )
+            .unwrap();
         matrix.verify().unwrap();
         check(&matrix, &all, 200);
-        let (levels, answers) = (matrix.levels().len(), answers(&all));
-        lists[0].push(json!({
+        let (levels, answers) = (matrix.width().div_ceil(matrix.arity().ilog2()), answers(&all));
+        let mut entry = json!({
             "file": file, "values": values, "repeats": repeats, "levels": levels, "answers": answers
-        }));
+        });
+        name.inspect(|name| entry["name"] = json!(name));
+        lists[0].push(entry);
     }
     for (name, opens, says, bytes) in invalid() {
         let file = stored("invalid", name, &bytes);

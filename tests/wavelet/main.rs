@@ -10,5 +10,12 @@ mod damage;
 #[path = "../safety/damage/fence.rs"]
 mod fence;
 mod golden;
+#[allow(dead_code, reason = "only the writer of a member is needed")]
+#[path = "../safety/model"]
+mod model {
+    pub mod arrays;
+    pub mod sequence;
+    pub mod wire;
+}
 mod oracle;
 mod parts;

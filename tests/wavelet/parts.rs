@@ -1,6 +1,9 @@
 //! A naive writer of `spec/WAVELET.md`, which can also write what the builder never would.
 
-use spider_index::{BuildOptions, Builder, Output};
+use spider_index::{BuildOptions, Builder, Output, Quads, WaveletOptions};
+
+use crate::model::arrays::member;
+use crate::model::wire::NAME;
 
 #[derive(Clone)]
 pub struct Level {
@@ -24,8 +27,63 @@ pub fn levels(codes: &[u64], count: u32, words: &[u64]) -> Vec<Level> {
     (0..count).map(level).collect()
 }
 
-/// What the section "What the builder writes" describes.
+/// A head, and then the levels of `codes` of `width` bits.
+pub fn headed(
+    codes: &[u64],
+    width: u32,
+    words: &[u64],
+    arity: u8,
+    name: Option<&str>,
+) -> Vec<Vec<u8>> {
+    let alphabet = (38, arity.into(), words.iter().flat_map(|word| word.to_le_bytes()).collect());
+    let sections =
+        Vec::from_iter(name.map(|name| (NAME, 0, name.into())).into_iter().chain([alphabet]));
+    let (mut members, mut codes, mut left) =
+        (vec![member(8, codes.len(), &sections)], codes.to_vec(), width);
+    while left > 0 {
+        let bits = left.min(u32::from(arity) / 2);
+        left -= bits;
+        let digit = |code: &u64| (code >> left) as u8 % (1 << bits);
+        let digits = Vec::from_iter(codes.iter().map(digit));
+        members.push(match bits {
+            1 => index(
+                Output::memory(),
+                BuildOptions::new().select0(true),
+                digits.iter().map(|&bit| bit == 1),
+            ),
+            _ => Quads::new(&digits).unwrap().as_bytes().into(),
+        });
+        codes.sort_by_key(digit);
+    }
+    members
+}
+
+/// What the section "What the builder writes" describes, by default.
 pub fn as_built(values: &[u64]) -> Vec<Level> {
+    let (codes, width, words) = encode(values);
+    levels(&codes, width, &words)
+}
+
+/// Likewise, for a matrix that has a head.
+pub fn headed_as_built(values: &[u64], arity: u8, name: Option<&str>) -> Vec<Vec<u8>> {
+    let (codes, width, words) = encode(values);
+    headed(&codes, width, &words, arity, name)
+}
+
+/// The builder's bytes, which must be the naive writer's.
+pub fn built(values: &[u64], arity: u8, name: Option<&str>) -> Vec<u8> {
+    let options = name.into_iter().fold(WaveletOptions::new().arity(arity), WaveletOptions::name);
+    let bytes = options.build(values, Output::memory()).unwrap().into_bytes().unwrap();
+    let expected = match (arity, name) {
+        (2, None) => join(&as_built(values)),
+        _ => headed_as_built(values, arity, name).concat(),
+    };
+    assert!(bytes.as_ref() == expected, "{} values at arity {arity}", values.len());
+    expected
+}
+
+/// The codes, their width, and the words of the alphabet.
+fn encode(values: &[u64]) -> (Vec<u64>, u32, Vec<u64>) {
     let mut table = values.to_vec();
     table.sort_unstable();
     table.dedup();
@@ -35,9 +93,9 @@ pub fn as_built(values: &[u64]) -> Vec<Level> {
     let head = [1, least, greatest];
     if (without - with) as usize * (values.len() + 4096) > 64 * table.len() {
         let code = |value| table.binary_search(value).unwrap() as u64;
-        levels(&Vec::from_iter(values.iter().map(code)), with, &[&head, &table[..]].concat())
+        (values.iter().map(code).collect(), with, [&head, &table[..]].concat())
     } else {
-        levels(&Vec::from_iter(values.iter().map(|value| value - least)), without, &head)
+        (values.iter().map(|value| value - least).collect(), without, head.into())
     }
 }
 
@@ -48,9 +106,13 @@ pub fn join(levels: &[Level]) -> Vec<u8> {
         if let Some(attachment) = &level.attachment {
             output = output.attachment(attachment.clone());
         }
-        let mut builder = Builder::new(output, level.options).unwrap();
-        level.bits.iter().for_each(|&bit| builder.push(bit).unwrap());
-        builder.finish().unwrap().write_to(&mut file).unwrap();
+        file.extend(index(output, level.options, level.bits.iter().copied()));
     }
     file
+}
+
+fn index(output: Output, options: BuildOptions, bits: impl Iterator<Item = bool>) -> Vec<u8> {
+    let mut builder = Builder::new(output, options).unwrap();
+    bits.for_each(|bit| builder.push(bit).unwrap());
+    builder.finish().unwrap().into_bytes().unwrap().as_ref().into()
 }

@@ -36,6 +36,11 @@ KINDS = {
 STRUCTURES: dict[int, tuple[str, dict[int, str]]] = {
     5: ("packed-ints", {19: "fields"}),
     6: ("elias-fano", {20: "sorted"}),
+    7: (
+        "quads",
+        {32: "quad-lines", 33: "quad-ranks"} | {34 + s: f"quad-samples-{s}" for s in range(4)},
+    ),
+    8: ("wavelet", {38: "alphabet"}),
 }
 
 

@@ -17,7 +17,7 @@ class WaveletFiles(unittest.TestCase):
     def test_valid_files_verify_and_give_their_answers(self) -> None:
         for entry in MANIFEST["valid"]:
             with self.subTest(entry["file"]):
-                matrix = WaveletMatrix((FOLDER / entry["file"]).read_bytes())
+                matrix = WaveletMatrix((FOLDER / entry["file"]).read_bytes(), entry.get("name"))
                 matrix.verify()
                 values = entry["values"] * entry["repeats"]
                 assert (matrix.n, len(matrix.levels)) == (len(values), entry["levels"])

@@ -162,6 +162,11 @@ impl Opened {
     }
 
     pub fn has_matrix(&self) -> bool {
+        let is_head = |number| self.indexes.layout(number) == Some(Layout::Wavelet);
+        self.has_headless_matrix() || self.numbers().any(is_head)
+    }
+
+    pub fn has_headless_matrix(&self) -> bool {
         self.indexes.find("wavelet-0").is_ok()
     }
 

@@ -92,6 +92,7 @@ pub fn unit(layout: Layout) -> &'static str {
         _ if layout.holds_bits() => "bit",
         Layout::PackedInts | Layout::EliasFano => "number",
         Layout::Text => "byte",
+        Layout::Wavelet => "value",
         _ => "symbol",
     }
 }

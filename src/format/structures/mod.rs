@@ -2,8 +2,8 @@
 
 pub(crate) mod arrays;
 pub(crate) mod quads;
-pub(crate) mod wavelet;
 pub(crate) mod text;
+pub(crate) mod wavelet;
 
 use super::layout::Layout;
 use super::schema::Schema;

@@ -18,7 +18,6 @@
 mod batches;
 mod build;
 mod encode;
-#[allow(dead_code, reason = "the text index is to use it")]
 #[allow(unsafe_code, reason = "reads a line whose number is known to be in bounds")]
 mod lines;
 mod queries;
@@ -31,11 +30,10 @@ mod view;
 
 pub(crate) use batches::{NONE, Step};
 pub use build::QuadsBuilder;
-#[allow(unused_imports, reason = "the text index is to use it")]
+#[cfg(feature = "text")]
 pub(crate) use encode::Encoder;
-#[allow(unused_imports, reason = "the text index is to use it")]
 pub(crate) use lines::QuadLines;
 pub use queries::Quads;
 
-#[allow(unused_imports, reason = "the text index is to use it")]
+#[cfg(feature = "text")]
 pub(crate) use crate::format::quad_bytes as section_bytes;

@@ -2,6 +2,9 @@
 
 use super::encode::Encoder;
 use super::lines::QuadLines;
+use super::queries::Quads;
+use super::view::View;
+use crate::arch::portable::Portable;
 use crate::arch::{Cpu, Job, Ops};
 
 struct Check<'a>(QuadLines<'a>, &'a [u8]);
@@ -46,5 +49,44 @@ fn kernels_count_and_select_in_lines_of_four_symbols() {
         let lines = QuadLines::new(len as u64, &lines, &ranks).unwrap();
         assert_eq!(lines.verify(["lines", "ranks"]).unwrap(), encoder.counts());
         Cpu::all().into_iter().for_each(|cpu| cpu.run(Check(lines, &symbols)));
+    }
+}
+
+/// A wrong prediction still gives the right answer, by search, so no test of answers sees one.
+#[test]
+fn every_kernel_selects_and_most_predictions_are_right() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for (longest, least_percent) in [(1, 99), (8, 80), (2000, 70)] {
+        let mut symbols = Vec::new();
+        while symbols.len() < 120_000 {
+            symbols.resize(symbols.len() + random.usize(1..=longest), random.u8(..4));
+        }
+        let (quads, mut seen) = (Quads::new(&symbols).unwrap(), [0; 4]);
+        let mut asked = (Vec::new(), Vec::new(), Vec::new());
+        for (position, &symbol) in (0..).zip(&symbols) {
+            asked.extend((position % 11 == 0).then_some((
+                symbol,
+                seen[usize::from(symbol)],
+                position,
+            )));
+            seen[usize::from(symbol)] += 1;
+        }
+        let ((symbols, ranks, positions), selector) = (asked, quads.view().selector);
+        let queries = || symbols.iter().zip(&ranks).zip(&positions);
+        let near = queries()
+            .filter_map(|((&symbol, &rank), _)| selector.near_prediction(Portable, symbol, rank));
+        let percent = 100 * near.count() / symbols.len();
+        assert!(percent >= least_percent, "{percent}% with runs of up to {longest}");
+        for view in Cpu::all().into_iter().map(|cpu| View::new(selector, cpu)) {
+            for ((&symbol, &rank), &position) in queries() {
+                assert_eq!(
+                    (view.rank(symbol, position), view.select(symbol, rank)),
+                    (rank, Some(position))
+                );
+            }
+            let mut answers = vec![0; symbols.len()];
+            view.select_all(&symbols, &ranks, &mut answers);
+            assert!(answers == positions);
+        }
     }
 }

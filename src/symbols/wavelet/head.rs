@@ -63,10 +63,11 @@ pub(super) fn default_head(file: &IndexFile) -> Result<Option<usize>> {
                 names.map(|name| format!("{:?}", String::from_iter(name.chars().take(60)))),
             );
             let more = if all > names.len() { " and more" } else { "" };
-            format!(
-                "the file has {all} wavelet matrices; pick one by its name: {}{more}",
+            let cause = format!(
+                "the file has {all} wavelet matrices, {}{more}; pick one with ",
                 names.join(", ")
-            )
+            );
+            message!((cause) {name "NAME"})
         }
         count => {
             format!("the file has {count} wavelet matrices without a name; build each with a name")

@@ -81,9 +81,9 @@ fn invalid() -> Vec<(&'static str, Layout, Vec<u8>, &'static str, &'static str)>
 }
 
 /// Checks that a stored file has these bytes. One that has been published is never rewritten.
-fn stored(name: &str, bytes: &[u8]) {
-    let path = path(&format!("arrays/{name}"));
-    if (name == "manifest.json" || !path.exists())
+pub fn stored(name: &str, bytes: &[u8]) {
+    let path = path(name);
+    if (name.ends_with("manifest.json") || !path.exists())
         && std::env::var_os("SPIDER_WRITE_SPEC").is_some()
     {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -97,7 +97,7 @@ fn the_stored_arrays_are_built_read_and_refused_as_listed() {
     let (mut lists, random) = ([Vec::new(), Vec::new()], &mut Rng::with_seed(1));
     for (file, layout, numbers, name) in valid() {
         let (file, bytes) = (format!("valid/{file}.spdr"), write(layout, &numbers, name));
-        stored(&file, &bytes);
+        stored(&format!("arrays/{file}"), &bytes);
         let output = name.into_iter().try_fold(Output::memory(), Output::name).unwrap();
         let built = match layout {
             PackedInts => spider_index::PackedInts::build(&numbers, output),
@@ -110,7 +110,7 @@ fn the_stored_arrays_are_built_read_and_refused_as_listed() {
     }
     for (file, layout, bytes, step, blames) in invalid() {
         let file = format!("invalid/{file}.spdr");
-        stored(&file, &bytes);
+        stored(&format!("arrays/{file}"), &bytes);
         let (found, error) = match check(layout, bytes, random) {
             Ok(verdict) => ("verify", verdict.expect_err(&file)),
             Err(error) => ("open", error),
@@ -120,13 +120,18 @@ fn the_stored_arrays_are_built_read_and_refused_as_listed() {
             json!({"file": file, "layout": layout.name(), "refused_by": step, "blames": blames}),
         );
     }
+    store_manifest("arrays", lists);
+}
+
+/// Likewise for the lists of the valid and the invalid files of a folder.
+pub fn store_manifest(folder: &str, lists: [Vec<serde_json::Value>; 2]) {
     // The order of keys in a `Value` depends on cargo's features.
     let [valid, invalid] = lists.map(|mut list| {
         list.iter_mut().for_each(serde_json::Value::sort_all_objects);
         Vec::from_iter(list.iter().map(|entry| format!("  {entry}"))).join(",\n")
     });
     let manifest = format!("{{\"valid\": [\n{valid}\n],\n\"invalid\": [\n{invalid}\n]}}\n");
-    stored("manifest.json", manifest.as_bytes());
+    stored(&format!("{folder}/manifest.json"), manifest.as_bytes());
 }
 
 #[test]

@@ -32,9 +32,14 @@ pub fn spell(message: &Message) -> String {
     message.parts().iter().map(spell).collect()
 }
 
-pub fn raise(error: Error) -> PyErr {
+/// Likewise for an error, with its file first.
+pub fn spell_error(error: &Error) -> String {
     let words = spell(&error.message());
-    let message = error.path().map_or(words.clone(), |path| format!("{}: {words}", path.display()));
+    error.path().map_or(words.clone(), |path| format!("{}: {words}", path.display()))
+}
+
+pub fn raise(error: Error) -> PyErr {
+    let (words, message) = (spell(&error.message()), spell_error(&error));
     match error.kind() {
         ErrorKind::Io(cause) if cause.kind() == io::ErrorKind::OutOfMemory => {
             PyMemoryError::new_err(message)

@@ -9,7 +9,7 @@ use pyo3::types::{PyDict, PyTuple};
 use spider_index::{ErrorKind, IndexWriter, OpenOptions, WaveletMatrix as Matrix};
 
 use crate::buffers::{Bytes, Dtype, Object};
-use crate::errors::{InvalidIndexError, Raised, raise};
+use crate::errors::{InvalidIndexError, Raised, raise, spell_error};
 use crate::extract::for_numpy;
 use crate::open::File;
 use crate::query::{Domain, Query, from_the_end};
@@ -197,7 +197,7 @@ impl WaveletMatrix {
 #[pyfunction]
 pub fn matrix_in(file: Py<File>) -> PyResult<WaveletMatrix> {
     let matrix = Matrix::from_file(&file.get().file).map_err(|error| match error.kind() {
-        ErrorKind::NoSuchIndex { .. } => InvalidIndexError::new_err(error.to_string()),
+        ErrorKind::NoSuchIndex { .. } => InvalidIndexError::new_err(spell_error(&error)),
         _ => raise(error),
     })?;
     Ok(WaveletMatrix { matrix, file })

@@ -64,9 +64,11 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
 fn verify(path: &Path, file: &Opened, report: &mut Report) {
     let size = ui::size(file.bytes());
     let progress = Progress::spinner(format!("verifying {} ({size})", escape(&file.name)));
-    // A wavelet matrix has more to check than its levels, which it checks too.
+    // A wavelet matrix has more to check than its levels, which it checks too. One with a head is
+    // checked as that member.
     let check = |matrix: WaveletMatrix| matrix.verify().map(|()| matrix);
-    let matrix = file.has_matrix().then(|| WaveletMatrix::from_file(&file.indexes).and_then(check));
+    let matrix =
+        file.has_headless_matrix().then(|| WaveletMatrix::from_file(&file.indexes).and_then(check));
     let sound = matrix.iter().flatten().next().map_or(&[][..], WaveletMatrix::levels);
     let (mut last_printed, failed_before) = (Instant::now(), report.failures.len());
     for number in file.numbers() {

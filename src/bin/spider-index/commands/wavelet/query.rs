@@ -40,6 +40,10 @@ pub struct Args {
     #[arg(value_name = "N", value_parser = parse_argument, allow_negative_numbers = true)]
     numbers: Vec<u64>,
 
+    /// Which matrix, in a file of several
+    #[arg(long)]
+    name: Option<String>,
+
     /// Ask for huge pages: faster for many queries, slower for a few on a file not yet cached
     #[arg(long)]
     huge_pages: bool,
@@ -83,8 +87,11 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
     let options = options.random_access(!from_stdin && !args.huge_pages);
     let Opened { name, indexes, .. } =
         Opened::open_made_by("wavelet build", &args.path, None, options)?;
-    let matrix = WaveletMatrix::from_file(&indexes)
-        .map_err(|error| anyhow!("{name}: {}", error.message()))?;
+    let matrix = match &args.name {
+        Some(name) => WaveletMatrix::named(&indexes, name),
+        None => WaveletMatrix::from_file(&indexes),
+    }
+    .map_err(|error| anyhow!("{name}: {}", error.message()))?;
     let (row, columns, occurrences) = Default::default();
     let mut batch = Batch { matrix, name, op: args.op, row, columns, occurrences };
     let asked = if from_stdin {
