@@ -165,7 +165,7 @@ impl Iterator for Hits<'_> {
         while self.ready.is_empty() {
             let (shard, [start, end]) = self.rows.pop()?;
             let middle = end.min(start + self.ahead);
-            self.ready.extend(self.index.hits(shard, &mut Vec::from_iter(start..middle)));
+            self.ready.extend(self.index.hits(shard, &mut Vec::from_iter((start..middle).rev())));
             if middle < end {
                 self.rows.push((shard, [middle, end]));
                 self.ahead = (4 * self.ahead).min(ROWS as u32);

@@ -10,10 +10,10 @@
 
 using namespace sdsl;
 
-enum Op : uint8_t { Rank, Select, Next, Get };
+enum Op : uint8_t { Rank, Select, Next, Get, Count, Locate, Extract };
 enum Mode : uint8_t { Loop, Batch, Chain };
 struct Call { Op op; Mode mode; uint32_t size; };
-const size_t PATTERN_BYTES = 20, PATTERN_WORDS = 3;
+const size_t PATTERN_WORDS = 8;
 
 struct Task {
     Call call;
@@ -105,17 +105,31 @@ template <class Code> struct Matrix : Whole<wm_int<>> {
     }
 };
 
-// The fastest to count with: plain bits, and no room spent on select or on samples.
-using Tree = wt_huff<bit_vector, rank_support_v<>, select_support_scan<1>, select_support_scan<0>>;
+// No search uses select, so the plain tree spends no room on it.
+using PlainTree = wt_huff<bit_vector, rank_support_v<>, select_support_scan<1>, select_support_scan<0>>;
 
-struct FmIndex : Whole<csa_wt<Tree, 1 << 20, 1 << 20>> {
+template <class Tree> struct FmIndex : Whole<csa_wt<Tree, 32, 64>> {
     void build(const uint8_t *input, size_t len) override {
-        construct_im(structure, std::string(input, input + len), 1);
+        construct_im(this->structure, std::string(input, input + len), 1);
     }
     void run(Task task) const override {
+        const auto &index = this->structure;
+        if (task.call.op == Extract)
+            return task.each([&](uint64_t start, size_t) {
+                uint64_t hash = 1;
+                for (uint8_t byte : extract(index, start, start + task.call.size - 1))
+                    hash = hash * 0x9e3779b97f4a7c15 + byte;
+                return hash;
+            });
         task.each([&](uint64_t, size_t at) {
-            const auto *pattern = reinterpret_cast<const uint8_t *>(task.queries + PATTERN_WORDS * at);
-            return sdsl::count(structure, pattern, pattern + PATTERN_BYTES);
+            const uint64_t *words = task.queries + PATTERN_WORDS * at;
+            const auto *pattern = reinterpret_cast<const uint8_t *>(words + 1);
+            uint64_t first = 0, last = 0, sum = 0;
+            uint64_t hits = backward_search(index, 0, index.size() - 1, pattern, pattern + words[0], first, last);
+            if (task.call.op == Count) return hits;
+            // This is the loop of sdsl's locate, which has no limit.
+            for (uint64_t nth = 0; nth < hits && nth < task.call.size; nth++) sum += index[first + nth];
+            return sum;
         });
     }
 };
@@ -127,7 +141,8 @@ static Subject *create(const std::string &kind) {
     if (kind == "sd_vector") return new Sparse;
     if (kind == "u8") return new Matrix<uint8_t>;
     if (kind == "u32") return new Matrix<uint32_t>;
-    if (kind == "text") return new FmIndex;
+    if (kind == "plain") return new FmIndex<PlainTree>;
+    if (kind == "rrr") return new FmIndex<wt_huff<rrr_vector<127>>>;
     throw std::invalid_argument(kind);
 }
 

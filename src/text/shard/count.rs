@@ -1,9 +1,7 @@
 //! Finds the rows whose suffixes start with a pattern, for one pattern or for many at once.
 
-use std::hint::select_unpredictable;
-
 use super::alphabet::END;
-use super::transform::{ABSENT, FIRST_NODE, LANES, Rows, Transform};
+use super::transform::{ABSENT, FIRST_NODE, Rows};
 use super::view::ShardView;
 use crate::arch::{IntoCache, Job, Ops, Prefetcher};
 
@@ -71,43 +69,75 @@ impl Job for One<'_> {
     }
 }
 
-/// Searches in rounds. A round takes one step of each lane's pattern: all first digits, then the
-/// second digits of the codes that have one, and so on. Each digit prefetches what the next reads,
-/// and no branch depends on the length of a code.
+/// Goes round the lanes, and takes one digit of each. That prefetches what the lane's next will read.
 struct Many<'a> {
     shard: &'a ShardView<'a>,
     patterns: &'a [&'a [u8]],
     found: &'a mut [Rows],
 }
 
+/// A pattern that is being searched for.
 #[derive(Clone, Copy, Default)]
 struct Lane<'a> {
-    rest: &'a [u8],
-    nth: u32,
-    symbol: u16,
-}
-
-/// One end of a lane's rows, on its way down a tree.
-#[derive(Clone, Copy, Default)]
-struct Descent {
-    /// The digits to come.
-    code: u32,
+    /// The start and the end of its range, in `node`.
+    places: [u64; 2],
     node: u32,
-    /// Twice the lane, plus one for the end.
-    slot: u32,
+    /// The digits of the step's code that are to come, or 0 before the first.
+    code: u32,
+    symbol: u16,
+    nth: u32,
+    rest: &'a [u8],
 }
 
-impl Transform<'_> {
-    /// Moves the place of a descent on by one digit. Returns whether more follow.
+impl Lane<'_> {
+    /// Starts the next step from `rows`, or else gives the answer.
     #[inline(always)]
-    fn take_digit<K: Ops>(&self, ops: K, descent: &mut Descent, place: &mut u64) -> bool {
-        let (digit, edge) = (descent.code as u8, self.edge(descent.node, descent.code as u8));
-        *place = edge.follow(self.digits.rank(ops, digit, *place));
-        (descent.code, descent.node) = (descent.code >> 2, edge.target().wrapping_sub(FIRST_NODE));
-        let goes_on = descent.code > 1;
-        self.digits.prefetch(*place);
-        self.prefetch_node(select_unpredictable(goes_on, descent.node, self.block(*place as u32)));
-        goes_on
+    fn start_step(&mut self, shard: &ShardView<'_>, rows: Rows) -> Result<(), Rows> {
+        let (transform, symbol) = (&shard.transform, shard.next_symbol(rows, &mut self.rest)?);
+        (self.places, self.symbol, self.code) = ([rows[0].into(), rows[1].into()], symbol, 0);
+        self.node = transform.block(rows[0]);
+        transform.prefetch_code(self.node, symbol);
+        transform.prefetch_node(self.node);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn take_digit<K: Ops>(&mut self, ops: K, shard: &ShardView<'_>) -> Result<(), Rows> {
+        let (transform, [start, end], mut code) = (&shard.transform, self.places, self.code);
+        if code == 0 {
+            // A range that spans blocks is wide, and so few that their lines stay in the cache.
+            if transform.block(end as u32 - 1) != self.node {
+                let rows = transform.step(ops, [start as u32, end as u32], self.symbol);
+                transform.prefetch_places([rows[0].into(), rows[1].into()]);
+                return self.start_step(shard, rows);
+            }
+            code = transform.code(self.node, self.symbol);
+            if code >= ABSENT {
+                return Err(NONE);
+            }
+        }
+        let (digit, edge) = (code as u8 % 4, transform.edge(self.node, code as u8));
+        let places = if end.wrapping_sub(start) == 1 {
+            let place = edge.follow(transform.digits.rank(ops, digit, start));
+            if transform.digits.get(start) != digit {
+                return Err(NONE);
+            }
+            transform.digits.prefetch(place);
+            transform.digits.prefetch_superblock(place);
+            [place, place.wrapping_add(1)]
+        } else {
+            let start = edge.follow(transform.digits.rank(ops, digit, start));
+            let places = [start, edge.follow(transform.digits.rank(ops, digit, end))];
+            transform.prefetch_places(places);
+            places
+        };
+        if code >> 2 <= 1 {
+            return self.start_step(shard, [transform.row(places[0]), transform.row(places[1])]);
+        }
+        (self.places, self.code) = (places, code >> 2);
+        self.node = edge.target().wrapping_sub(FIRST_NODE);
+        transform.prefetch_node(self.node);
+        Ok(())
     }
 }
 
@@ -117,68 +147,33 @@ impl Job for Many<'_> {
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
         let Self { shard, patterns, found } = self;
-        let transform = shard.transform;
-        let (mut lanes, mut places) = ([Lane::default(); LANES], [[0u64; 2]; LANES]);
-        let mut deeper = [Descent::default(); 2 * LANES];
-        let (mut busy, mut next) = (0, 0);
+        let (mut lanes, mut busy, mut next) = ([Lane::default(); 128], 0, 0);
+        let lanes_n = super::transform::knob("L", 32);
         loop {
-            // Each lane gets its next symbol, or the next pattern that needs a step.
-            let (mut at, mut kept) = (0, 0);
-            while at < busy || (kept < LANES && next < patterns.len()) {
-                let (mut lane, rows);
-                if at < busy {
-                    let [start, end] = places[at % LANES];
-                    (lane, rows) = (lanes[at % LANES], [transform.row(start), transform.row(end)]);
-                    at += 1;
-                } else {
-                    let ahead = patterns.get(next + 16).and_then(|it| shard.prefixes.find(it));
-                    ahead.inspect(|(entry, _)| IntoCache.prefetch(&entry[..], 0));
-                    lane = Lane { nth: next as u32, ..Lane::default() };
-                    (rows, lane.rest) = shard.start(patterns[next]);
-                    transform.digits.prefetch(rows[0].into());
-                    transform.digits.prefetch(rows[1].into());
-                    next += 1;
+            while busy < lanes_n && next < patterns.len() {
+                let ahead = patterns.get(next + lanes_n).and_then(|it| shard.prefixes.find(it));
+                ahead.inspect(|(entry, _)| IntoCache.prefetch(&entry[..], 0));
+                let (rows, rest) = shard.start(patterns[next]);
+                lanes[busy] = Lane { rest, nth: next as u32, ..Lane::default() };
+                shard.transform.prefetch_places([rows[0].into(), rows[1].into()]);
+                match lanes[busy].start_step(shard, rows) {
+                    Ok(()) => busy += 1,
+                    Err(answer) => found[next] = answer,
                 }
-                match shard.next_symbol(rows, &mut lane.rest) {
-                    Ok(symbol) => {
-                        let [first, last] = transform.blocks(rows);
-                        transform.prefetch_code(first, symbol);
-                        transform.prefetch_code(last, symbol);
-                        lanes[kept % LANES] = Lane { symbol, ..lane };
-                        places[kept % LANES] = [rows[0].into(), rows[1].into()];
-                        kept += 1;
-                    }
-                    Err(answer) => found[lane.nth as usize] = answer,
-                }
+                next += 1;
             }
-            busy = kept;
             if busy == 0 {
                 return;
             }
-
-            let mut count = 0;
-            for (at, (lane, places)) in lanes[..busy].iter().zip(&mut places).enumerate() {
-                let blocks = transform.blocks([places[0] as u32, places[1] as u32]);
-                for end in 0..2 {
-                    let (node, slot) = (blocks[end], (2 * at + end) as u32);
-                    let mut descent =
-                        Descent { code: transform.code(node, lane.symbol), node, slot };
-                    if descent.code >= ABSENT {
-                        places[end] = (descent.code - ABSENT).into();
-                        continue;
+            let mut at = 0;
+            while at < busy {
+                match lanes[at].take_digit(ops, shard) {
+                    Ok(()) => at += 1,
+                    Err(answer) => {
+                        found[lanes[at].nth as usize] = answer;
+                        busy -= 1;
+                        lanes[at] = lanes[busy];
                     }
-                    let goes_on = transform.take_digit(ops, &mut descent, &mut places[end]);
-                    deeper[count % (2 * LANES)] = descent;
-                    count += usize::from(goes_on);
-                }
-            }
-            while count > 0 {
-                for at in 0..std::mem::take(&mut count) {
-                    let mut descent = deeper[at % (2 * LANES)];
-                    let place = &mut places.as_flattened_mut()[descent.slot as usize % (2 * LANES)];
-                    let goes_on = transform.take_digit(ops, &mut descent, place);
-                    deeper[count % (2 * LANES)] = descent;
-                    count += usize::from(goes_on);
                 }
             }
         }

@@ -85,6 +85,7 @@ impl Job for Extract<'_> {
                 let lane = &mut lanes[at];
                 let (place, target) = transform.read_digit(ops, lane.node, lane.place);
                 transform.digits.prefetch(place);
+                transform.digits.prefetch_superblock(place);
                 let is_leaf = (target < FIRST_NODE) | (lane.depth + 1 == MAX_DIGITS);
                 let (root, child) =
                     (transform.block(place as u32), target.wrapping_sub(FIRST_NODE));

@@ -121,6 +121,13 @@ impl<'a> Transform<'a> {
         IntoCache.prefetch(self.edges, 4 * u64::from(node));
     }
 
+    #[inline(always)]
+    pub(super) fn prefetch_places(&self, [start, end]: [u64; 2]) {
+        self.digits.prefetch(start);
+        self.digits.prefetch(end);
+        self.digits.prefetch_superblock(start);
+    }
+
     /// Follows the digit at `place` of `node`. Returns the next place and the edge's target.
     #[inline(always)]
     pub(super) fn read_digit<K: Ops>(&self, ops: K, node: u32, place: u64) -> (u64, u32) {
@@ -157,8 +164,7 @@ impl<'a> Transform<'a> {
     pub(super) fn step<K: Ops>(&self, ops: K, rows: Rows, symbol: u16) -> Rows {
         let ([first, last], [start, end]) = (self.blocks(rows), [rows[0].into(), rows[1].into()]);
         // These misses need not wait for that of the code.
-        self.digits.prefetch(start);
-        self.digits.prefetch(end);
+        self.prefetch_places([start, end]);
         self.prefetch_node(first);
         let [start, end] = if first == last {
             self.descend(ops, first, symbol, [start, end])
@@ -172,3 +178,5 @@ impl<'a> Transform<'a> {
         [self.row(start), self.row(end)]
     }
 }
+
+#[inline(never)] pub(super) fn knob(name:&str,d:usize)->usize{std::env::var(name).map_or(d,|v|v.parse().unwrap())}

@@ -1,7 +1,7 @@
 //! Documents as they are, and every query by a scan.
 
 use fastrand::Rng;
-use spider_index::{Hit, Output, TextBuilder, TextIndex, TextOptions};
+use spider_index::{Hit, TextIndex};
 
 #[derive(Clone, Debug)]
 pub struct Documents(pub Vec<(Vec<u8>, Vec<u8>)>);
@@ -16,16 +16,6 @@ impl Documents {
                 .map(|(at, it)| (name(at), it.as_ref().to_vec()))
                 .collect(),
         )
-    }
-
-    pub fn bytes(&self, options: TextOptions) -> Vec<u8> {
-        let mut builder = TextBuilder::new(Output::memory(), options).unwrap();
-        self.0.iter().for_each(|(name, text)| builder.push(name, text).unwrap());
-        builder.finish().unwrap().into_bytes().unwrap().as_ref().to_vec()
-    }
-
-    pub fn index(&self, options: TextOptions) -> TextIndex {
-        TextIndex::from_bytes(self.bytes(options)).unwrap()
     }
 
     pub fn hits(&self, pattern: &[u8]) -> Vec<Hit> {

@@ -8,6 +8,7 @@ pub mod probe;
 pub mod sequence;
 mod sets;
 pub mod spans;
+pub mod text;
 pub mod truth;
 #[path = "../../library/variants.rs"]
 #[allow(dead_code, reason = "shared with the library's tests")]

@@ -15,6 +15,10 @@ pub enum Op {
     Get,
     /// How often a pattern occurs in a text.
     Count,
+    /// The sum of the offsets of the first [`Call::size`] hits of a pattern.
+    Locate,
+    /// The [`digest`] of so many bytes of a text, from an offset on.
+    Extract,
     Select0,
     /// The first item of an iterator over the ones from a position on.
     First,
@@ -57,7 +61,8 @@ pub struct Call {
     pub op: Op,
     pub mode: Mode,
     /// The length of a walk, or of the pieces that ranks and selects come in. 0 is one piece.
-    /// Where a peer has several ways to do a set operation, this picks one.
+    /// Where a peer has several ways to do a set operation, this picks one. For a text it is the
+    /// bytes of a pattern to count, the hits to locate, or the bytes to extract.
     pub size: u32,
 }
 
@@ -67,12 +72,12 @@ impl Call {
     }
 }
 
-/// The bytes of a pattern, and the words that hold it among the queries.
-pub const PATTERN_BYTES: usize = 20;
-pub const PATTERN_WORDS: usize = 3;
+/// The words of a pattern among the queries: its length, and then its bytes.
+pub const PATTERN_WORDS: usize = 8;
 
 pub fn patterns(queries: &[u64]) -> impl Iterator<Item = &[u8]> {
-    queries.chunks(PATTERN_WORDS).map(|words| &bytemuck::cast_slice(words)[..PATTERN_BYTES])
+    let all = queries.chunks(PATTERN_WORDS);
+    all.map(|words| &bytemuck::cast_slice(&words[1..])[..words[0] as usize])
 }
 
 /// How far ahead a peer prefetches: as far as our own batch does.
@@ -201,7 +206,7 @@ pub fn sets_in(collection: &[u32]) -> impl Iterator<Item = &[u32]> {
     })
 }
 
-/// A hash of all the positions of a set.
+/// A hash of all the positions of a set, or of the bytes of a text.
 pub fn digest(positions: impl Iterator<Item = u64>) -> u64 {
     positions
         .fold(1, |hash, position| hash.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(position))

@@ -42,6 +42,7 @@ fn main() {
         (Suite::Arrays, suites::arrays::run, &suites::arrays::NAMES),
         (Suite::Quads, suites::quads::run, &data::sequence::QUAD_NAMES),
         (Suite::Wavelet, suites::wavelet::run, &data::sequence::NAMES),
+        (Suite::Text, suites::text::run, &data::text::NAMES),
         // It comes last, since it tunes malloc.
         (Suite::Sets, suites::sets::run, &data::collection::NAMES),
     ];

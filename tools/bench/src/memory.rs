@@ -109,6 +109,12 @@ pub fn keep_freed() {
     }
 }
 
+/// The bytes that this process has had read from a disk.
+pub fn disk_bytes() -> f64 {
+    let text = std::fs::read_to_string("/proc/self/io").unwrap();
+    text.lines().find_map(|line| line.strip_prefix("read_bytes: ")?.parse().ok()).unwrap()
+}
+
 /// Drops a file from the page cache.
 pub fn evict(path: &Path) {
     let file = File::open(path).unwrap();

@@ -26,14 +26,17 @@ pub enum Suite {
     Quads,
     /// The wavelet matrix
     Wavelet,
+    /// The text index
+    Text,
     /// Set operations
     Sets,
 }
 
 #[rustfmt::skip]
-const ROWS: [&str; 20] = [
+const ROWS: [&str; 22] = [
     "rank", "select", "select0", "next", "get", "count", "first", "walk", "pieces", "predictions",
-    "build", "open", "sizes", "and", "or", "xor", "minus", "union", "predicate", "ranks",
+    "build", "open", "sizes", "and", "or", "xor", "minus", "union", "predicate", "ranks", "locate",
+    "extract",
 ];
 const VARIANTS: [&str; 5] = ["default", "plain", "select0", "one-level", "plain-two-levels"];
 
@@ -61,7 +64,7 @@ pub struct Options {
     #[arg(long, value_delimiter = ',', value_parser = VARIANTS, default_value = "default,plain")]
     #[arg(default_values_if("quick", "true", VARIANTS))]
     pub variants: Vec<String>,
-    /// Other sizes, such as 1e9: bits for dense and sets, ones or runs for compressed, numbers for arrays, symbols for quads, bytes for wavelet
+    /// Other sizes, such as 1e9: bits for dense and sets, ones or runs for compressed, numbers for arrays, symbols for quads, bytes for wavelet and text
     #[arg(long, value_delimiter = ',')]
     size: Vec<f64>,
     /// The states of the cache to time queries in

@@ -38,6 +38,8 @@ fn label(Call { op, mode, size }: Call) -> String {
     match op {
         Op::First => "first item".into(),
         Op::Walk => format!("walk of {size}, an item"),
+        Op::Locate => format!("locate, {mode:?}, a hit").to_lowercase(),
+        Op::Extract => format!("extract {size} bytes"),
         _ => format!("{op:?}, {mode:?}").to_lowercase(),
     }
 }

@@ -63,7 +63,8 @@ pub fn ask(
     time / count as f64
 }
 
-/// For each entry, the nanoseconds a query of each call that it has. A walk's are for each item.
+/// For each entry, the nanoseconds a query of each call that it has. A walk's are for each item,
+/// and those of locate for each hit.
 pub fn measure(
     options: &Options,
     cache: Cache,
@@ -72,7 +73,8 @@ pub fn measure(
     calls: &[Call],
 ) -> Vec<Vec<Option<f64>>> {
     let random = &mut Rng::with_seed(2);
-    let items = |call: Call| if call.op == Op::Walk { call.size as usize } else { 1 };
+    let has_items = |call: Call| matches!(call.op, Op::Walk | Op::Locate);
+    let items = |call: Call| if has_items(call) { call.size as usize } else { 1 };
 
     // A turn is one entry's calls of one query, each with its column and its count.
     let mut turns = Vec::new();

@@ -14,6 +14,8 @@ mod quads;
 #[cfg(feature = "latest")]
 mod sets;
 mod symbols;
+#[cfg(feature = "latest")]
+mod text;
 
 use std::ffi::{CStr, CString, c_char};
 use std::path::Path;
@@ -31,6 +33,8 @@ pub enum Subject {
     #[cfg(feature = "latest")]
     Quads(spider_index::Quads),
     Matrix(WaveletMatrix),
+    #[cfg(feature = "latest")]
+    Text(text::Text),
     #[cfg(feature = "latest")]
     Sorted(spider_index::EliasFano),
 }
@@ -71,6 +75,8 @@ pub unsafe extern "C" fn subject_build(
         "u32 by four" => Subject::Matrix(quads::matrix::<u32>(cast_slice(input))),
         #[cfg(feature = "latest")]
         kind @ ("quads" | "bare quads") => Subject::Quads(quads::build(input, kind == "quads")),
+        #[cfg(feature = "latest")]
+        "text" => Subject::Text(text::Text::build(input)),
         kind => Subject::Bits(bits::build(kind, cast_slice(input), kernel())),
     })
 }
@@ -88,6 +94,8 @@ pub unsafe extern "C" fn subject_save(subject: &Subject, path: *const c_char) {
         Subject::Matrix(matrix) => matrix.save(path).unwrap(),
         #[cfg(feature = "latest")]
         Subject::Sorted(sorted) => arrays::save(sorted, path),
+        #[cfg(feature = "latest")]
+        Subject::Text(text) => text.save(path),
         _ => unreachable!("it is never saved"),
     }
 }
@@ -114,6 +122,11 @@ pub unsafe extern "C" fn subject_open(
             "quads" | "bare quads" => Subject::Quads(
                 spider_index::Quads::from_file(&options.open_file(path, 0).unwrap(), 0).unwrap(),
             ),
+            #[cfg(feature = "latest")]
+            "text" => {
+                let file = options.random_access(!read_in).open_file(path, 0).unwrap();
+                Subject::Text(text::Text::open(&file))
+            }
             _ => Subject::Bits(options.open(path).unwrap()),
         }
     };
@@ -159,6 +172,8 @@ pub unsafe extern "C" fn subject_run(
         #[cfg(feature = "latest")]
         Subject::Quads(quads) => quads::run(quads, call, queries, answers),
         Subject::Matrix(matrix) => symbols::run(matrix, call, queries, answers),
+        #[cfg(feature = "latest")]
+        Subject::Text(text) => text.run(call, queries, answers),
         #[cfg(feature = "latest")]
         Subject::Sorted(sorted) => arrays::run(sorted, call, queries, answers),
     }

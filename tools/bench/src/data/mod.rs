@@ -4,6 +4,7 @@ pub mod bits;
 pub mod collection;
 pub mod sequence;
 pub mod set;
+pub mod text;
 
 use std::ops::Range;
 use std::process::Command;

@@ -1,11 +1,11 @@
-//! Sequences of symbols and patterns in a text, for the suites of quads and of the wavelet matrix.
+//! Sequences of symbols, for the suites of quads and of the wavelet matrix.
 
 use std::collections::HashMap;
 
 use fastrand::Rng;
 
 use super::{dictionary, genome};
-use crate::calls::{Call, Op, PATTERN_BYTES, PATTERN_WORDS, digest, patterns};
+use crate::calls::{Call, Op, digest};
 use crate::subject::Side;
 use crate::timing::Oracle;
 
@@ -134,39 +134,5 @@ impl Oracle for Sequence {
                 _ => self.code_at(answer) == code && self.rank(code, answer) == number,
             }
         })
-    }
-}
-
-/// Patterns from random places of a text, with how often each occurs.
-pub struct Patterns<'a> {
-    drawn: Vec<&'a [u8]>,
-    counts: HashMap<&'a [u8], u64>,
-}
-
-impl<'a> Patterns<'a> {
-    pub fn new(text: &'a [u8]) -> Self {
-        let mut random = Rng::with_seed(1);
-        let pattern = |_| &text[random.usize(..=text.len() - PATTERN_BYTES)..][..PATTERN_BYTES];
-        let drawn: Vec<_> = (0..text.len() / 100).map(pattern).collect();
-        let mut counts: HashMap<_, _> = drawn.iter().map(|&pattern| (pattern, 0)).collect();
-        for window in text.windows(PATTERN_BYTES) {
-            counts.get_mut(window).into_iter().for_each(|count| *count += 1);
-        }
-        Self { drawn, counts }
-    }
-}
-
-impl Oracle for Patterns<'_> {
-    fn draw(&self, _: &Side, _: Call, count: usize, random: &mut Rng) -> Vec<u64> {
-        let mut queries = vec![0; count * PATTERN_WORDS];
-        for words in queries.chunks_mut(PATTERN_WORDS) {
-            let pattern = random.choice(&self.drawn).unwrap();
-            bytemuck::cast_slice_mut(words)[..PATTERN_BYTES].copy_from_slice(pattern);
-        }
-        queries
-    }
-
-    fn is_right(&self, _: &Side, _: Call, queries: &[u64], answers: &[u64]) -> bool {
-        patterns(queries).map(|pattern| &self.counts[pattern]).eq(answers)
     }
 }

@@ -10,4 +10,5 @@ pub mod compressed;
 pub mod dense;
 pub mod quads;
 pub mod sets;
+pub mod text;
 pub mod wavelet;
