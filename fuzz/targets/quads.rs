@@ -3,18 +3,14 @@
 #![no_main]
 
 use fastrand::Rng;
-use spider_index::{Kernel, OpenOptions, Quads};
+use spider_index::{Kernel, Quads};
 use spider_index_fuzz::model::{quads, wire};
 use spider_index_fuzz::once_in;
 
 /// Whether the file opens and verifies.
 fn ask(file: &[u8], random: &mut Rng) -> bool {
     let kernel = if random.bool() { Kernel::best() } else { Kernel::Portable };
-    let opened = OpenOptions::new().kernel(kernel).file_from_bytes(file.to_vec(), 0);
-    let Ok(found) = opened.and_then(|file| Quads::from_file(&file, 0)) else { return false };
-    let truth = found.verify().is_ok().then(|| quads::read(file));
-    quads::check(&found, truth.as_deref(), 20, random);
-    truth.is_some()
+    matches!(quads::check(file.to_vec(), kernel, 20, random), Ok(Ok(())))
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

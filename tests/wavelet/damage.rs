@@ -11,14 +11,8 @@ use crate::parts::{built, headed, join, levels};
 
 /// Bytes beside a page that cannot be read.
 #[cfg(unix)]
-fn fenced(bytes: &[u8], at_end: bool) -> impl AsRef<[u8]> + use<> {
-    struct Owner(crate::fence::Fenced);
-    impl AsRef<[u8]> for Owner {
-        fn as_ref(&self) -> &[u8] {
-            &self.0
-        }
-    }
-    Owner(crate::fence::Fenced::new(bytes, at_end))
+fn fenced(bytes: &[u8], at_end: bool) -> crate::fence::Fenced {
+    crate::fence::Fenced::new(bytes, at_end)
 }
 
 #[cfg(not(unix))]

@@ -1,4 +1,4 @@
-//! The wavelet matrix against a naive oracle, on sound files and on damaged ones.
+//! The wavelet matrix and `Quads` against a naive oracle, on sound files and on damaged ones.
 
 #[path = "../common/deadline.rs"]
 mod deadline;
@@ -10,12 +10,14 @@ mod damage;
 #[path = "../safety/damage/fence.rs"]
 mod fence;
 mod golden;
-#[allow(dead_code, reason = "only the writer of a member is needed")]
+#[allow(dead_code, reason = "only a part of the model is needed")]
 #[path = "../safety/model"]
 mod model {
     pub mod arrays;
+    pub mod quads;
     pub mod sequence;
     pub mod wire;
 }
 mod oracle;
 mod parts;
+mod quads;

@@ -8,17 +8,9 @@ use crate::model::arrays::{check, write};
 use crate::model::garbage::{STYLES, scramble};
 use crate::model::wire::*;
 
-struct Owner(Fenced);
-
-impl AsRef<[u8]> for Owner {
-    fn as_ref(&self) -> &[u8] {
-        &self.0
-    }
-}
-
 /// Whether it opens and verifies.
 fn is_accepted(layout: Layout, file: &[u8], random: &mut Rng) -> bool {
-    matches!(check(layout, Owner(Fenced::new(file, true)), random), Ok(Ok(())))
+    matches!(check(layout, Fenced::new(file, true), random), Ok(Ok(())))
 }
 
 /// Narrow and wide numbers, which are even or in two clusters.

@@ -25,6 +25,12 @@ impl Fenced {
     }
 }
 
+impl AsRef<[u8]> for Fenced {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
 impl Deref for Fenced {
     type Target = [u8];
 

@@ -6,6 +6,8 @@ mod commands;
 mod fence;
 mod later;
 mod limits;
+mod quads;
+mod text;
 #[cfg(feature = "cli")]
 mod walks;
 

@@ -9,12 +9,15 @@ use super::wire::*;
 pub const FIELDS: u64 = 19;
 pub const SORTED: u64 = 20;
 
+/// The kind, the parameter and the bytes of each.
+pub type Sections = Vec<(u64, u64, Vec<u8>)>;
+
 /// A member of a layout, from the kind, the parameter and the bytes of each section.
 pub fn member(layout: u64, len: usize, sections: &[(u64, u64, Vec<u8>)]) -> Vec<u8> {
     let mut file = b"\x89SPD\r\n\x1a\n".to_vec();
     file.resize((64 + 32 * sections.len()).next_multiple_of(64), 0);
     for (row, (kind, parameter, bytes)) in sections.iter().enumerate() {
-        let is_required = !matches!(*kind, NAME | ATTACHMENT | 100);
+        let is_required = !matches!(*kind, NAME | ATTACHMENT | 34..=37 | 100);
         for (field, value) in [
             (KIND, *kind),
             (FLAGS, is_required.into()),

@@ -5,6 +5,7 @@ pub mod arrays;
 pub mod garbage;
 pub mod image;
 pub mod probe;
+pub mod quads;
 pub mod sequence;
 mod sets;
 pub mod spans;

@@ -1,13 +1,11 @@
 //! The files in `spec/arrays`.
 
-use std::fs;
-
 use fastrand::Rng;
 use serde_json::json;
 use spider_index::Layout::{self, EliasFano, PackedInts};
 use spider_index::Output;
 
-use super::{blame, path};
+use super::members::{refused, store_manifest, stored};
 use crate::model::arrays::{FIELDS, SORTED, check, fields, member, sorted, write};
 use crate::model::wire::*;
 
@@ -80,18 +78,6 @@ fn invalid() -> Vec<(&'static str, Layout, Vec<u8>, &'static str, &'static str)>
     packed_cases.chain(sorted_cases.into_iter().map(asked_as(EliasFano))).collect()
 }
 
-/// Checks that a stored file has these bytes. One that has been published is never rewritten.
-pub fn stored(name: &str, bytes: &[u8]) {
-    let path = path(name);
-    if (name.ends_with("manifest.json") || !path.exists())
-        && std::env::var_os("SPIDER_WRITE_SPEC").is_some()
-    {
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(&path, bytes).unwrap();
-    }
-    assert!(fs::read(path).expect(name) == bytes, "{name} differs");
-}
-
 #[test]
 fn the_stored_arrays_are_built_read_and_refused_as_listed() {
     let (mut lists, random) = ([Vec::new(), Vec::new()], &mut Rng::with_seed(1));
@@ -109,29 +95,12 @@ fn the_stored_arrays_are_built_read_and_refused_as_listed() {
             .push(json!({"file": file, "layout": layout.name(), "name": name, "numbers": numbers}));
     }
     for (file, layout, bytes, step, blames) in invalid() {
-        let file = format!("invalid/{file}.spdr");
-        stored(&format!("arrays/{file}"), &bytes);
-        let (found, error) = match check(layout, bytes, random) {
-            Ok(verdict) => ("verify", verdict.expect_err(&file)),
-            Err(error) => ("open", error),
-        };
-        assert_eq!((found, blame(&error)), (step, blames), "{file}: {error}");
-        lists[1].push(
-            json!({"file": file, "layout": layout.name(), "refused_by": step, "blames": blames}),
-        );
+        let case = (file, bytes, step, blames);
+        let mut entry = refused("arrays", case, |bytes| check(layout, bytes, random));
+        entry["layout"] = layout.name().into();
+        lists[1].push(entry);
     }
     store_manifest("arrays", lists);
-}
-
-/// Likewise for the lists of the valid and the invalid files of a folder.
-pub fn store_manifest(folder: &str, lists: [Vec<serde_json::Value>; 2]) {
-    // The order of keys in a `Value` depends on cargo's features.
-    let [valid, invalid] = lists.map(|mut list| {
-        list.iter_mut().for_each(serde_json::Value::sort_all_objects);
-        Vec::from_iter(list.iter().map(|entry| format!("  {entry}"))).join(",\n")
-    });
-    let manifest = format!("{{\"valid\": [\n{valid}\n],\n\"invalid\": [\n{invalid}\n]}}\n");
-    stored(&format!("{folder}/manifest.json"), manifest.as_bytes());
 }
 
 #[test]

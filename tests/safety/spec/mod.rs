@@ -3,6 +3,9 @@
 mod arrays;
 mod invalid;
 mod manifest;
+mod members;
+mod quads;
+mod text;
 mod valid;
 
 use std::fs;

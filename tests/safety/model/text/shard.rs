@@ -1,9 +1,10 @@
 //! Writes a shard, by sorting its suffixes as they are.
 
-use super::super::arrays::{fields, member};
+use super::super::arrays::{Sections, fields, member};
+use super::super::quads::lines;
 use super::super::sequence::{self, bit_length, bytes_of};
 use super::oracle::Documents;
-use super::trees::{Shape, Tree, code, lines};
+use super::trees::{Shape, Tree, code};
 
 pub const HEAD: u64 = 48;
 pub const DIGITS: u64 = 49;
@@ -22,8 +23,6 @@ pub const LINE_ENDS: u64 = 60;
 pub const IS_LAST: u64 = 1;
 pub const CONTINUES: u64 = 2;
 pub const IS_DNA: u64 = 4;
-
-pub type Sections = Vec<(u64, u64, Vec<u8>)>;
 
 #[derive(Clone)]
 pub struct Shard {
@@ -86,20 +85,38 @@ fn best_prefixes(bytes: &[u8]) -> (Vec<u8>, u32) {
 }
 
 pub fn join(shards: &[Shard]) -> Vec<u8> {
-    shards.iter().flat_map(|shard| shard.encode_with(|_| ())).collect()
+    shards.iter().flat_map(Shard::encode).collect()
+}
+
+/// The position of each row's suffix.
+fn rows(text: &[usize]) -> Vec<usize> {
+    let mut rows = Vec::from_iter(0..text.len());
+    rows.sort_by_key(|&position| &text[position..]);
+    rows
 }
 
 impl Shard {
+    pub fn encode(&self) -> Vec<u8> {
+        self.encode_with(|_| ())
+    }
+
     pub fn encode_with(&self, change: impl FnOnce(&mut Sections)) -> Vec<u8> {
         let (alphabet, text) = self.text();
-        let mut rows = Vec::from_iter(0..text.len());
-        rows.sort_by_key(|&position| &text[position..]);
-        let transform = Vec::from_iter(rows.iter().map(|row| text[(row + text.len() - 1) % text.len()]));
         let mut sections = self.of_pieces(&alphabet, &text);
-        sections.extend(self.of_rows(&alphabet, &text, &rows));
-        sections.extend(self.of_transform(&transform, alphabet.len() + 2));
+        sections.extend(self.of_rows(&alphabet, &text, &rows(&text)));
+        sections.extend(self.of_transform(&self.transform()));
         change(&mut sections);
         member(9, text.len(), &sections)
+    }
+
+    pub fn transform(&self) -> Vec<usize> {
+        let text = self.text().1;
+        rows(&text).iter().map(|position| text[(position + text.len() - 1) % text.len()]).collect()
+    }
+
+    /// With the last four sections made from any symbols.
+    pub fn with_transform(&self, transform: &[usize]) -> Vec<u8> {
+        self.encode_with(|sections| drop(sections.splice(9.., self.of_transform(transform))))
     }
 
     /// The bytes that occur, and the symbols of the text.
@@ -166,7 +183,8 @@ impl Shard {
         ]
     }
 
-    pub fn of_transform(&self, transform: &[usize], symbols: usize) -> Sections {
+    fn of_transform(&self, transform: &[usize]) -> Sections {
+        let symbols = self.text().0.len() + 2;
         let coded = code(transform, symbols, self.block_log, self.tree);
         let [lines, ranks] = lines(&coded.digits);
         vec![

@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 
-use super::super::sequence::bytes_of;
-
 #[derive(Clone)]
 pub enum Tree {
     Leaf(usize),
@@ -91,24 +89,4 @@ pub fn code(transform: &[usize], symbols: usize, block_log: u64, shape: Shape) -
         }
     }
     Coded { digits, codes, edges }
-}
-
-/// The lines of some digits, and the ranks of their superblocks.
-pub fn lines(digits: &[u8]) -> [Vec<u8>; 2] {
-    let (mut lines, mut ranks, mut counts, mut base) = (vec![], vec![], [0u64; 4], [0; 4]);
-    for line in 0..=digits.len() / 224 {
-        if line % 256 == 0 {
-            ranks.extend(counts.map(u64::to_le_bytes).as_flattened());
-            base = counts;
-        }
-        let own = &digits[224 * line..digits.len().min(224 * line + 224)];
-        for half in 0..2 {
-            let local = [2 * half, 2 * half + 1].map(|it| (counts[it] - base[it]) as u16);
-            lines.extend(local.map(u16::to_le_bytes).as_flattened());
-            let bit = |at| own.get(at).is_some_and(|digit: &u8| digit >> half & 1 == 1);
-            lines.extend(bytes_of(&Vec::from_iter((0..224).map(bit))));
-        }
-        own.iter().for_each(|&digit| counts[usize::from(digit)] += 1);
-    }
-    [lines, ranks]
 }
