@@ -49,7 +49,7 @@ fn the_writer_gives_the_bytes_of_cat_and_only_at_the_end() {
     // The second is large enough to leave memory.
     let parts: [(&str, &[u64]); 3] = [("a", &[1, 2]), ("b", &[7, 30_000_000]), ("c", &[])];
     let mut writer = IndexWriter::new(Output::file(&path).unwrap());
-    let mut joined = Vec::new();
+    let mut joined = Vec::<u8>::new();
     for (name, ones) in parts {
         let output = writer.scratch().name(name).unwrap();
         let mut builder = Builder::new(output, BuildOptions::new()).unwrap();

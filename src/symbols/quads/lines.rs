@@ -114,16 +114,6 @@ impl<'a> QuadLines<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn rank_pair<K: QuadOps>(
-        &self,
-        ops: K,
-        symbol: u8,
-        positions: [u64; 2],
-    ) -> [u64; 2] {
-        [self.rank(ops, symbol, positions[0]), self.rank(ops, symbol, positions[1])]
-    }
-
-    #[inline(always)]
     pub(crate) fn ranks<K: QuadOps>(&self, ops: K, position: u64) -> [u64; 4] {
         let (block, place) = self.locate(position);
         let local = ops.ranks_quad(block.line, place);

@@ -3,7 +3,7 @@
 use super::alphabet::{Alphabet, levels_for};
 use super::four_way::QuadLevel;
 use super::levels::Levels;
-use crate::error::{Error, ErrorKind, Result, expect_eq};
+use crate::error::{Error, ErrorKind, Result, expect_eq, message};
 use crate::file::{IndexFile, Member, Parsed, Structure};
 use crate::format::Layout;
 use crate::format::structures::wavelet::ALPHABET;
@@ -70,10 +70,11 @@ pub(super) fn default_head(file: &IndexFile) -> Result<Option<usize>> {
             message!((cause) {name "NAME"})
         }
         count => {
-            format!("the file has {count} wavelet matrices without a name; build each with a name")
+            message!("the file has {count} wavelet matrices without a name; build each with a name")
         }
     };
-    Err(Error::from(ErrorKind::NoSuchIndex { message }).in_file(file.path()))
+    let error = Error::from(ErrorKind::NoSuchIndex { message: message.to_string() });
+    Err(error.reworded(|_| message).in_file(file.path()))
 }
 
 fn not_whole(error: Error) -> Error {

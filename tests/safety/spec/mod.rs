@@ -70,6 +70,7 @@ pub fn blame(error: &Error) -> &str {
         ErrorKind::MissingBits => "missing-bits",
         ErrorKind::WrongBits { .. } => "wrong-bits",
         ErrorKind::WrongType { .. } => "wrong-type",
+        ErrorKind::InvalidArgument { .. } => "invalid",
         _ => panic!("not a fault of the file: {error}"),
     }
 }
