@@ -32,6 +32,21 @@ KINDS = {
     17: "select1-direct",
     18: "select0-direct",
 }
+TEXT_KINDS = {
+    48: "text-head",
+    49: "digits",
+    50: "digit-ranks",
+    51: "codes",
+    52: "nodes",
+    53: "prefixes",
+    54: "marks",
+    55: "samples",
+    56: "anchors",
+    57: "piece-starts",
+    58: "name-ends",
+    59: "names",
+    60: "line-ends",
+}
 # The layouts that do not hold bits: the name of each, and the kinds that have a meaning in it.
 STRUCTURES: dict[int, tuple[str, dict[int, str]]] = {
     5: ("packed-ints", {19: "fields"}),
@@ -41,6 +56,7 @@ STRUCTURES: dict[int, tuple[str, dict[int, str]]] = {
         {32: "quad-lines", 33: "quad-ranks"} | {34 + s: f"quad-samples-{s}" for s in range(4)},
     ),
     8: ("wavelet", {38: "alphabet"}),
+    9: ("text", TEXT_KINDS),
 }
 
 

@@ -44,13 +44,23 @@ class Sequence(Shape):
     """The section `name`, which holds m values below u, and has m as its parameter.
 
     With `last`, that is its parameter and its last value instead, and values may repeat.
+    With `parameter`, that is its parameter in either case.
     """
 
     def __init__(
-        self, index: Container, name: str, m: int, u: int, last: int | None = None
+        self,
+        index: Container,
+        name: str,
+        m: int,
+        u: int,
+        last: int | None = None,
+        *,
+        parameter: int | None = None,
     ) -> None:
         super().__init__(m, u)
-        parameter, self._last = m if last is None else last, last
+        self._last = last
+        if parameter is None:
+            parameter = m if last is None else last
         index.check_size(name, sum(self.sizes), least=parameter, most=parameter)
         self._name, self._body = name, index.body(name)
         self._zero_samples, self._one_samples, self._upper, self._low = (
