@@ -3,15 +3,19 @@
 //!
 //! There are two more flags. `--pipe` hides the size. `--drip N` sets how many bytes come at a
 //! time in the second reading. With `--genome`, the bytes before the first `=` are that file.
-//! A file that is named `wavelet` is read as a sequence of numbers.
+//! A file that is named `wavelet` is read as a sequence of numbers, one that is named `patterns` as
+//! those, and one whose name starts with `documents` as the input of a text index.
 
 use std::fmt::Display;
 use std::io::{self, Read, Write};
 
 use anyhow::Result;
-use spider_index::{BuildOptions, MAX_LEN, Output};
+use spider_index::{BuildOptions, MAX_LEN, Output, TextIndex, TextOptions};
 
-use crate::input::{Event, Input, Options, Query, parse_argument, read_queries};
+use crate::input::{
+    DocumentOptions, Documents, Event, Input, Options, PatternSyntax, Query, parse_argument,
+    read_queries,
+};
 
 /// More than any buffer of the parsers holds.
 const STRETCHED: usize = 270_000;
@@ -111,8 +115,47 @@ impl<'a> Case<'a> {
         assert!(told(whole) == told(dripped), "the size of the reads matters: {errors:?}");
     }
 
+    fn check_patterns(&self) {
+        for syntax in [PatternSyntax::Lines, PatternSyntax::Bases, PatternSyntax::Verbatim] {
+            self.read_twice(|reader| {
+                let mut found = Vec::new();
+                Input::from_reader(reader, "patterns", None).read_patterns(syntax, |batch| {
+                    found.extend(batch.iter().map(|pattern| pattern.to_vec()));
+                    anyhow::Ok(())
+                })?;
+                assert!(!found.contains(&Vec::new()), "an empty pattern");
+                Ok(found)
+            });
+        }
+    }
+
+    fn check_documents(&self, size: Option<u64>) {
+        let mut options = DocumentOptions::default();
+        options.column.clone_from(&self.options.column);
+        self.read_twice(|reader| {
+            let documents = Documents::from(Input::from_reader(reader, self.shown_name(), size));
+            // Like a small disk, this refuses too much.
+            let (built, notes) =
+                documents.build(&options, Output::memory(), TextOptions::new(), |progress| {
+                    (progress.pushed < 1 << 19)
+                        .then_some(())
+                        .ok_or(io::Error::other("too long").into())
+                })?;
+            notes.iter().for_each(|note| check_message(&note.to_string()));
+            let bytes = built.into_bytes()?.as_ref().to_vec();
+            TextIndex::from_bytes(bytes.clone()).unwrap().verify().unwrap();
+            Ok(bytes)
+        });
+    }
+
     pub fn check(&self) {
         let size = (!self.is_pipe).then_some(self.bytes.len() as u64);
+        if self.name == "patterns" {
+            return self.check_patterns();
+        }
+        if self.name.starts_with("documents") {
+            return self.check_documents(size);
+        }
         if self.name == "wavelet" {
             return self.read_twice(|reader| {
                 let input = Input::from_reader(reader, "a.csv", size);

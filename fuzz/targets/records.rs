@@ -1,4 +1,5 @@
-//! BED, VCF and GFF with their genome, intervals, FASTA, and the lines of `query`.
+//! BED, VCF and GFF with their genome, intervals, FASTA, the lines of `query`, and the documents and
+//! patterns of a text index.
 
 #![no_main]
 

@@ -26,7 +26,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let options = TextOptions::new().sample(sample as u32).shard_size(size as u64);
     let mut builder = TextBuilder::new(Output::memory(), options).unwrap();
     documents.0.iter().for_each(|(name, text)| builder.push(name, text).unwrap());
-    let mut shards = Vec::from_iter(as_built(&documents, sample, size, 0).iter().map(|it| it.encode()));
+    let mut shards =
+        Vec::from_iter(as_built(&documents, sample, size, 0).iter().map(|it| it.encode()));
     assert!(builder.finish().unwrap().into_bytes().unwrap().as_ref() == shards.concat());
     assert!(check(shards.concat(), random).unwrap().unwrap().0 == documents.0);
 

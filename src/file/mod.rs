@@ -6,9 +6,10 @@
 
 #[allow(unsafe_code, reason = "a view kept beside its owner")]
 mod index;
-mod index_file;
+pub(crate) mod index_file;
 #[allow(unsafe_code, reason = "a view kept beside its owner")]
 mod member;
+mod methods;
 #[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
 mod options;
 #[allow(unsafe_code, reason = "passes on the promise that mapping needs")]
@@ -18,5 +19,6 @@ mod shortcuts;
 
 pub use index::SpiderIndex;
 pub use index_file::IndexFile;
-pub(crate) use member::{Member, Parsed, Structure, member_methods};
+pub(crate) use member::{Member, Parsed, Structure};
+pub(crate) use methods::member_methods;
 pub use options::OpenOptions;

@@ -12,6 +12,8 @@ mod combine;
 #[cfg(target_os = "linux")]
 mod commands;
 mod compressed;
+#[cfg(target_os = "linux")]
+mod damaged;
 mod detection;
 mod export;
 mod genome_tables;

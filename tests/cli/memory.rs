@@ -44,6 +44,8 @@ fn every_builder_fails_cleanly_under_a_falling_cap() {
         "combine not a out --layout interleaved",
         "combine or a a out",
         "wavelet build numbers out --format text",
+        "wavelet build numbers out --format text --arity 4",
+        "text build numbers out",
     ] {
         // In KiB. Below the least, the program cannot start a thread.
         let caps = std::iter::successors(Some(32 << 10), |cap| Some(cap * 3 / 4));

@@ -48,6 +48,8 @@ impl Folder {
     fn piped(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env_remove("CLICOLOR_FORCE");
+        // A backtrace can hang a program that is out of memory.
+        command.env_remove("RUST_BACKTRACE");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         // An ignored signal is inherited, and `nohup` or a shell's `&` may have started the tests.
         #[cfg(unix)]

@@ -23,7 +23,11 @@ fn even_and_uneven_symbols_at_the_ends_of_lines_groups_and_superblocks() {
         for longest in [1, 12, 40_000] {
             let mut symbols = Vec::new();
             while symbols.len() < len {
-                let symbol = if longest == 12 { random.u16(..).trailing_zeros() / 3 % 4 } else { random.u32(..4) };
+                let symbol = if longest == 12 {
+                    random.u16(..).trailing_zeros() / 3 % 4
+                } else {
+                    random.u32(..4)
+                };
                 symbols.resize(len.min(symbols.len() + random.usize(1..=longest)), symbol as u8);
             }
             check_every_kernel(&symbols, random.u8(..4) > 0, random);

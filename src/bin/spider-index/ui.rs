@@ -208,9 +208,9 @@ impl Progress {
                     bar.enable_steady_tick(Duration::from_millis(100));
                 }
             };
-            (sender, thread::spawn(show))
+            Some((sender, thread::Builder::new().spawn(show).ok()?))
         });
-        Self { bar, timer }
+        Self { bar, timer: timer.flatten() }
     }
 
     /// Goes on to other bytes.

@@ -51,7 +51,9 @@ impl Walks {
 impl ShardView<'_> {
     /// Replaces each row by the position of its suffix, which is below the number of rows.
     pub(in crate::text) fn positions(&self, rows: &mut [u32]) {
-        if super::transform::knob("A",0)==1 {return self.cpu.run(Locate2 { shard: self, rows });}
+        if super::transform::knob("A", 0) == 1 {
+            return self.cpu.run(Locate2 { shard: self, rows });
+        }
         self.cpu.run(Locate { shard: self, rows });
     }
 
@@ -159,7 +161,9 @@ impl Job for Locate2<'_> {
                 enter(&mut lanes[busy], rows[next].into());
                 (busy, next) = (busy + 1, next + 1);
             }
-            if busy == 0 { return; }
+            if busy == 0 {
+                return;
+            }
             let mut at = 0;
             while at < busy {
                 let lane = &mut lanes[at];
@@ -183,7 +187,8 @@ impl Job for Locate2<'_> {
                     lane.steps += 1;
                     enter(lane, place.min(last));
                 } else {
-                    (lane.place, lane.node, lane.depth) = (place, target - FIRST_NODE, lane.depth + 1);
+                    (lane.place, lane.node, lane.depth) =
+                        (place, target - FIRST_NODE, lane.depth + 1);
                     transform.digits.prefetch(place);
                     transform.digits.prefetch_superblock(place);
                     transform.prefetch_node(lane.node);

@@ -179,4 +179,7 @@ impl<'a> Transform<'a> {
     }
 }
 
-#[inline(never)] pub(super) fn knob(name:&str,d:usize)->usize{std::env::var(name).map_or(d,|v|v.parse().unwrap())}
+#[inline(never)]
+pub(super) fn knob(name: &str, d: usize) -> usize {
+    std::env::var(name).map_or(d, |v| v.parse().unwrap())
+}

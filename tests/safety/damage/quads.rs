@@ -30,7 +30,8 @@ fn any_changed_byte_of_quads_and_any_cut_is_refused() {
 #[test]
 fn garbage_in_quads_with_right_checksums_stays_in_range() {
     let (random, len) = (&mut Rng::with_seed(2), 130_000);
-    let symbols = Vec::from_iter((0..len).map(|at| if at % 50_000 < 9000 { 1 } else { random.u8(..4) }));
+    let symbols =
+        Vec::from_iter((0..len).map(|at| if at % 50_000 < 9000 { 1 } else { random.u8(..4) }));
     for file in [true, false].map(|has_samples| write(&symbols, has_samples)) {
         for (row, style) in rows(&file).flat_map(|row| (0..STYLES).map(move |style| (row, style))) {
             for (kind, rarity) in [(RANKS, 1), (RANKS, 4), (BLOCKS, 1), (LOCAL_RANKS, 9)] {

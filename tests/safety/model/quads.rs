@@ -64,7 +64,8 @@ pub fn write(symbols: &[u8], has_samples: bool) -> Vec<u8> {
 fn read(file: &[u8]) -> Vec<u8> {
     let lines = &file[extent(file, row_of(file, LINES).unwrap())];
     let bit = |at: usize| lines[at / 8] >> (at % 8) & 1;
-    let stored = (0..LEN.get(file) as usize).map(|position| position / 224 * 512 + 32 + position % 224);
+    let stored =
+        (0..LEN.get(file) as usize).map(|position| position / 224 * 512 + 32 + position % 224);
     stored.map(|at| bit(at) + 2 * bit(at + 256)).collect()
 }
 
@@ -90,11 +91,13 @@ pub fn check(
     quads.ranks_batch(&positions, &mut fours);
     let mut answered = (Vec::new(), Vec::new(), Vec::new());
     for (nth, (&symbol, &position)) in symbols.iter().zip(&positions).enumerate() {
-        let (got, rank, four) = (quads.get(position), quads.rank(symbol, position), quads.ranks(position));
+        let (got, rank, four) =
+            (quads.get(position), quads.rank(symbol, position), quads.ranks(position));
         let found = [[rank, ranks[nth]].as_slice(), &four, &fours[nth]].concat();
         assert!(found.iter().all(|&rank| rank <= position.min(len)));
         assert!(got.is_some() == (position < len) && got < Some(4));
-        let selects = [rank, rank.wrapping_sub(1), position].map(|it| (it, quads.select(symbol, it)));
+        let selects =
+            [rank, rank.wrapping_sub(1), position].map(|it| (it, quads.select(symbol, it)));
         assert!(selects.iter().all(|&(_, found)| found < Some(len)));
         answered.extend(selects.iter().filter_map(|&(rank, found)| Some((symbol, rank, found?))));
 

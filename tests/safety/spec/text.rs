@@ -62,7 +62,8 @@ fn invalid() -> Vec<(&'static str, Vec<u8>, &'static str, &'static str)> {
     };
     let parameter = |kind, value| change(kind, &|parameter, _| *parameter = value);
     let flip = |kind, at: usize, bits: u8| change(kind, &|_, bytes| bytes[at] ^= bits);
-    let values = |kind, values: &[u64], limit| change(kind, &|_, it| *it = sequence::encode(values, limit));
+    let values =
+        |kind, values: &[u64], limit| change(kind, &|_, it| *it = sequence::encode(values, limit));
     let swapped = |first, second| {
         let mut transform = plain().transform();
         transform.swap(first, second);
@@ -78,7 +79,12 @@ fn invalid() -> Vec<(&'static str, Vec<u8>, &'static str, &'static str)> {
     let [head, digits] = unsealed;
     vec![
         ("no-shard", member(5, 1, &[fields(&[1], 2)]), "open", "wrong-type"),
-        ("no-anchors", plain().encode_with(|all| all.retain(|it| it.0 != ANCHORS)), "open", "anchors"),
+        (
+            "no-anchors",
+            plain().encode_with(|all| all.retain(|it| it.0 != ANCHORS)),
+            "open",
+            "anchors",
+        ),
         ("short-head", change(HEAD, &|_, bytes| bytes.truncate(136)), "open", "text-head"),
         ("long-samples", change(SAMPLES, &|_, bytes| bytes.extend([0; 8])), "open", "samples"),
         ("interval-0", parameter(MARKS, 0), "open", "marks"),
@@ -93,7 +99,12 @@ fn invalid() -> Vec<(&'static str, Vec<u8>, &'static str, &'static str)> {
         ("lower-case-dna", flip(HEAD, 8, 4), "open", "text-head"),
         ("alphabet-too-large", flip(HEAD, 16, 1), "open", "codes"),
         ("common-byte-not-in-alphabet", flip(HEAD, 48, 1), "open", "text-head"),
-        ("too-many-prefixes", change(PREFIXES, &|_, bytes| bytes.extend([0; 8])), "open", "prefixes"),
+        (
+            "too-many-prefixes",
+            change(PREFIXES, &|_, bytes| bytes.extend([0; 8])),
+            "open",
+            "prefixes",
+        ),
         ("no-first-shard", join(&cut[1..]), "open", "text-head"),
         ("no-middle-shard", join(&[cut[0].clone(), cut[2].clone()]), "open", "text-head"),
         ("no-last-shard", join(&cut[..2]), "open", "text-head"),

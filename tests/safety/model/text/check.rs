@@ -12,7 +12,8 @@ pub fn check(
     random: &mut Rng,
 ) -> Result<Result<Documents>> {
     let kernel = if random.bool() { Kernel::Portable } else { Kernel::best() };
-    let index = TextIndex::from_file(&OpenOptions::new().kernel(kernel).file_from_bytes(owner, 0)?)?;
+    let index =
+        TextIndex::from_file(&OpenOptions::new().kernel(kernel).file_from_bytes(owner, 0)?)?;
     let document = |number| {
         let text = index.extract(number, ..).unwrap();
         assert_eq!(index.document_len(number), Some(text.len() as u64));

@@ -60,7 +60,15 @@ pub fn as_built(documents: &Documents, sample: usize, size: usize, flags: u64) -
         let bytes = Vec::from_iter(pieces.iter().flat_map(|piece| piece.1.clone()));
         let block_log = u64::from((bytes.len() + pieces.len()).ilog2()).clamp(8, 18) - 2;
         let (pieces, prefixes) = (Documents(pieces), best_prefixes(&bytes));
-        Shard { pieces, number, flags: flags | own, sample, block_log, tree: Tree::huffman, prefixes }
+        Shard {
+            pieces,
+            number,
+            flags: flags | own,
+            sample,
+            block_log,
+            tree: Tree::huffman,
+            prefixes,
+        }
     };
     (0..).zip(drafts).map(shard).collect()
 }
@@ -75,7 +83,8 @@ fn best_prefixes(bytes: &[u8]) -> (Vec<u8>, u32) {
         let covered: usize = ranked[..common].iter().map(|it| bytes.len() - it.0).sum();
         let most = (bytes.len() / if common > 4 { 1024 } else { 256 }).max(1);
         for len in (1..=16).filter(|&len| common.saturating_pow(len) <= most) {
-            let chance = (0..len).fold(1 << 30, |it: u64, _| it * covered as u64 / bytes.len() as u64);
+            let chance =
+                (0..len).fold(1 << 30, |it: u64, _| it * covered as u64 / bytes.len() as u64);
             best = best.max((u64::from(len) * chance, len, common));
         }
     }
@@ -124,7 +133,9 @@ impl Shard {
         let occurs = |byte: &u8| self.pieces.0.iter().any(|piece| piece.1.contains(byte));
         let (alphabet, mut text) = (Vec::from_iter((0..=255).filter(occurs)), Vec::new());
         for (_, bytes) in &self.pieces.0 {
-            text.extend(bytes.iter().map(|byte| 2 + alphabet.binary_search(byte).unwrap()).chain([1]));
+            text.extend(
+                bytes.iter().map(|byte| 2 + alphabet.binary_search(byte).unwrap()).chain([1]),
+            );
         }
         *text.last_mut().unwrap() = 0;
         (alphabet, text)
@@ -170,7 +181,8 @@ impl Shard {
         let (common, len) = &self.prefixes;
         let entry = |number: usize| {
             let byte = |at| common[number / common.len().pow(at) % common.len()];
-            let string = Vec::from_iter((0..*len).map(|at| 2 + alphabet.binary_search(&byte(at)).unwrap()));
+            let string =
+                Vec::from_iter((0..*len).map(|at| 2 + alphabet.binary_search(&byte(at)).unwrap()));
             let start = rows.partition_point(|&it| text[it..] < string[..]);
             let count = rows[start..].partition_point(|&it| text[it..].starts_with(&string));
             [start, start + count].map(|row| (if count > 0 { row as u32 } else { 0 }).to_le_bytes())
@@ -179,7 +191,11 @@ impl Shard {
             (MARKS, self.sample as u64, sequence::encode(&marks, text.len() as u64)),
             (SAMPLES, 0, fields(&samples, width).2),
             (ANCHORS, 0, fields(&anchors, width).2),
-            (PREFIXES, (*len).into(), (0..common.len().pow(*len)).flat_map(entry).flatten().collect()),
+            (
+                PREFIXES,
+                (*len).into(),
+                (0..common.len().pow(*len)).flat_map(entry).flatten().collect(),
+            ),
         ]
     }
 

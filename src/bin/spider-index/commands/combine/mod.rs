@@ -250,14 +250,17 @@ impl Work {
         }
         let share =
             self.inputs.len().div_ceil(thread::available_parallelism().map_or(1, NonZero::get));
+        let all = |files: &[Opened]| files.iter().try_for_each(one);
         let (own, others) = self.inputs.split_at(share);
         thread::scope(|scope| {
-            let threads = others
-                .chunks(share)
-                .map(|files| scope.spawn(move || files.iter().try_for_each(one)));
-            let threads = Vec::from_iter(threads);
-            own.iter().try_for_each(one)?;
-            threads.into_iter().try_for_each(|thread| thread.join().expect("verify does not panic"))
+            let start = |files| thread::Builder::new().spawn_scoped(scope, move || all(files));
+            let threads = Vec::from_iter(others.chunks(share).map(|files| (start(files), files)));
+            all(own)?;
+            threads.into_iter().try_for_each(|(thread, files)| match thread {
+                Ok(thread) => thread.join().expect("verify does not panic"),
+                // The system had no thread to spare.
+                Err(_) => all(files),
+            })
         })
     }
 

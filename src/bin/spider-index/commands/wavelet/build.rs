@@ -40,7 +40,7 @@ pub struct Args {
     table: TableFlags,
 
     /// 4 puts two bits of each value in a level. That is faster, and takes 16% of extra space, not 4%
-    #[arg(long, default_value = "2", value_parser = one_of(&[2, 4], |arity| if arity == 2 { "2" } else { "4" }))]
+    #[arg(long, default_value = "2", value_parser = one_of(&[2u8, 4], |arity| if arity == 2 { "2" } else { "4" }))]
     arity: u8,
 
     /// A name for the matrix, so that `cat` can join several in one file
