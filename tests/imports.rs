@@ -27,6 +27,8 @@ fn modules(folder: &Path, parent: &[String], found: &mut BTreeMap<Module, String
                 // In a module inside the file, `super` is the file.
                 is_nested =
                     line.starts_with("mod ") && line.ends_with('{') || is_nested && line != "}";
+                // `pub(in path)` imports nothing.
+                let line = line.replace("pub(in crate::", "pub(in ");
                 code += &line.replace("super::", if is_nested { "self::" } else { "super::" });
                 code += "\n";
             }

@@ -165,9 +165,8 @@ fn list_ones(words: &[[u8; 8]], skip: u32, places: &mut [u32]) -> usize {
         next = words.next();
         let mut found = [[0; 8]; 8];
         for (nth, byte) in word.to_le_bytes().into_iter().enumerate() {
-            for at in 0..8 {
-                found[nth][at] =
-                    (PLACES.0[usize::from(byte)][at] + 8 * nth as u32).wrapping_add(start);
+            for (found, place) in found[nth].iter_mut().zip(&PLACES.0[usize::from(byte)]) {
+                *found = (place + 8 * nth as u32).wrapping_add(start);
             }
         }
         // Each byte writes eight places, and the next overwrites those that are wrong.

@@ -8,6 +8,8 @@ use super::search::Hit;
 use crate::error::Result;
 use crate::storage;
 
+type FoundLine<'a> = dyn FnMut(u64, u64, &[u8]) -> Result<()> + 'a;
+
 impl Piece<'_> {
     /// The line feeds of its document before an offset that is in the piece, or at its end.
     fn line_at(&self, offset: u64) -> u64 {
@@ -88,11 +90,7 @@ impl TextIndex {
         Ok(())
     }
 
-    fn read_lines(
-        &self,
-        mut lines: Vec<(u64, u64)>,
-        found: &mut dyn FnMut(u64, u64, &[u8]) -> Result<()>,
-    ) -> Result<()> {
+    fn read_lines(&self, mut lines: Vec<(u64, u64)>, found: &mut FoundLine<'_>) -> Result<()> {
         lines.sort_unstable();
         lines.dedup();
         let (mut lines, mut ranges, mut bytes) = (&lines[..], Vec::new(), Vec::new());

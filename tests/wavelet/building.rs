@@ -140,8 +140,10 @@ fn progress_reaches_its_end_at_arity_4() {
             (Vec::from_iter((0..9000).map(|at| at % (1 << width))), Vec::new());
         let (options, mut writer) =
             (WaveletOptions::new().arity(4), IndexWriter::new(Output::memory()));
-        let levels =
-            options.write::<u32>(&values, &mut writer, |done, all| Ok(steps.push((done, all))));
+        let levels = options.write::<u32>(&values, &mut writer, |done, all| {
+            steps.push((done, all));
+            Ok(())
+        });
         assert_eq!(levels.unwrap(), usize::div_ceil(width, 2));
         assert!(steps.is_sorted() && steps.last().is_some_and(|(done, all)| done == all));
     }
@@ -158,8 +160,11 @@ fn very_many_distinct_values_get_their_codes_and_can_be_stopped() {
     table.dedup();
 
     let (mut writer, mut early) = (IndexWriter::new(Output::memory()), 0);
-    WaveletMatrix::write(&values, &mut writer, |done, _| Ok(early += usize::from(done == 0)))
-        .unwrap();
+    WaveletMatrix::write(&values, &mut writer, |done, _| {
+        early += usize::from(done == 0);
+        Ok(())
+    })
+    .unwrap();
     assert!(early > values.len() >> 17, "only {early} chances to stop while values were sought");
     let matrix = WaveletMatrix::from_bytes(writer.finish().unwrap().into_bytes().unwrap()).unwrap();
     let stored = matrix.levels()[0].attachment().unwrap()[24..].as_chunks().0;

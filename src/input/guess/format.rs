@@ -329,7 +329,7 @@ impl<'a> Sample<'a> {
             Err(error) if self.is_cut && matches!(error.downcast_ref(), Some(Fault::Unclosed)) => {
                 Ok(self.text.iter().any(u8::is_ascii_alphanumeric))
             }
-            result => result.map(|()| builder.len() > 0),
+            result => result.map(|()| !builder.is_empty()),
         }
     }
 

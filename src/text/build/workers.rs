@@ -12,6 +12,7 @@ use super::draft::Draft;
 use super::encode::encode_shard;
 use crate::bits::builder::{Built, IndexWriter, Output};
 use crate::error::{Error, Result};
+use crate::storage::out_of_memory;
 
 const TICK: Duration = Duration::from_millis(100);
 
@@ -57,7 +58,7 @@ impl Workers {
         if is_small {
             work();
         } else {
-            std::thread::Builder::new().spawn(work)?;
+            std::thread::Builder::new().spawn(work).map_err(|_| out_of_memory())?;
         }
         self.running.push_back((receiver, bytes));
         Ok(())

@@ -64,7 +64,10 @@ fn a_watcher_sees_each_shard_and_its_error_leaves_the_old_file() {
     let (path, options) = (folder.path().join("x.spdr"), TextOptions::new().shard_size(2000));
     let (sender, seen) = mpsc::channel();
     let mut builder = TextBuilder::new(Output::file(&path).unwrap(), options).unwrap();
-    builder.watch(move |now| Ok(sender.send((now.pushed, now.indexed)).unwrap()));
+    builder.watch(move |now| {
+        sender.send((now.pushed, now.indexed)).unwrap();
+        Ok(())
+    });
     builder.push("old", [b'a'; 5000]).unwrap();
     builder.finish().unwrap();
     let written = Vec::from_iter(seen.iter().filter(|(pushed, indexed)| pushed == indexed));

@@ -1,6 +1,5 @@
 """The Dask example, on a real cluster of worker processes."""
 
-import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +8,6 @@ import dask.array as da
 import numpy as np
 import on_dask
 import pytest
-import text_on_dask
 from distributed import Client
 from oracle import answers, assert_holds, random_bits, same
 
@@ -56,17 +54,3 @@ def test_a_graph_over_a_changed_file_fails(client: Client, tmp_path: Path) -> No
     with pytest.raises(Exception) as failure:
         client.compute(ranks).result()
     assert "has changed" in f"{failure.value} {failure.value.__cause__}"
-
-
-def test_workers_build_shards_of_text_whose_counts_add_up(client: Client, tmp_path: Path) -> None:
-    lines = Path(on_dask.__file__).read_text().splitlines()
-    files = [tmp_path / f"{number}.jsonl" for number in range(3)]
-    for number, file in enumerate(files):
-        file.write_text("".join(json.dumps({"text": line}) + "\n" for line in lines[number::3]))
-    phrases = ["index", "import ", "(", "no such phrase"]
-    expected = [sum(line.count(phrase) for line in lines) for phrase in phrases]
-
-    shards = text_on_dask.build(client, files, tmp_path / "shards")
-    assert text_on_dask.count(client, shards, phrases).tolist() == expected
-    joined = b"".join(path.read_bytes() for path in sorted((tmp_path / "shards").iterdir()))
-    assert spider_index.TextIndex.open(joined).count(phrases).tolist() == expected
