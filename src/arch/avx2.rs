@@ -90,8 +90,8 @@ impl<const PDEP: bool> Ops for Avx2<PDEP> {
         let rank = rank as u32 + ((word(line, 0) ^ flip) & !(u64::MAX << skip)).count_ones();
         // SAFETY: `self` proves the features, and each load is inside `line` or a table.
         let nearest = unsafe {
-            let counts =
-                _mm256_packus_epi32(count_words(line.as_ptr()), count_words(line.as_ptr().add(32)));
+            let (first, second) = (load(line.as_ptr()), load(line.as_ptr().add(32)));
+            let counts = _mm256_packus_epi32(count_words(first), count_words(second));
             let (low, high) =
                 (_mm256_castsi256_si128(counts), _mm256_extracti128_si256::<1>(counts));
             let order = _mm_loadu_si128(TABLES.order.as_ptr().cast());
@@ -111,6 +111,23 @@ impl<const PDEP: bool> Ops for Avx2<PDEP> {
             return ABSENT;
         }
         u64::from(index) * 64 + self.select_in_word(found, rank.into()) - u64::from(skip)
+    }
+
+    #[inline(always)]
+    fn count_shared(self, a: &[Line], b: &[Line], skip: u32) -> u64 {
+        // SAFETY: `self` proves the features, and each load is of 32 bytes of a line or a table.
+        unsafe {
+            let data = if skip > 0 { load(TABLES.data.as_ptr()) } else { _mm256_set1_epi8(-1) };
+            let mut sums = _mm256_setzero_si256();
+            for (a, b) in a.iter().zip(b) {
+                let (a, b) = (a.as_ptr(), b.as_ptr());
+                let first = _mm256_and_si256(_mm256_and_si256(load(a), load(b)), data);
+                let second = _mm256_and_si256(load(a.add(32)), load(b.add(32)));
+                let both = _mm256_add_epi64(count_words(first), count_words(second));
+                sums = _mm256_add_epi64(sums, both);
+            }
+            std::mem::transmute::<__m256i, [u64; 4]>(sums).into_iter().sum()
+        }
     }
 
     // These two are assembly so that they also inline into a caller without the features.
@@ -156,12 +173,12 @@ unsafe fn load(bytes: *const u8) -> __m256i {
 /// The ones in each of four words.
 ///
 /// # Safety
-/// As for [`load`].
+/// The CPU must have AVX2.
 #[inline(always)]
-unsafe fn count_words(words: *const u8) -> __m256i {
+unsafe fn count_words(bytes: __m256i) -> __m256i {
     // SAFETY: the caller's promise, and the tables have 32 bytes each.
     unsafe {
-        let (bytes, nibble) = (load(words), load(TABLES.nibble.as_ptr()));
+        let nibble = load(TABLES.nibble.as_ptr());
         let low = _mm256_and_si256(bytes, nibble);
         let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble);
         let low = _mm256_shuffle_epi8(load(TABLES.four_plus.as_ptr()), low);

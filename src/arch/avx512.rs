@@ -109,6 +109,19 @@ impl Ops for Avx512 {
     }
 
     #[inline(always)]
+    fn count_shared(self, a: &[Line], b: &[Line], skip: u32) -> u64 {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let (data, mut sums) = (self.load(&Constants::of(skip).data), _mm512_setzero_si512());
+            for (a, b) in a.iter().zip(b) {
+                let both = _mm512_and_si512(_mm512_and_si512(self.load(a), self.load(b)), data);
+                sums = _mm512_add_epi64(sums, _mm512_popcnt_epi64(both));
+            }
+            _mm512_reduce_add_epi64(sums) as u64
+        }
+    }
+
+    #[inline(always)]
     fn rank(self, line: &Line, skip: u32, count: u64) -> u64 {
         let constants = Constants::of(skip);
         // SAFETY: `self` proves the features.

@@ -37,13 +37,8 @@ impl Job for CountOnes<'_> {
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) -> u64 {
-        let (fours, rest) = self.0.as_chunks::<4>();
-        let mut ones = 0;
-        for four in fours {
-            for &word in four {
-                ones += ops.count_word(u64::from_ne_bytes(word));
-            }
-        }
+        let (lines, rest) = self.0.as_flattened().as_chunks();
+        let (ones, rest) = (ops.count_shared(lines, lines, 0), rest.as_chunks().0);
         rest.iter().fold(ones, |ones, &word| ones + ops.count_word(u64::from_ne_bytes(word)))
     }
 }

@@ -56,6 +56,16 @@ pub(crate) trait Ops: QuadOps {
     fn count(self, line: &Line, skip: u32) -> u64 {
         self.rank(line, skip, 512 - u64::from(skip))
     }
+
+    /// The ones among the data bits that both lines of a pair have, over all pairs.
+    #[inline(always)]
+    fn count_shared(self, a: &[Line], b: &[Line], skip: u32) -> u64 {
+        let mut ones = 0;
+        for (a, b) in a.iter().zip(b) {
+            ones += self.count(&std::array::from_fn(|at| a[at] & b[at]), skip);
+        }
+        ones
+    }
 }
 
 /// An algorithm over any kernel. Implementations mark `run` as `#[inline(always)]`.

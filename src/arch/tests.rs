@@ -29,6 +29,11 @@ impl Job for Check<'_> {
                     .map(|&place| u64::from(place) + u64::from(skip))
                     .eq(places.iter().copied())
             );
+            if bit {
+                let (a, b) = ([*line, [0x55; 64], *line], [*line; 2]);
+                let even = places.iter().filter(|&at| at % 2 == 0).count();
+                assert_eq!(ops.count_shared(&a, &b, skip), (places.len() + even) as u64);
+            }
             for end in (u64::from(skip)..=512).filter(|_| bit) {
                 let expected = places.partition_point(|&at| at < end) as u64;
                 assert_eq!(ops.rank(line, skip, end - u64::from(skip)), expected);

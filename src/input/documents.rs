@@ -95,7 +95,7 @@ pub struct DocumentOptions {
 /// options.column = Some("body".into());
 /// let (built, notes) = documents.build(&options, Output::memory(), TextOptions::new(), |_| Ok(()))?;
 /// let text = TextIndex::from_bytes(built.into_bytes()?)?;
-/// assert_eq!((text.document_count(), text.count("be"), notes.len()), (2, 3, 0));
+/// assert_eq!((text.document_count(), text.count(b"be"), notes.len()), (2, 3, 0));
 /// # Ok::<(), spider_index::Error>(())
 /// ```
 #[derive(Debug)]

@@ -6,7 +6,7 @@ use super::bitmap::BLOCK_BYTES;
 use super::evaluator::{Evaluator, Step};
 use super::expression::{Expression, Token};
 use super::plan::Plan;
-use crate::arch::{self, Job, Line, Ops};
+use crate::arch::{Job, Line, Ops};
 use crate::bits::view::{IndexView, Sections};
 
 /// So many ones or runs are sooner looked up in another index than a plan is made.
@@ -80,13 +80,6 @@ impl Job for CountShared<'_> {
 
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) -> u64 {
-        let mut ones = 0;
-        for (a, b) in self.0.iter().zip(self.1) {
-            for word in 0..8 {
-                let local_rank = if word == 0 { 8 * (size_of::<Line>() - BLOCK_BYTES) } else { 0 };
-                ones += ops.count_word((arch::word(a, word) & arch::word(b, word)) >> local_rank);
-            }
-        }
-        ones
+        ops.count_shared(self.0, self.1, 8 * (size_of::<Line>() - BLOCK_BYTES) as u32)
     }
 }

@@ -6,7 +6,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyIndexError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
-use spider_index::{ErrorKind, IndexWriter, OpenOptions, WaveletMatrix as Matrix};
+use spider_index::{ErrorKind, IndexWriter, OpenOptions, WaveletMatrix as Matrix, WaveletOptions};
 
 use crate::buffers::{Bytes, Dtype, Object};
 use crate::errors::{InvalidIndexError, Raised, raise, spell_error};
@@ -35,25 +35,46 @@ fn python_half<'py>(py: Python<'py>, name: &str) -> PyResult<Object<'py>> {
 #[pymethods]
 impl WaveletMatrix {
     /// Builds a matrix of bytes, or of integers from 0 to 2**64 - 1, in the file `path` or else in
-    /// memory. `force` is as for `spider_index.build`.
+    /// memory.
+    ///
+    /// arity: 4 puts two bits of each value in a level. That is faster, and takes 16% of extra
+    ///     space, not 4%.
+    /// name: lets one file hold several matrices, once their files are joined end to end.
+    /// force: as for `spider_index.build`.
     #[staticmethod]
-    #[pyo3(signature = (values, path=None, *, force=false))]
+    #[pyo3(signature = (values, path=None, *, arity=2, name=None, force=false))]
     fn build<'py>(
         values: &Object<'py>,
         path: Option<&Object<'py>>,
+        arity: u8,
+        name: Option<&str>,
         force: bool,
     ) -> PyResult<Object<'py>> {
-        python_half(values.py(), "build")?.call1((values, path, force))
+        python_half(values.py(), "build")?.call1((values, path, arity, name, force))
     }
 
     /// Opens the matrix in a file or a read-only buffer, with the options of `spider_index.open`.
+    /// `name` picks one of several.
     #[staticmethod]
-    #[pyo3(signature = (source, **options))]
+    #[pyo3(signature = (source, *, name=None, **options))]
     fn open<'py>(
         source: &Object<'py>,
+        name: Option<&str>,
         options: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Object<'py>> {
-        python_half(source.py(), "open")?.call((source,), options)
+        python_half(source.py(), "open")?.call((source, name), options)
+    }
+
+    /// The name that it was built with, if any.
+    #[getter]
+    fn name(&self) -> Option<&str> {
+        self.matrix.name()
+    }
+
+    /// 2 or 4.
+    #[getter]
+    fn arity(&self) -> u8 {
+        self.matrix.arity()
     }
 
     fn __len__(&self) -> PyResult<usize> {
@@ -178,12 +199,12 @@ impl WaveletMatrix {
     }
 
     fn __repr__(&self) -> String {
-        let (len, levels) = (self.matrix.len(), self.matrix.levels().len());
-        format!("<WaveletMatrix of {len} values, {levels} bits each>")
+        let (len, width) = (self.matrix.len(), self.matrix.width());
+        format!("<WaveletMatrix of {len} values, {width} bits each>")
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        Ok(python_half(py, "reduce")?.call1((&self.file,))?.cast_into()?)
+        Ok(python_half(py, "reduce")?.call1((&self.file, self.name()))?.cast_into()?)
     }
 }
 
@@ -193,19 +214,29 @@ impl WaveletMatrix {
     }
 }
 
-/// The matrix among the indexes of a file.
+/// A matrix among the indexes of a file.
 #[pyfunction]
-pub fn matrix_in(file: Py<File>) -> PyResult<WaveletMatrix> {
-    let matrix = Matrix::from_file(&file.get().file).map_err(|error| match error.kind() {
-        ErrorKind::NoSuchIndex { .. } => InvalidIndexError::new_err(spell_error(&error)),
-        _ => raise(error),
-    })?;
+pub fn matrix_in(file: Py<File>, name: Option<&str>) -> PyResult<WaveletMatrix> {
+    let matrix = match name {
+        Some(name) => Matrix::named(&file.get().file, name).map_err(raise),
+        None => Matrix::from_file(&file.get().file).map_err(|error| match error.kind() {
+            ErrorKind::NoSuchIndex { .. } => InvalidIndexError::new_err(spell_error(&error)),
+            _ => raise(error),
+        }),
+    }?;
     Ok(WaveletMatrix { matrix, file })
 }
 
 /// Builds a matrix of unsigned values of `size` bytes, and returns its file.
 #[pyfunction]
-pub fn build_matrix(values: &Object<'_>, size: usize, target: Target) -> PyResult<Option<File>> {
+pub fn build_matrix(
+    values: &Object<'_>,
+    size: usize,
+    target: Target,
+    arity: u8,
+    name: Option<&str>,
+) -> PyResult<Option<File>> {
+    let options = name.into_iter().fold(WaveletOptions::new().arity(arity), WaveletOptions::name);
     let (py, values) = (values.py(), Bytes::new(values)?);
     py.detach(|| {
         let (output, _, delivery) = target.start()?;
@@ -213,10 +244,10 @@ pub fn build_matrix(values: &Object<'_>, size: usize, target: Target) -> PyResul
         let mut pulse = Pulse::default();
         let progress = |_, _| Ok(pulse.check().map_err(|exception| raised.keep(exception))?);
         match size {
-            1 => Matrix::write(values.as_ref(), &mut writer, progress),
-            2 => Matrix::write(items::<u16>(&values)?, &mut writer, progress),
-            4 => Matrix::write(items::<u32>(&values)?, &mut writer, progress),
-            _ => Matrix::write(items::<u64>(&values)?, &mut writer, progress),
+            1 => options.write(values.as_ref(), &mut writer, progress),
+            2 => options.write(items::<u16>(&values)?, &mut writer, progress),
+            4 => options.write(items::<u32>(&values)?, &mut writer, progress),
+            _ => options.write(items::<u64>(&values)?, &mut writer, progress),
         }
         .map_err(|error| raised.or(error))?;
         delivery.deliver(writer.finish().map_err(raise)?, OpenOptions::new())

@@ -56,8 +56,8 @@ pub fn as_built(documents: &Documents, sample: usize, size: usize, flags: u64) -
         }
     }
     drafts.last_mut().unwrap().0 |= IS_LAST;
-    let shard = |(number, (own, pieces)): (u64, (u64, Vec<(_, Vec<u8>)>))| {
-        let bytes = Vec::from_iter(pieces.iter().flat_map(|piece| piece.1.clone()));
+    let shard = |(number, (own, pieces)): (u64, (u64, Vec<_>))| {
+        let bytes = Vec::from_iter(pieces.iter().flat_map(|piece: &(_, Vec<u8>)| piece.1.clone()));
         let block_log = u64::from((bytes.len() + pieces.len()).ilog2()).clamp(8, 18) - 2;
         let (pieces, prefixes) = (Documents(pieces), best_prefixes(&bytes));
         Shard {

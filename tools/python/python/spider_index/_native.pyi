@@ -135,10 +135,21 @@ class SpiderIndex:
 class WaveletMatrix:
     @staticmethod
     def build(
-        values: ArrayLike, path: FilePath | None = None, *, force: bool = False
+        values: ArrayLike,
+        path: FilePath | None = None,
+        *,
+        arity: int = 2,
+        name: str | None = None,
+        force: bool = False,
     ) -> WaveletMatrix: ...
     @staticmethod
-    def open(source: Source, **options: Unpack[Options]) -> WaveletMatrix: ...
+    def open(
+        source: Source, *, name: str | None = None, **options: Unpack[Options]
+    ) -> WaveletMatrix: ...
+    @property
+    def name(self) -> str | None: ...
+    @property
+    def arity(self) -> int: ...
     def __len__(self) -> int: ...
     def __contains__(self, value: object, /) -> bool: ...
     @overload

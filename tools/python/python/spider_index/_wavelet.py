@@ -10,7 +10,9 @@ from ._native import WaveletMatrix
 from ._output import Guard, Target
 
 
-def build(values: object, path: _open.FilePath | None, force: bool) -> WaveletMatrix:
+def build(
+    values: object, path: _open.FilePath | None, arity: int, name: str | None, force: bool
+) -> WaveletMatrix:
     if isinstance(values, str):
         raise TypeError("expected bytes or integers, found str; give `text.encode()`")
     is_bytes = isinstance(values, bytes | mmap.mmap)
@@ -31,17 +33,18 @@ def build(values: object, path: _open.FilePath | None, force: bool) -> WaveletMa
     guard.check_input(values)
     guard.check_head(data[:8].tobytes())
     target = Target.at(guard.path)
-    return _native.matrix_in(_native.build_matrix(data.data.toreadonly(), array.itemsize, target))
+    file = _native.build_matrix(data.data.toreadonly(), array.itemsize, target, arity, name)
+    return _native.matrix_in(file, name)
 
 
-def open(source: _open.Source, **options: Unpack[_open.Options]) -> WaveletMatrix:
-    return _native.matrix_in(_native.File(_open.request(source, 0, None, **options), 0))
+def open(source: _open.Source, name: str | None, **options: Unpack[_open.Options]) -> WaveletMatrix:
+    return _native.matrix_in(_native.File(_open.request(source, 0, None, **options), 0), name)
 
 
-def reduce(file: _native.File) -> tuple[object, ...]:
-    return reopen, _open.reduce_file(file)
+def reduce(file: _native.File, name: str | None) -> tuple[object, ...]:
+    return reopen, (*_open.reduce_file(file), name)
 
 
-def reopen(origin: _open.Origin, checksum: int) -> WaveletMatrix:
+def reopen(origin: _open.Origin, checksum: int, name: str | None = None) -> WaveletMatrix:
     """Unpickles a matrix. Stored pickles name this function."""
-    return _native.matrix_in(_open.reopen_file(origin, checksum))
+    return _native.matrix_in(_open.reopen_file(origin, checksum), name)
