@@ -10,6 +10,9 @@ const NONE: Rows = [0, 0];
 /// Fewer patterns than this are faster one by one.
 const FEW: usize = 3;
 
+/// The patterns that a batch keeps going.
+const LANES: usize = 32;
+
 impl ShardView<'_> {
     /// The start is at most the end. An empty pattern has no rows.
     pub(in crate::text) fn rows(&self, pattern: &[u8]) -> Rows {
@@ -147,11 +150,10 @@ impl Job for Many<'_> {
     #[inline(always)]
     fn run<K: Ops>(self, ops: K) {
         let Self { shard, patterns, found } = self;
-        let (mut lanes, mut busy, mut next) = ([Lane::default(); 128], 0, 0);
-        let lanes_n = super::transform::knob("L", 32);
+        let (mut lanes, mut busy, mut next) = ([Lane::default(); LANES], 0, 0);
         loop {
-            while busy < lanes_n && next < patterns.len() {
-                let ahead = patterns.get(next + lanes_n).and_then(|it| shard.prefixes.find(it));
+            while busy < LANES && next < patterns.len() {
+                let ahead = patterns.get(next + LANES).and_then(|it| shard.prefixes.find(it));
                 ahead.inspect(|(entry, _)| IntoCache.prefetch(&entry[..], 0));
                 let (rows, rest) = shard.start(patterns[next]);
                 lanes[busy] = Lane { rest, nth: next as u32, ..Lane::default() };

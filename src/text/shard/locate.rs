@@ -51,9 +51,6 @@ impl Walks {
 impl ShardView<'_> {
     /// Replaces each row by the position of its suffix, which is below the number of rows.
     pub(in crate::text) fn positions(&self, rows: &mut [u32]) {
-        if super::transform::knob("A", 0) == 1 {
-            return self.cpu.run(Locate2 { shard: self, rows });
-        }
         self.cpu.run(Locate { shard: self, rows });
     }
 
@@ -86,12 +83,11 @@ impl Job for Locate<'_> {
     fn run<K: Ops>(self, ops: K) {
         let Self { shard, rows } = self;
         let (transform, marks, sample) = (shard.transform, shard.marks, shard.shape.sample);
-        let lanes_n = super::transform::knob("W", 64);
         let last = u64::from(transform.rows - 1);
         let (mut lanes, mut arrived) = ([Lane::default(); LANES], [Lane::default(); LANES]);
         let (mut walks, mut busy, mut waiting, mut next) = (Walks::new(), 0, 0, 0);
         while busy + waiting > 0 || next < rows.len() {
-            while busy < lanes_n && next < rows.len() {
+            while busy < LANES && next < rows.len() {
                 lanes[busy] = Lane { at: rows[next], steps: 0, nth: next as u32 };
                 transform.digits.prefetch(rows[next].into());
                 marks.prefetch_search(&mut IntoCache, rows[next].into(), 1);
@@ -118,80 +114,6 @@ impl Job for Locate<'_> {
                     marks.prefetch_search(&mut IntoCache, row, 1);
                     lanes[busy] = Lane { at: row as u32, steps: lane.steps + 1, ..lane };
                     busy += 1;
-                }
-            }
-        }
-    }
-}
-
-struct Locate2<'a> {
-    shard: &'a ShardView<'a>,
-    rows: &'a mut [u32],
-}
-
-#[derive(Clone, Copy, Default)]
-struct Lane2 {
-    place: u64,
-    node: u32,
-    depth: u32,
-    steps: u32,
-    nth: u32,
-}
-
-impl Job for Locate2<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<K: Ops>(self, ops: K) {
-        let Self { shard, rows } = self;
-        let (transform, marks, sample) = (&shard.transform, &shard.marks, shard.shape.sample);
-        let last = u64::from(transform.rows - 1);
-        let lanes_n = super::transform::knob("W", 64);
-        let (mut lanes, mut busy, mut next) = ([Lane2::default(); LANES], 0, 0);
-        let enter = |lane: &mut Lane2, row: u64| {
-            (lane.place, lane.node, lane.depth) = (row, transform.block(row as u32), 0);
-            transform.digits.prefetch(row);
-            transform.digits.prefetch_superblock(row);
-            transform.prefetch_node(lane.node);
-            marks.prefetch_search(&mut IntoCache, row, 1);
-        };
-        loop {
-            while busy < lanes_n && next < rows.len() {
-                lanes[busy] = Lane2 { nth: next as u32, ..Lane2::default() };
-                enter(&mut lanes[busy], rows[next].into());
-                (busy, next) = (busy + 1, next + 1);
-            }
-            if busy == 0 {
-                return;
-            }
-            let mut at = 0;
-            while at < busy {
-                let lane = &mut lanes[at];
-                at += 1;
-                if lane.depth == 0 {
-                    let mark = shard.mark_at(ops, lane.place);
-                    if mark.is_some() || u64::from(lane.steps) + 1 >= sample {
-                        (lane.place, lane.depth) = (mark.unwrap_or(0), u32::MAX);
-                        shard.samples.prefetch(&mut IntoCache, lane.place);
-                        continue;
-                    }
-                } else if lane.depth == u32::MAX {
-                    let position = shard.samples.get_narrow(lane.place) * sample;
-                    rows[lane.nth as usize] = (position + u64::from(lane.steps)).min(last) as u32;
-                    (at, busy) = (at - 1, busy - 1);
-                    lanes[at] = lanes[busy];
-                    continue;
-                }
-                let (place, target) = transform.read_digit(ops, lane.node, lane.place);
-                if target < FIRST_NODE || lane.depth + 1 == MAX_DIGITS {
-                    lane.steps += 1;
-                    enter(lane, place.min(last));
-                } else {
-                    (lane.place, lane.node, lane.depth) =
-                        (place, target - FIRST_NODE, lane.depth + 1);
-                    transform.digits.prefetch(place);
-                    transform.digits.prefetch_superblock(place);
-                    transform.prefetch_node(lane.node);
                 }
             }
         }

@@ -28,7 +28,7 @@ pub(in crate::text) const FIRST_NODE: u32 = 512;
 pub(super) const ABSENT: u32 = 1 << 31;
 
 /// The walks that a batch keeps going.
-pub(super) const LANES: usize = 128;
+pub(super) const LANES: usize = 64;
 
 /// A signed shift in the high 40 bits, and a target in the low 24.
 #[derive(Clone, Copy)]
@@ -177,9 +177,4 @@ impl<'a> Transform<'a> {
         };
         [self.row(start), self.row(end)]
     }
-}
-
-#[inline(never)]
-pub(super) fn knob(name: &str, d: usize) -> usize {
-    std::env::var(name).map_or(d, |v| v.parse().unwrap())
 }

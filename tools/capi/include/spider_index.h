@@ -62,6 +62,9 @@ typedef struct SpiderFile SpiderFile;
 // An open index.
 typedef struct SpiderIndex SpiderIndex;
 
+// An open text index: documents of any bytes, with count, locate and extract.
+typedef struct SpiderText SpiderText;
+
 // An open wavelet matrix: a sequence of numbers with get, rank, select, count and quantile.
 typedef struct SpiderWavelet SpiderWavelet;
 
@@ -151,6 +154,22 @@ typedef struct SpiderRun {
     // The position after its last.
     uint64_t end;
 } SpiderRun;
+
+// So many bytes, which may hold zeros.
+typedef struct SpiderBytes {
+    // The first of them.
+    const void *bytes;
+    // How many there are.
+    size_t size;
+} SpiderBytes;
+
+// A place where a pattern occurs.
+typedef struct SpiderHit {
+    // The number of the document, from 0.
+    uint64_t document;
+    // The bytes of that document before the match.
+    uint64_t offset;
+} SpiderHit;
 
 #ifdef __cplusplus
 extern "C" {
@@ -452,6 +471,69 @@ enum SpiderStatus spider_combine_count(const char *operation,
 
 // The message of this thread's latest failure, or "". It is valid until the thread's next one.
 const char *spider_last_error(void);
+
+// Maps the text index in a file, which `spider-index text build` makes. With null options, it
+// is read at random, so a few searches read little. After a failure `*text` is null.
+enum SpiderStatus spider_text_open(const char *path,
+                                   const struct SpiderOpenOptions *options,
+                                   struct SpiderText **text);
+
+// Opens the text index among the members of an open file, which it may outlive.
+enum SpiderStatus spider_text_from_file(const struct SpiderFile *file, struct SpiderText **text);
+
+// Frees a text index. Null is allowed.
+void spider_text_close(struct SpiderText *text);
+
+// Checks every byte. The message names the damaged section.
+enum SpiderStatus spider_text_verify(const struct SpiderText *text);
+
+// The number of documents.
+enum SpiderStatus spider_text_document_count(const struct SpiderText *text, uint64_t *answer);
+
+// The bytes in a document.
+enum SpiderStatus spider_text_document_len(const struct SpiderText *text,
+                                           uint64_t document,
+                                           uint64_t *answer);
+
+// The name of a document. It may be any bytes, does not end with a zero, and lives as long as `text`.
+enum SpiderStatus spider_text_document_name(const struct SpiderText *text,
+                                            uint64_t document,
+                                            struct SpiderBytes *answer);
+
+// The number of the one document whose name is these `size` bytes.
+enum SpiderStatus spider_text_find_document(const struct SpiderText *text,
+                                            const void *name,
+                                            size_t size,
+                                            uint64_t *answer);
+
+// How often a pattern of `size` bytes occurs, overlaps included. An empty pattern is an error.
+enum SpiderStatus spider_text_count(const struct SpiderText *text,
+                                    const void *pattern,
+                                    size_t size,
+                                    uint64_t *answer);
+
+// `spider_text_count` for each of `count` patterns, several times as fast as a loop.
+enum SpiderStatus spider_text_count_batch(const struct SpiderText *text,
+                                          const struct SpiderBytes *patterns,
+                                          uint64_t *answers,
+                                          size_t count);
+
+// Stores the hits of a pattern in order, and their number in `*count`. If there are more than
+// `capacity`, it stores so many, which need not be the first. `spider_text_count` says how many
+// there are.
+enum SpiderStatus spider_text_locate(const struct SpiderText *text,
+                                     const void *pattern,
+                                     size_t size,
+                                     struct SpiderHit *hits,
+                                     size_t capacity,
+                                     size_t *count);
+
+// Copies `size` bytes of a document, from byte `start` on, to `bytes`.
+enum SpiderStatus spider_text_extract(const struct SpiderText *text,
+                                      uint64_t document,
+                                      uint64_t start,
+                                      void *bytes,
+                                      size_t size);
 
 // Builds a matrix of `count` unsigned values, each of `width` bytes: 1, 2, 4 or 8.
 //

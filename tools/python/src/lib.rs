@@ -38,4 +38,7 @@ mod _native {
         text::{Text, build_text, build_text_from_path},
         wavelet::{WaveletMatrix, build_matrix, matrix_in},
     };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

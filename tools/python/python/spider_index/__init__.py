@@ -8,12 +8,15 @@
 array([3, 0, 2])
 """
 
+from . import _native
 from ._build import build
 from ._named import IndexFile
 from ._native import InvalidIndexError, SpiderIndex, WaveletMatrix
 from ._open import open, open_all
 from ._sets import Expression, intersection, union
 from ._text import TextIndex
+
+__version__: str = _native.VERSION
 
 __all__ = [
     "Expression",

@@ -37,7 +37,10 @@ __all__ = [
     "Text",
     "build_text",
     "build_text_from_path",
+    "VERSION",
 ]
+
+VERSION: str
 
 _One: TypeAlias = int | np.integer[Any]
 _Many: TypeAlias = NDArray[np.integer[Any]] | Sequence[_One | _Many]
