@@ -7,6 +7,7 @@
 use super::avx2_lists;
 use super::cpu::{Cpu, Kernel};
 use super::ops::{Job, Ops};
+use super::scalar::compare_eights;
 
 /// The numbers that [`Cpu::list_ones`] may write past its count.
 pub(crate) const LIST_SLACK: usize = 72;
@@ -105,6 +106,41 @@ impl Cpu {
             kept += usize::from(masks[at / 8] >> (at % 8) & 1);
         }
         kept
+    }
+
+    /// Clears the bit in `masks` of each item that `others` has too. Both lists rise, in whole eights.
+    ///
+    /// A step compares eight with eight, and passes the eight that ends first.
+    pub(crate) fn mark_lacking(self, items: &[u32], others: &[u32], masks: &mut [u8]) {
+        let (items, others) = (items.as_chunks::<8>().0, others.as_chunks::<8>().0);
+        match self.has_avx2() {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: the kernel proves the features.
+            true => unsafe { avx2_lists::mark_lacking(items, others, masks) },
+            _ => compare_eights(items, others, masks, |a, b| {
+                let has = |item| b.iter().fold(false, |has, other| has | (item == other));
+                a.iter().rfold(0, |mask, item| mask << 1 | u8::from(has(item)))
+            }),
+        }
+    }
+
+    /// Merges two rising lists, and says whether this kernel can. Each is in whole eights, and ends
+    /// with an eight of `u32::MAX`. In `masks`, the numbers that both have get one bit or none.
+    #[allow(unused_variables, reason = "only x86-64 can")]
+    pub(crate) fn merge(
+        self,
+        a: &[u32],
+        b: &[u32],
+        keeps_shared: bool,
+        merged: &mut [u32],
+        masks: &mut [u8],
+    ) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx2() {
+            // SAFETY: the kernel proves the features.
+            unsafe { avx2_lists::merge(a, b, keeps_shared, merged, masks) };
+        }
+        self.has_avx2()
     }
 
     /// Turns the places of Elias-Fano's upper ones into values: the nth becomes

@@ -64,3 +64,25 @@ pub(super) static SELECT_IN_BYTE: [[u8; 8]; 256] = {
     }
     table
 };
+
+/// The walk of `Cpu::mark_lacking`. `shared` gives a bit for each of the first eight that the
+/// second has.
+#[inline(always)]
+pub(super) fn compare_eights(
+    items: &[[u32; 8]],
+    others: &[[u32; 8]],
+    masks: &mut [u8],
+    shared: impl Fn(&[u32; 8], &[u32; 8]) -> u8,
+) {
+    // Each step waits for the one before, so the two halves of the items take turns.
+    let (middle, masks) = (items.len() / 2, &mut masks[..items.len()]);
+    let passed = items.get(middle).map_or(0, |a| others.partition_point(|b| b[7] < a[0]));
+    let mut step = |items: &[[u32; 8]], (at, other): &mut (usize, usize)| {
+        let (a, b) = (items.get(*at)?, others.get(*other)?);
+        masks[*at] &= !shared(a, b);
+        (*at, *other) = (*at + usize::from(a[7] <= b[7]), *other + usize::from(b[7] <= a[7]));
+        Some(())
+    };
+    let (mut first, mut second) = ((0, 0), (middle, passed));
+    while step(&items[..middle], &mut first).or(step(items, &mut second)).is_some() {}
+}

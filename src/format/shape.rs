@@ -110,6 +110,7 @@ impl Shape {
             }
             Kind::Name => (self.labels.name?, 0),
             Kind::Attachment => (self.labels.attachment?, 0),
+            _ if !self.layout.is_dense() => return None,
             _ => self.samples(0, kind).or_else(|| self.samples(1, kind))?,
         };
         Some((elements * kind.element_bytes(), parameter))

@@ -250,9 +250,9 @@ impl Encoder {
         self.written = [self.written[0] + zeros as u64, self.written[1] + values.len() as u64];
     }
 
-    pub(crate) fn finish(mut self, take: &mut impl Take) -> Result<()> {
+    pub(crate) fn finish(&mut self, take: &mut impl Take) -> Result<()> {
         self.zeros_until(self.counts[0], take)?;
-        for (number, mut part) in self.parts.into_iter().enumerate() {
+        for (number, part) in self.parts.iter_mut().enumerate() {
             part.bytes.extend(part.word.to_le_bytes());
             part.bytes.resize((part.end - part.offset) as usize, 0);
             take(number, part.offset, &part.bytes)?;

@@ -60,6 +60,37 @@ impl List {
         );
         self.len = cpu.compress(items, masks);
     }
+
+    /// Keeps the numbers that `other` has, or those that it lacks. Both lists must rise.
+    pub(crate) fn retain_shared(&mut self, cpu: Cpu, wanted: bool, other: &mut Self) {
+        // Both lists are filled up to whole eights, and the masks come after that.
+        let (len, eights) = (self.len, self.len.div_ceil(8));
+        self.room(8 + eights / 4 + 1).fill(u32::MAX);
+        other.room(8).fill(u32::MAX);
+        let (items, masks) = self.items.split_at_mut(8 * eights);
+        let masks = &mut masks.as_mut_bytes()[..eights];
+        cpu.mark_lacking(items, &other.items[..other.len.next_multiple_of(8)], masks);
+        if wanted {
+            masks.iter_mut().for_each(|mask| *mask = !*mask);
+        }
+        self.len = cpu.compress(&mut items[..len], masks);
+    }
+
+    /// Becomes the union of two rising lists, with or without the numbers that both have. It says
+    /// whether the kernel could do that.
+    pub(crate) fn unite(&mut self, cpu: Cpu, keeps_shared: bool, lists: [&mut Self; 2]) -> bool {
+        let len = lists[0].len + lists[1].len;
+        let [a, b] = lists.map(|list| {
+            list.room(16).fill(u32::MAX);
+            &list.items[..list.len.next_multiple_of(8) + 8]
+        });
+        self.len = 0;
+        let (items, masks) = self.room(len + 32 + len / 32).split_at_mut(len + 24);
+        let masks = masks.as_mut_bytes();
+        let is_done = cpu.merge(a, b, keeps_shared, items, masks);
+        self.len = if is_done { cpu.compress(&mut items[..len], masks) } else { 0 };
+        is_done
+    }
 }
 
 #[inline(always)]

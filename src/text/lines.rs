@@ -94,10 +94,14 @@ impl TextIndex {
         lines.sort_unstable();
         lines.dedup();
         let (mut lines, mut ranges, mut bytes) = (&lines[..], Vec::new(), Vec::new());
+        // In a damaged index lines may overlap. Sound ones never add up to more than the text.
+        let mut left = self.len();
         while !lines.is_empty() {
             let mut len = 0;
             while let Some(&(document, line)) = lines.get(ranges.len()).filter(|_| len < CHUNK) {
-                let range = self.bytes_of(document, line..line + 1);
+                let mut range = self.bytes_of(document, line..line + 1);
+                range.end = range.end.min(range.start + left);
+                left -= range.end - range.start;
                 len += range.end - range.start + 64;
                 ranges.push((document, range));
             }

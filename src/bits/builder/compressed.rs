@@ -70,19 +70,18 @@ impl CompressedBuilder {
         pipeline.pad_to(directory.file_bytes)?;
         let (mut output, syncer) = pipeline.finish()?;
         let store = &mut output.store;
-        let [mut positions, mut starts, mut ranks] =
-            [Kind::Positions, Kind::RunStarts, Kind::RunRanks]
-                .map(|kind| Section::new(&directory, kind));
-        match (&mut positions, &mut starts, &mut ranks) {
-            (Some(positions), ..) => replay_ones(spool, variant.cpu, positions, store)?,
-            (_, Some(starts), Some(ranks)) => {
-                replay_runs(spool, variant.cpu, starts, ranks, store)?
-            }
+        let kinds = [Kind::Positions, Kind::RunStarts, Kind::RunRanks];
+        let mut sections = Vec::with_capacity(2);
+        for kind in kinds.into_iter().filter(|&kind| shape.sequence(kind).is_some()) {
+            sections.extend(Section::new(&directory, kind));
+        }
+        match &mut sections[..] {
+            [positions] => replay_ones(spool, variant.cpu, positions, store)?,
+            [starts, ranks] => replay_runs(spool, variant.cpu, starts, ranks, store)?,
             _ => unreachable!("a compressed layout has one sequence or the other two"),
         }
-        for section in [positions, starts, ranks].into_iter().flatten() {
-            let entry = section.entry;
-            directory.entries[entry].crc = section.finish(store)?;
+        for section in &mut sections {
+            directory.entries[section.entry].crc = section.finish(store)?;
         }
         let auto_bytes =
             if variant.auto { directory.file_bytes } else { variant.auto_bytes(len, ones, runs) };
@@ -191,11 +190,11 @@ impl Section {
     }
 
     /// Returns its checksum.
-    fn finish(mut self, store: &mut Store) -> Result<u32> {
+    fn finish(&mut self, store: &mut Store) -> Result<u32> {
         self.encoder.finish(&mut writer(store, self.offset, &mut self.crcs))?;
-        let [mut whole, later @ ..] = self.crcs;
+        let [whole, later @ ..] = &mut self.crcs;
         later.iter().for_each(|part| whole.combine(part));
-        Ok(whole.finalize())
+        Ok(whole.clone().finalize())
     }
 }
 

@@ -129,12 +129,4 @@ impl Bitmap {
             },
         );
     }
-
-    /// Clears a bitmap whose only ones are `points`.
-    pub(super) fn erase(&mut self, points: &[u32], width: u32) {
-        if points.len() > width as usize / 256 {
-            return self.bytes(width).fill(0);
-        }
-        points.iter().for_each(|point| self.update(point / 64, |_| 0));
-    }
 }

@@ -13,12 +13,12 @@ const WIDTH_UNIT: u64 = 4 * BLOCK_BITS;
 
 /// A wide window has at most so many positions, and so many pieces of each operand.
 const WIDEST: u64 = 1 << 30;
-const WIDE_PIECES: u64 = 1024;
+const WIDE_PIECES: u64 = 2048;
 
 /// Windows may be wide if there are at most so many operands, with at most so many pieces among
 /// them in the average window.
 const THIN_OPERANDS: usize = 8;
-const THIN_PIECES: u64 = 128;
+const THIN_PIECES: u64 = 1024;
 
 /// The result at some positions.
 pub(super) enum Step<'w> {

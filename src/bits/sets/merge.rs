@@ -2,6 +2,7 @@
 //!
 //! Lists of like size are merged without a branch on their numbers. If one is far shorter, its
 //! numbers are looked up in the other, and the stretches between them are copied or dropped whole.
+//! `List` has faster ways for two lists of points of like size, eight at a time.
 
 use std::ops::Range;
 

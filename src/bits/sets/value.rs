@@ -30,13 +30,11 @@ pub(super) struct Window {
     pub width: u32,
     /// For a result on its way to a value.
     pub list: List,
-    /// All zeros between two uses.
-    marks: Option<Box<Bitmap>>,
 }
 
 impl Window {
     pub(super) fn new(cpu: Cpu) -> Self {
-        Self { cpu, start: 0, width: 0, list: List::default(), marks: None }
+        Self { cpu, start: 0, width: 0, list: List::default() }
     }
 
     pub(super) fn end(&self) -> u64 {
@@ -192,19 +190,10 @@ impl Value {
         match other.form {
             Form::Bits => return other.overwrite_bits().filter(cpu, inside, &mut self.list),
             Form::Edges => merge::filter(&self.list, &other.list, inside, &mut window.list),
-            Form::Points if window.is_wide() || fewer < 32 || more > 2 * merge::SKEW * fewer => {
+            Form::Points if more > 4 * merge::SKEW * fewer => {
                 merge::points(operation, &self.list, &other.list, &mut window.list);
             }
-            // No step of marking and testing waits for the one before, as a merge's do.
-            Form::Points => {
-                if inside {
-                    swap(self, other);
-                }
-                let marks = window.marks.get_or_insert_with(Bitmap::new);
-                marks.apply_points(cpu, Operation::Or, &other.list);
-                marks.filter(cpu, inside, &mut self.list);
-                return marks.erase(&other.list, window.width);
-            }
+            Form::Points => return self.list.retain_shared(cpu, inside, &mut other.list),
         }
         swap(&mut self.list, &mut window.list);
     }
@@ -228,7 +217,14 @@ impl Value {
         let limit = 2 * (self.list.len() + other.list.len());
         let has_points = self.form == Form::Points || other.form == Form::Points;
         if has_points && self.try_points(limit, window) && other.try_points(limit, window) {
-            merge::points(operation, &self.list, &other.list, &mut window.list);
+            let (a, b) = (&mut self.list, &mut other.list);
+            let is_even = a.len().max(b.len()) <= 2 * merge::SKEW * a.len().min(b.len());
+            let is_done = is_even
+                && !operation.only_removes()
+                && window.list.unite(window.cpu, operation == Operation::Or, [a, b]);
+            if !is_done {
+                merge::points(operation, &self.list, &other.list, &mut window.list);
+            }
         } else {
             self.make_edges(window);
             other.make_edges(window);

@@ -59,3 +59,23 @@ fn a_shuffled_transform_is_refused_and_ends_every_walk() {
         assert_eq!(is_accepted(&shard.with_transform(&transform), random), transform == right);
     }
 }
+
+#[test]
+fn lines_that_damage_makes_overlap_add_up_to_no_more_than_the_text() {
+    let text = b"a line of some length\n".repeat(600);
+    let shard = as_built(&Documents::of([&text[..]]), 8, 100_000, 0)[0].encode();
+    let total = |at: usize| {
+        let (mut changed, mut total) = (shard.clone(), 0);
+        changed[at] = 0;
+        let add = |_, _, line: &[u8]| {
+            total += line.len();
+            Ok(())
+        };
+        let index = spider_index::TextIndex::from_bytes(changed).unwrap();
+        index.matching_lines(&["length"], u64::MAX, add).unwrap();
+        total
+    };
+    // The line ends start with their samples.
+    let most = wire::extent(&shard, 12).take(150).map(total).max().unwrap();
+    assert!(text.len() - 600 < most && most <= text.len(), "{most}");
+}

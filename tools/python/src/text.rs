@@ -127,8 +127,15 @@ impl Text {
         with_patterns(patterns, |patterns| {
             let (mut lines, mut pulse, raised) = (Vec::new(), Pulse::default(), Raised::default());
             let found = self.0.matching_lines(patterns, limit, |document, line, bytes| {
-                lines.push((document, line, bytes.to_vec()));
-                Ok(pulse.check().map_err(|exception| raised.keep(exception))?)
+                let full = |_| PyMemoryError::new_err("out of memory for the lines; add limit=N");
+                let mut copy = Vec::new();
+                let room = lines.try_reserve(1).and(copy.try_reserve_exact(bytes.len()));
+                room.map_err(full)
+                    .and(pulse.check())
+                    .map_err(|exception| raised.keep(exception))?;
+                copy.extend(bytes);
+                lines.push((document, line, copy));
+                Ok(())
             });
             found.map(|()| lines).map_err(|error| raised.or(error))
         })

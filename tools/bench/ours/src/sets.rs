@@ -1,6 +1,6 @@
 //! Set operations on indexes in the `auto` layout.
 
-use spider_index::{BuildOptions, Builder, Expression, Kernel, Output, SpiderIndex};
+use spider_index::{BuildOptions, Builder, Expression, Kernel, OpenOptions, Output, SpiderIndex};
 
 use crate::calls::{Call, Mode, Op, digest, sets_in};
 
@@ -12,12 +12,14 @@ pub fn build(collection: &[u32], kernel: Kernel) -> Vec<SpiderIndex> {
             builder.push_positions(&Vec::from_iter(piece.iter().map(|&at| at.into()))).unwrap();
         }
         builder.push_run(false, u64::from(collection[0]) - builder.len()).unwrap();
-        builder.finish().unwrap().into_index().unwrap()
+        let bytes = builder.finish().unwrap().into_bytes().unwrap();
+        OpenOptions::new().kernel(kernel).from_bytes(bytes).unwrap()
     };
     sets_in(collection).map(index).collect()
 }
 
 pub fn run(indexes: &[SpiderIndex], call: Call, queries: &[u64], answers: &mut [u64]) {
+    let options = BuildOptions::new().auto_layout().kernel(indexes[0].kernel());
     for (operands, answer) in queries.chunks(queries.len() / answers.len()).zip(answers) {
         let set = |nth: usize| Expression::from(indexes[operands[nth] as usize].view());
         let expression = match call.op {
@@ -30,7 +32,7 @@ pub fn run(indexes: &[SpiderIndex], call: Call, queries: &[u64], answers: &mut [
             _ => unreachable!("sets have no {call:?}"),
         };
         let built = || {
-            let built = expression.build(Output::memory(), BuildOptions::new().auto_layout());
+            let built = expression.build(Output::memory(), options);
             built.unwrap().into_index().unwrap()
         };
         *answer = match call.mode {
