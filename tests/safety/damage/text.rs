@@ -75,7 +75,8 @@ fn lines_that_damage_makes_overlap_add_up_to_no_more_than_the_text() {
         index.matching_lines(&["length"], u64::MAX, add).unwrap();
         total
     };
-    // The line ends start with their samples.
-    let most = wire::extent(&shard, 12).take(150).map(total).max().unwrap();
+    // The section `line-ends` starts with its samples.
+    let row = wire::row_of(&shard, 60).unwrap();
+    let most = wire::extent(&shard, row).take(150).map(total).max().unwrap();
     assert!(text.len() - 600 < most && most <= text.len(), "{most}");
 }
