@@ -38,6 +38,13 @@
 //!    `bracket` narrows the answer down to some blocks of one superblock, and `search` probes those.
 //!    The paper scans linearly instead.
 //!
+//! # Smaller departures from the paper
+//!
+//! - A high sample is a position and not a superblock, so a prediction need not wait for the rank
+//!   array. One-level select is the same array, sampled more densely.
+//! - Where at most one bit in 16,384 is set, every one is a high sample, and select is one read.
+//! - The last superblock is not padded, and zeros can be sampled too.
+//!
 //! # The same steps, faster
 //!
 //! `inline` runs rank and steps 1 to 4 of select inside the caller's own loop. `batch` and

@@ -25,7 +25,7 @@ fn built() -> Vec<Recipe> {
         ("cut-documents", Documents::of(["ab", "abra\ncadabra\nabra", "", "cad"]), 3, 7, 0),
         ("whole-blocks", Documents::of([text(2, 1023)]), 32, 5000, 0),
         ("cut-dna", Documents::of([text(1, 250), vec![], text(1, 50)]), 32, 100, IS_DNA),
-        ("two-superblocks", Documents::of([text(1, 58_000)]), 256, 100_000, IS_DNA),
+        ("two-superblocks-dna", Documents::of([text(1, 58_000)]), 256, 100_000, IS_DNA),
     ]
 }
 
