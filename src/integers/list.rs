@@ -117,3 +117,40 @@ impl Deref for List {
         &self.items[..self.len]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Cpu, List};
+
+    #[test]
+    fn kernels_intersect_and_unite_lists() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for (cpu, limit) in Cpu::all().into_iter().flat_map(|cpu| (0..300).map(move |it| (cpu, it)))
+        {
+            let sets = [(); 2].map(|()| {
+                let rarity = random.u32(1..6);
+                Vec::from_iter((random.u32(..=limit)..limit).filter(|_| random.u32(..rarity) == 0))
+            });
+            let lists = || {
+                sets.each_ref().map(|set| {
+                    let mut list = List::default();
+                    list.extend(set);
+                    list
+                })
+            };
+            let kept = |keeps: &dyn Fn(bool, bool) -> bool| {
+                Vec::from_iter(
+                    (0..limit).filter(|it| keeps(sets[0].contains(it), sets[1].contains(it))),
+                )
+            };
+            for shared in [false, true] {
+                let ([mut a, mut b], mut union) = (lists(), List::default());
+                if union.unite(cpu, shared, [&mut a, &mut b]) {
+                    assert_eq!(*union, kept(&|a, b| if a && b { shared } else { a || b }));
+                }
+                a.retain_shared(cpu, shared, &mut b);
+                assert_eq!(*a, kept(&|a, b| a && b == shared));
+            }
+        }
+    }
+}
