@@ -28,7 +28,7 @@ impl Replacement {
     /// ```
     pub fn check(output: impl AsRef<Path>, input: Option<&Path>, input_head: &[u8]) -> Result<()> {
         let output = output.as_ref();
-        if replaced_len(output).unwrap_or(0) == 0 || starts_with(output, &MAGIC)? {
+        if !holds_data(output)? {
             return Ok(());
         }
         let real = |path: &Path| fs::canonicalize(path).ok();
@@ -52,6 +52,26 @@ impl Replacement {
             Ok(())
         }
     }
+
+    /// Refuses any file that is neither empty nor an index. A text index needs this, since its
+    /// input may have any name, as in `text build app.log*`.
+    ///
+    /// ```
+    /// # use spider_index::Replacement;
+    /// assert!(Replacement::require_index("Cargo.toml").is_err());
+    /// assert!(Replacement::require_index("no-such-file").is_ok());
+    /// ```
+    pub fn require_index(output: impl AsRef<Path>) -> Result<()> {
+        match holds_data(output.as_ref())? {
+            true => Err(refusal(output.as_ref(), "it is not an index")),
+            false => Ok(()),
+        }
+    }
+}
+
+/// Whether writing to `output` would replace a file that is neither empty nor an index.
+fn holds_data(output: &Path) -> Result<bool> {
+    Ok(replaced_len(output).unwrap_or(0) > 0 && !starts_with(output, &MAGIC)?)
 }
 
 /// The ending of a name in lower case, before that of its compression if it has both.

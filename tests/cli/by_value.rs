@@ -132,3 +132,18 @@ fn parquet_gives_what_its_csv_does() {
             == parquet.stdout
     );
 }
+
+#[test]
+fn combine_picks_a_value_of_each_column() {
+    let folder = Folder::new();
+    folder.write("t.csv", "land,code\nPE,500\nNO,500\nJP,500\nPE,200\n");
+    folder.run("build t.csv land --column land --by-value").ok();
+    folder.run("build t.csv code --column code --by-value").ok();
+    folder.run("combine and land code --count").fails("pick with --name");
+    folder.run("combine and land code - --name PE --name 500").gives(&bits("1000"));
+    folder.run("combine or land land either --name PE --name JP").ok();
+    folder.run("combine and either code - --name 500").gives(&bits("1010"));
+    folder.run("combine not land - --name PE").gives(&bits("0110"));
+    folder.run("combine and land code --name PE --count").fails("code");
+    folder.run("combine not either - --name PE").fails("more --name than files");
+}

@@ -131,7 +131,12 @@ mod parquet {
         }
         folder.write("t/_SUCCESS", "");
         folder.write("t/.part.2.crc", "crc");
-        folder.run("build t - --column 2").gives(&bits("10110100"));
+        let run = folder.run("build t - --column 2").gives(&bits("10110100"));
+        assert!(
+            run.stderr.contains("'part.2' was read before the part 'part.10'"),
+            "{}",
+            run.stderr
+        );
         folder.run("build t/ - --column open --len 4").gives(&bits("1011"));
         gives_values(folder.run("wavelet build t - --column open"), &[1, 0, 1, 1, 0, 1, 0, 0]);
         folder.run("build t - --format raw").fails("only as parts of Parquet");

@@ -213,3 +213,15 @@ fn a_terminal_gets_names_and_text_as_text() {
     assert_eq!(on_terminal("text locate index caf"), format!("0\t{name}\t10\r\n"));
     assert!(on_terminal("info index").contains(name));
 }
+
+#[test]
+fn a_rotated_log_is_not_replaced_and_a_file_name_as_bases_gets_a_note() {
+    let folder = indexed("genome.fa", ">a\nACGT\n", "");
+    folder.write("app.log", "new");
+    folder.write("app.log.1", "old");
+    folder.run("text build app.log app.log.1").fails("it is not an index");
+    assert_eq!(folder.read("app.log.1"), b"old");
+    folder.run("text build app.log app.log.1 --force").ok();
+    let run = folder.run("text count index app.log").ok();
+    assert!(run.text() == "0\n" && run.stderr.contains("< app.log"), "{}", run.stderr);
+}

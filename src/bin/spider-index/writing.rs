@@ -37,10 +37,19 @@ impl<'a> Writing<'a> {
     /// Keeps an output that looks like a second input, or like the input of swapped arguments.
     /// The input starts with `head`.
     pub fn refuse_slip(&self, input: &Path, head: &[u8]) -> Result<()> {
+        self.unless_forced(|| Replacement::check(self.path, Some(input), head))
+    }
+
+    /// Keeps any output that is not an index.
+    pub fn refuse_data(&self) -> Result<()> {
+        self.unless_forced(|| Replacement::require_index(self.path))
+    }
+
+    fn unless_forced(&self, check: impl FnOnce() -> spider_index::Result<()>) -> Result<()> {
         if self.force || files::is_dash(self.path) {
             return Ok(());
         }
-        Replacement::check(self.path, Some(input), head).map_err(|error| match error.kind() {
+        check().map_err(|error| match error.kind() {
             ErrorKind::WouldReplace { .. } => anyhow!("{error}, or add --force"),
             _ => error.into(),
         })

@@ -94,7 +94,7 @@ impl<'a> Dense<'a> {
         if packing != PackingId::Interleaved {
             dense.bits = &data[..(shift + shape.len).div_ceil(8) as usize];
             // A sidecar's whole lines can be read in place too, if they start on a byte.
-            let whole = dense.lines.len() as u64;
+            let whole = shape.blocks().min(dense.lines.len() as u64);
             dense.positions[PackingId::Plain as usize] = shape.len.min(whole * 512);
             dense.blocks[PackingId::Plain as usize] = whole;
         }

@@ -5,6 +5,7 @@
 // - A pointer must be null, or valid for its type and the size given with it. Null gives
 //   SPIDER_NULL_POINTER, except for options, for no bytes or items, and where a function says so.
 // - Strings end in a zero byte.
+// - An array or a number that a function writes must not overlap its other arguments.
 // - Threads can share an index, a file or a matrix until it is closed. A builder or a writer
 //   serves one thread at a time.
 // - Nothing may change an open index's file or memory in place. A new build to its path is safe,

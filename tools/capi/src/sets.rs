@@ -61,8 +61,10 @@ unsafe fn build<'a>(
     // SAFETY: the header's contract.
     guard(|| unsafe {
         let path = pointers::path(path)?;
+        // The inputs are read first, since the result may take the place of one of them.
+        let request = request();
         deliver(index, path.is_some(), || {
-            let (request, choices) = (request()?, Choices::new(options)?);
+            let (request, choices) = (request?, Choices::new(options)?);
             if choices.sidecar {
                 return Err(invalid("a combined index holds its own bits; leave out `sidecar`"));
             }

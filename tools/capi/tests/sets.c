@@ -29,6 +29,13 @@ int main(void) {
         spider_close(result);
     }
 
+    // The result may take the place of an input.
+    SpiderIndex *fold[2] = {owned[0], owned[1]};
+    OK(spider_combine_many("or", (const SpiderIndex *const *)fold, 2, NULL, NULL, &fold[0]));
+    OK(spider_get_bits(fold[0], 0, 8, &found));
+    CHECK(found == 0xee);
+    spider_close(fold[0]);
+
     OK(spider_combine_count("or", NULL, 0, &ones));
     CHECK(ones == 0);
     FAILS(spider_combine_count("not", indexes, 2, &ones), SPIDER_INVALID_ARGUMENT, "one index");

@@ -25,7 +25,9 @@ pub struct Trie {
 impl Trie {
     /// Writes the trie of `words`. The file appears whole or not at all.
     pub fn build(words: &BTreeMap<Vec<u8>, u64>, path: &Path) -> Result<()> {
+        // Each member is built in scratch space, under its name, and then pushed into the file.
         let mut writer = IndexWriter::new(Output::file(path)?);
+        // A node's children are found by `select0`, so the zeros get samples too.
         let mut shape =
             Builder::new(writer.scratch().name("shape")?, BuildOptions::new().select0(true))?;
         let mut ends = Builder::new(writer.scratch().name("ends")?, BuildOptions::new())?;

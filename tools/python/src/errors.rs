@@ -58,7 +58,8 @@ pub fn raise(error: Error) -> PyErr {
         | ErrorKind::Damaged { .. }
         | ErrorKind::WrongBits { .. } => InvalidIndexError::new_err(message),
         ErrorKind::TrailingBytes { .. } => {
-            InvalidIndexError::new_err(format!("{message}, or pick one with `name=`"))
+            let others = "a wavelet matrix opens with `WaveletMatrix.open`";
+            InvalidIndexError::new_err(format!("{message}, or pick one with `name=`; {others}"))
         }
         ErrorKind::NoSuchIndex { .. } => PyKeyError::new_err(message),
         ErrorKind::MissingBits => PyValueError::new_err(format!("{message}, as `bits=`")),

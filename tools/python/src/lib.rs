@@ -34,7 +34,7 @@ mod _native {
         input::{build_file, sidecar_range},
         open::{File, open},
         sets::{build_expression, count_expression, list_expression},
-        target::{Writer, check_output, min_file_bytes},
+        target::{Writer, check_output, min_file_bytes, require_index},
         text::{Text, build_text, build_text_from_path},
         wavelet::{WaveletMatrix, build_matrix, matrix_in},
     };

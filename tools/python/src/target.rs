@@ -116,10 +116,20 @@ impl Writer {
 /// Refuses an output that looks like data, by the input's path or its first bytes.
 #[pyfunction]
 pub fn check_output(output: PathBuf, input: Option<PathBuf>, head: &[u8]) -> PyResult<()> {
-    Replacement::check(output, input.as_deref(), head).map_err(|error| match error.kind() {
+    Replacement::check(output, input.as_deref(), head).map_err(or_force)
+}
+
+/// Refuses any output that is neither empty nor an index.
+#[pyfunction]
+pub fn require_index(output: PathBuf) -> PyResult<()> {
+    Replacement::require_index(output).map_err(or_force)
+}
+
+fn or_force(error: spider_index::Error) -> PyErr {
+    match error.kind() {
         ErrorKind::WouldReplace { .. } => {
             PyValueError::new_err(format!("{error}, or add `force=True`"))
         }
         _ => raise(error),
-    })
+    }
 }

@@ -50,6 +50,7 @@ def test_a_folder_is_one_table_and_nan_is_missing(tmp_path: Path) -> None:
     pq.write_table(pa.table({"flag": [0.0, float("nan")]}), tmp_path / "part.10.parquet")
     pq.write_table(pa.table({"flag": [True, False]}), tmp_path / "part.9.parquet")
     (tmp_path / "_SUCCESS").touch()
-    assert list(build(file=tmp_path, nulls=1).ones()) == [0, 3]
+    with pytest.warns(UserWarning, match="number the rows differently"):
+        assert list(build(file=tmp_path, nulls=1).ones()) == [0, 3]
     with pytest.raises(ValueError, match="lies in the folder"):
         build(file=tmp_path, nulls=1, path=tmp_path / "part.9.parquet")

@@ -119,3 +119,14 @@ def test_a_signal_stops_a_build_and_the_old_index_stays(tmp_path):
         signal.signal(signal.SIGALRM, before)
     assert [path.name for path in tmp_path.iterdir()] == ["index"]
     assert TextIndex.open(tmp_path / "index").extract(0) == b"old"
+
+
+def test_only_an_index_is_replaced_and_a_file_is_no_list_of_patterns(tmp_path):
+    log = tmp_path / "app.log.1"
+    log.write_text("precious\n")
+    with pytest.raises(ValueError, match="not an index.*force=True"):
+        TextIndex.build(["precious"], log)
+    with log.open() as lines, pytest.raises(TypeError, match="splitlines"):
+        TextIndex.build(["precious"]).count(lines)
+    assert log.read_text() == "precious\n"
+    assert TextIndex.build(["aa"], log, force=True).count("a") == 2

@@ -103,6 +103,11 @@ pub fn read(place: Place, flag: Option<&str>, take: &mut impl Take) -> Result<Ve
                 places.push(at);
                 rows = rows.saturating_add(table.rows());
             }
+            if let Some([early, late]) = parts.windows(2).find(|two| two[0] > two[1]) {
+                notes.push(message!((about(early)) " was read before " (about(late))
+                    ", as Dask reads them. pyarrow, polars and pandas sort names letter by letter, \
+                    and so number the rows differently; to agree with them, pad the numbers with zeros"));
+            }
             take.expect(rows)?;
             for (part, at) in parts.iter().zip(places) {
                 if !open(part)

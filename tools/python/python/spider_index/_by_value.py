@@ -44,6 +44,7 @@ def _push(column: _native.ByValue, values: Any) -> None:
         if values.ndim != 1 or values.dtype.kind in "mM":
             raise TypeError(
                 "`by_value` takes one column of text or integers, such as `table[name]`; "
+                "cast dates to either first; "
                 "for a file, give `file=`, `column=` and `by_value=True`"
             )
     categories = values.categories.tolist() if hasattr(values, "categories") else None

@@ -82,7 +82,7 @@ class TextIndex:
             `locate` and `extract` slower.
         shard_size: the bytes that are sorted at once, 2**30 by default. Each of the `threads` takes
             about six times as much memory.
-        force: as for `spider_index.build`.
+        force: replace a file at `path` that is not an index.
         """
         sample = None if sample is None else min(_arrays.count("sample", sample), 2**32 - 1)
         shard_size = None if shard_size is None else _arrays.count("shard_size", shard_size)
@@ -91,6 +91,8 @@ class TextIndex:
         )
         guard = Guard(None if path is None else _open.absolute(path), force)
         guard.check_input(documents)
+        if guard.path is not None and not force:
+            _native.require_index(guard.path)
         target = Target.at(guard.path)
         if not isinstance(documents, str | os.PathLike):
             if (format, column, compression) != (None, None, "auto"):
@@ -240,6 +242,8 @@ def _items(values: Any) -> Any:
 
 
 def _listed(patterns: Any) -> list[Any]:
+    if hasattr(patterns, "readline"):
+        raise TypeError("a file's lines keep their ends; give `file.read().splitlines()`")
     return [_frozen(patterns)] if _is_one(patterns) else list(_items(patterns))
 
 

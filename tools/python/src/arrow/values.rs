@@ -157,7 +157,10 @@ fn push_rows(
 
 /// Appends the rows of `source` if it is Arrow text or integers, and returns whether it is.
 pub fn push_values(source: &Object<'_>, column: &Slot<ByValue>) -> PyResult<bool> {
-    let accepts = |schema: &Schema| Type::of(schema.dictionary().unwrap_or(schema)).is_some();
+    let accepts = |schema: &Schema| {
+        let values = schema.dictionary().unwrap_or(schema);
+        values.dictionary().is_none() && Type::of(values).is_some()
+    };
     let mut pulse = Pulse::default();
     for_each_array(source, accepts, |schema, array| {
         let entries = |of| Cells::new(of, array.dictionary().ok_or_else(broken)?);

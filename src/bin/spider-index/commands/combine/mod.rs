@@ -24,7 +24,7 @@ use crate::{files, system};
 /// Intersect, unite, subtract or invert indexes, in any layouts
 ///
 /// A shorter input counts as padded with zeros. Files of named indexes are paired by name, and a
-/// missing one counts as empty.
+/// missing one counts as empty. --name picks one index of each instead.
 #[derive(clap::Args)]
 #[command(
     override_usage = "\
@@ -36,6 +36,7 @@ Examples:
   spider-index combine and exons.spdr repeats.spdr both.spdr
   spider-index combine or samples/*.spdr --output any.spdr
   spider-index combine minus exons.spdr repeats.spdr gaps.spdr --count
+  spider-index combine and land.spdr code.spdr --name PE --name 500 --count
   spider-index combine not gaps.spdr bases.spdr --layout runs
 
 Without --layout, the result gets auto. It keeps names, but not attachments."
@@ -55,6 +56,11 @@ pub struct Args {
     /// Print the number of ones, in all the indexes of the result, and write nothing
     #[arg(long, conflicts_with_all = ["output", "force", "VariantFlags"])]
     count: bool,
+
+    /// Take only this index from a file of named ones. Repeat it, in order, if each file has its
+    /// own. The result has no name
+    #[arg(long)]
+    name: Vec<String>,
 
     /// The file that a sidecar was built over. Repeat it, in order, if each has its own
     #[arg(long, value_name = "FILE")]
@@ -103,6 +109,7 @@ struct Work {
     inputs: Vec<Opened>,
     /// The operands of each index of the result.
     results: Vec<Vec<Operand>>,
+    keeps_names: bool,
     /// Stands for a missing index.
     empty: SpiderIndex,
 }
@@ -194,17 +201,21 @@ fn open(paths: &[PathBuf], bits: &[PathBuf], kernel: Kernel) -> Result<Vec<Opene
 impl Work {
     fn new(args: &Args, paths: &[PathBuf], kernel: Kernel) -> Result<Self> {
         let inputs = open(paths, &args.bits, kernel)?;
-        let (results, empty) = (pairing::pair(&inputs)?, SpiderIndex::from_words(&[], 0)?);
+        let (keeps_names, empty) = (args.name.is_empty(), SpiderIndex::from_words(&[], 0)?);
+        let results = match keeps_names {
+            true => pairing::pair(&inputs)?,
+            false => vec![pairing::pick(&inputs, &args.name)?],
+        };
         match (pairing::stranger(&inputs, &results), args.op) {
             (Some(fact), Op::Or | Op::Xor) => ui::note(format_args!("{fact}; each keeps its own")),
-            (Some(fact), _) => bail!("{fact}; build them with the same names"),
+            (Some(fact), _) => bail!("{fact}; build them with the same names, or pick with --name"),
             (None, _) => {}
         }
-        let work = Self { op: args.op, inputs, results, empty };
+        let work = Self { op: args.op, inputs, results, keeps_names, empty };
         if !args.count {
             work.note_attachments()?;
         }
-        if args.op == Op::Not {
+        if args.op == Op::Not && keeps_names {
             work.note_short_chromosomes()?;
         }
         Ok(work)
@@ -242,24 +253,25 @@ impl Work {
 
     /// Damage must not get a new checksum, or give a wrong count.
     fn verify(&self, args: &Args) -> Result<()> {
-        let one = |file: &Opened| {
-            file.numbers().try_for_each(|number| file.verify_first(number, &file.index(number)?))
+        let one = |&Operand { input, number }: &Operand| {
+            self.inputs[input].verify_first(number, &self.inputs[input].index(number)?)
         };
         if args.no_verify {
             return Ok(());
         }
+        let operands = self.results.concat();
         let share =
-            self.inputs.len().div_ceil(thread::available_parallelism().map_or(1, NonZero::get));
-        let all = |files: &[Opened]| files.iter().try_for_each(one);
-        let (own, others) = self.inputs.split_at(share);
+            operands.len().div_ceil(thread::available_parallelism().map_or(1, NonZero::get));
+        let all = |some: &[Operand]| some.iter().try_for_each(one);
+        let (own, others) = operands.split_at(share);
         thread::scope(|scope| {
-            let start = |files| thread::Builder::new().spawn_scoped(scope, move || all(files));
-            let threads = Vec::from_iter(others.chunks(share).map(|files| (start(files), files)));
+            let start = |some| thread::Builder::new().spawn_scoped(scope, move || all(some));
+            let threads = Vec::from_iter(others.chunks(share).map(|some| (start(some), some)));
             all(own)?;
-            threads.into_iter().try_for_each(|(thread, files)| match thread {
+            threads.into_iter().try_for_each(|(thread, some)| match thread {
                 Ok(thread) => thread.join().expect("verify does not panic"),
                 // The system had no thread to spare.
-                Err(_) => all(files),
+                Err(_) => all(some),
             })
         })
     }
@@ -302,7 +314,9 @@ impl Work {
     fn write(&self, place: Output, options: BuildOptions, total: &mut Total) -> Result<Built> {
         let mut one = |operands: &[Operand], mut place: Output| -> Result<Built> {
             let indexes = self.indexes(operands)?;
-            if let Some(name) = indexes.iter().find_map(SpiderIndex::name) {
+            if let Some(name) =
+                indexes.iter().find_map(SpiderIndex::name).filter(|_| self.keeps_names)
+            {
                 place = place.name(name)?;
             }
             let built = self.expression(&indexes).build(place, options)?;

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use crate::opened::Opened;
 
@@ -32,6 +32,21 @@ pub fn pair(inputs: &[Opened]) -> Result<Vec<Vec<Operand>>> {
         }
     }
     Ok(results)
+}
+
+/// One index of each input. Each file with names takes the next of `names`, or the last again.
+pub fn pick(inputs: &[Opened], names: &[String]) -> Result<Vec<Operand>> {
+    let (mut operands, mut taken) = (Vec::new(), 0);
+    for (input, file) in inputs.iter().enumerate() {
+        let number = match names.get(taken).or(names.last()).filter(|_| file.has_names()) {
+            Some(name) => file.find(name).inspect(|_| taken += 1)?,
+            None if file.indexes.len() == 1 => 0,
+            None => bail!("{}: its indexes have no names; build them with --name", file.name),
+        };
+        operands.push(Operand { input, number });
+    }
+    ensure!(names.len() <= taken, "there are more --name than files with names; leave one out");
+    Ok(operands)
 }
 
 /// Says so if an input shares no name with any other.

@@ -62,7 +62,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value = "1")]
     threads: NonZeroUsize,
 
-    /// Replace the output even if it looks like data, as after `text build *.txt`
+    /// Replace the output even if it is not an index, as after `text build *.txt`
     #[arg(long)]
     force: bool,
 }
@@ -82,13 +82,10 @@ fn parse_size(text: &str) -> Result<u64> {
 
 pub fn run(args: &Args) -> Result<()> {
     let writing = Writing::start(&args.output, [&args.input], args.force)?;
-    let documents = if !files::is_dash(&args.input) && args.input.is_dir() {
-        writing.refuse_slip(&args.input, &[])?;
-        Documents::open(&args.input)?
-    } else {
-        let (mut input, _) = reading::open(&args.input)?;
-        writing.refuse_slip(&args.input, input.head()?)?;
-        input.into()
+    writing.refuse_data()?;
+    let documents = match !files::is_dash(&args.input) && args.input.is_dir() {
+        true => Documents::open(&args.input)?,
+        false => reading::open(&args.input)?.0.into(),
     };
     let mut options = DocumentOptions::default();
     (options.format, options.column) = (args.format, args.column.clone());

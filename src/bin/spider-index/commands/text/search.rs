@@ -84,6 +84,15 @@ impl Query {
             return Err(usage(format!("pattern {nth} is empty; leave it out")));
         }
         let text = index::open(&self.index, kernel)?;
+        if let [pattern] = &self.patterns[..]
+            && text.is_dna()
+            && Path::new(pattern).is_file()
+        {
+            let file = shown(pattern.as_encoded_bytes(), b"");
+            ui::note(format_args!(
+                "{file} is sought as bases; for the reads in it, write < {file}"
+            ));
+        }
         // A search that cannot work fails now, and not once its first pattern has come.
         let name = files::input_name(&self.index);
         self.search(&text)
