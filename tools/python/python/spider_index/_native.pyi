@@ -21,6 +21,7 @@ __all__ = [
     "SpiderIndex",
     "build_sidecar",
     "open",
+    "require_index",
     "File",
     "Writer",
     "build_file",
