@@ -96,17 +96,15 @@ impl Cpu {
     /// Every form that this CPU can run, with the AVX2 one that it would not pick.
     #[cfg(test)]
     pub(crate) fn all() -> Vec<Self> {
-        let mut all: Vec<Self> = [Kernel::Portable, Kernel::Avx512, Kernel::Neon]
-            .into_iter()
-            .filter_map(Self::new)
-            .collect();
+        let kernels = [Kernel::Portable, Kernel::Avx512, Kernel::Neon];
+        let all = kernels.into_iter().filter_map(Self::new);
         #[cfg(target_arch = "x86_64")]
-        all.extend(
-            [avx2::Avx2::detect().map(Self::Avx2), avx2::Avx2::detect().map(Self::Avx2SlowPdep)]
+        let all = all.chain(
+            avx2::Avx2::detect()
                 .into_iter()
-                .flatten(),
+                .flat_map(|it| [Self::Avx2(it), Self::Avx2SlowPdep(it)]),
         );
-        all
+        all.collect()
     }
 
     pub(crate) fn best() -> Self {

@@ -167,7 +167,7 @@ def test_files_as_each_library_writes_them(values: list[Any], tmp_path: Path) ->
         assert_indexes(rows, file=path, column="value", by_value=True)
 
 
-def test_a_dictionary_of_a_dictionary_is_named_by_its_values():
+def test_a_dictionary_of_a_dictionary_is_not_named_by_its_codes():
     inner = pa.array(["a", "b"]).dictionary_encode()
-    file = build(by_value=pa.DictionaryArray.from_arrays(pa.array([1, 0, 1], pa.int8()), inner))
-    assert {name: index.ones().tolist() for name, index in file.items()} == {"b": [0, 2], "a": [1]}
+    with pytest.raises(ValueError, match="array"):
+        build(by_value=pa.DictionaryArray.from_arrays(pa.array([1, 0, 1], pa.int8()), inner))
