@@ -99,11 +99,9 @@ impl Cpu {
         let kernels = [Kernel::Portable, Kernel::Avx512, Kernel::Neon];
         let all = kernels.into_iter().filter_map(Self::new);
         #[cfg(target_arch = "x86_64")]
-        let all = all.chain(
-            avx2::Avx2::detect()
-                .into_iter()
-                .flat_map(|it| [Self::Avx2(it), Self::Avx2SlowPdep(it)]),
-        );
+        let all = all
+            .chain(avx2::Avx2::detect().map(Self::Avx2))
+            .chain(avx2::Avx2::detect().map(Self::Avx2SlowPdep));
         all.collect()
     }
 

@@ -14,8 +14,9 @@ fn main() {
         state = (state ^ state >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         state ^ state >> 32
     };
-    let words: Vec<u64> = (0..3000).map(|_| random()).collect();
-    let index = spider_index::SpiderIndex::from_words(&words, 64 * 3000).unwrap();
+    // From 4,096 words on, an index has the samples that large ones have.
+    let words: Vec<u64> = (0..5000).map(|_| random()).collect();
+    let index = spider_index::SpiderIndex::from_words(&words, 64 * 5000).unwrap();
     // The same work whatever the count, so that a difference is the queries' alone.
     let queries: Vec<u64> = (0..2000).map(|_| random() % index.count_ones()).collect();
     let mut answers = vec![1; queries.len()];
