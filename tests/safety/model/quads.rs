@@ -61,7 +61,7 @@ pub fn write(symbols: &[u8], has_samples: bool) -> Vec<u8> {
     member(7, symbols.len(), &sections(symbols, has_samples))
 }
 
-fn read(file: &[u8]) -> Vec<u8> {
+pub fn read(file: &[u8]) -> Vec<u8> {
     let lines = &file[extent(file, row_of(file, LINES).unwrap())];
     let bit = |at: usize| lines[at / 8] >> (at % 8) & 1;
     let stored =
