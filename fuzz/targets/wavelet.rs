@@ -62,8 +62,7 @@ fn open(mut file: Vec<u8>) {
 }
 
 fn build(mut choices: Choices, data: &[u8]) {
-    let (arity, name) =
-        [(2, None), (4, None), (2, Some("x")), (4, Some("x"))][choices.below(4) as usize];
+    let (arity, name) = [(2, None), (4, None), (2, Some("x")), (4, Some("x"))][choices.below(4)];
     let (size, mut values) = (1 + choices.below(8), Vec::new());
     while !choices.0.is_empty() && values.len() < 100 {
         values.push(choices.number(size));
