@@ -1,7 +1,6 @@
 //! Packed bits, equality, and the queries that are made of two others, against the bits themselves.
 
 use fastrand::Rng;
-use spider_index::{BuildOptions, Builder, OpenOptions, Output, SpiderIndex};
 
 use crate::variants::{Variant, all_variants};
 
@@ -94,7 +93,9 @@ fn no_index_is_smaller_than_its_lower_bound() {
 #[test]
 #[cfg(unix)]
 fn what_was_built_opens_though_another_build_took_its_path() {
-    let folder = tempfile::tempdir().unwrap();
+    use spider_index::{BuildOptions, Builder, OpenOptions, Output, SpiderIndex};
+
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let path = folder.path().join("out.spdr");
     let mut builder = Builder::new(Output::file(&path).unwrap(), BuildOptions::new()).unwrap();
     builder.push_positions(&[7]).unwrap();

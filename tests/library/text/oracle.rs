@@ -149,14 +149,16 @@ impl Documents {
 
 /// Text of one of several kinds: few letters, words, steeply falling odds, any bytes, or a period.
 pub fn random_text(rng: &mut Rng, kind: u8, len: usize) -> Vec<u8> {
+    // Golden files hold these texts, and `Rng::usize` differs on a 32-bit CPU.
     let mut text = Vec::with_capacity(len);
-    let period = rng.usize(1..9);
+    let period = rng.u64(1..9) as usize;
     while text.len() < len {
         match kind % 6 {
-            0 => text.push(b"ab\n"[rng.usize(..3)]),
-            1 => text.push(b"ACGT"[rng.usize(..4)]),
+            0 => text.push(b"ab\n"[rng.u64(..3) as usize]),
+            1 => text.push(b"ACGT"[rng.u64(..4) as usize]),
             2 => text.extend(
-                ["the ", "then ", "hen", "\n", "\0", "é", "ether\r\n"][rng.usize(..7)].bytes(),
+                ["the ", "then ", "hen", "\n", "\0", "é", "ether\r\n"][rng.u64(..7) as usize]
+                    .bytes(),
             ),
             3 => text.push(3 * (rng.u32(..).leading_zeros() as u8) + rng.u8(..3)),
             4 => text.push(rng.u8(..)),

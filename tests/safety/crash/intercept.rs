@@ -43,7 +43,7 @@ const CALLS: &[(c_long, Call)] = &[
     (libc::SYS_pwrite64, Call::Write),
     (libc::SYS_fdatasync, Call::SyncData),
     (libc::SYS_fsync, Call::Sync),
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(any(target_arch = "x86_64", target_arch = "x86"))]
     (libc::SYS_rename, Call::Rename),
     #[cfg(not(target_arch = "riscv64"))]
     (libc::SYS_renameat, Call::Rename),

@@ -80,8 +80,9 @@ fn a_header_that_lies_about_the_counts_keeps_every_query_in_bounds() {
     for runs in [SHORT, LONG, &[(65_536, 0)], &[(63_488, 65_536)]] {
         in_each_later_variant(runs, |base, random| {
             let (len, ones) = base.image.claimed;
-            let lens =
-                if base.image.parts[0].kind < POSITIONS { [len, len / 2] } else { [len, 1 << 48] };
+            // The probe counts an iterator's items in a `usize`.
+            let most = 1 << (usize::BITS - 1).min(48);
+            let lens = [len, if base.image.parts[0].kind < POSITIONS { len / 2 } else { most }];
             for (len, ones) in lens.into_iter().flat_map(|len| {
                 [0, 1, ones / 2, ones + 1, ones * 2].map(|ones| (len, ones.min(len)))
             }) {
