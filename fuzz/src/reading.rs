@@ -123,7 +123,8 @@ impl<'a> Case<'a> {
                     found.extend(batch.iter().map(|pattern| pattern.to_vec()));
                     anyhow::Ok(())
                 })?;
-                assert!(!found.contains(&Vec::new()), "an empty pattern");
+                let has_records = syntax == PatternSyntax::Bases;
+                assert!(has_records || !found.contains(&Vec::new()), "an empty pattern");
                 Ok(found)
             });
         }

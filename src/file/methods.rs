@@ -56,6 +56,11 @@ macro_rules! member_methods {
                 self.0.parsed().bytes
             }
 
+            /// Writes those bytes to a file, atomically, as [`Output::file`](crate::Output::file) does.
+            pub fn save(&self, path: impl AsRef<std::path::Path>) -> $crate::error::Result<()> {
+                $crate::bits::builder::Output::file(path)?.save(self.as_bytes())
+            }
+
             /// What its header and its section table say.
             pub fn info(&self) -> $crate::format::Info {
                 self.0.directory().info()

@@ -73,11 +73,11 @@ impl Layout {
             Self::Plain => (1, "plain", BITS),
             Self::Sparse => (3, "sparse", BITS),
             Self::Runs => (4, "runs", BITS),
-            Self::PackedInts => (5, "packed-ints", "an array of packed numbers (`PackedInts`)"),
-            Self::EliasFano => (6, "elias-fano", "a sequence of sorted numbers (`EliasFano`)"),
-            Self::Quads => (7, "quads", "a sequence of four symbols (`Quads`)"),
-            Self::Wavelet => (8, "wavelet", "a wavelet matrix (`WaveletMatrix`)"),
-            Self::Text => (9, "text", "a text index (`TextIndex`, `spider-index text`)"),
+            Self::PackedInts => (5, "packed-ints", "an array of packed numbers"),
+            Self::EliasFano => (6, "elias-fano", "a sequence of sorted numbers"),
+            Self::Quads => (7, "quads", "a sequence of four symbols"),
+            Self::Wavelet => (8, "wavelet", "a wavelet matrix"),
+            Self::Text => (9, "text", "a text index"),
         }
     }
 
@@ -93,7 +93,15 @@ impl Layout {
     /// The error for a member of this layout that was asked for as one of another.
     pub(crate) fn is_not(self, wanted: Self) -> Error {
         let (found, wanted) = (self.row().2, wanted.row().2);
-        let message = format!("this is {found}, and not {wanted}; open it as what it is");
+        let way = match self {
+            Self::PackedInts => "`PackedInts`",
+            Self::EliasFano => "`EliasFano`",
+            Self::Quads => "`Quads`",
+            Self::Wavelet => "`WaveletMatrix` or `spider-index wavelet`",
+            Self::Text => "`TextIndex` or `spider-index text`",
+            _ => "`SpiderIndex` or `spider-index query`",
+        };
+        let message = format!("this is {found}, and not {wanted}; open it with {way}");
         ErrorKind::WrongType { message }.into()
     }
 

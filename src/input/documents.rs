@@ -1,4 +1,4 @@
-//! The documents of a text index, from a file, a stream or a folder.
+//! The documents of a text index, from a stream, or from files and folders.
 
 use std::fs;
 use std::io::BufRead;
@@ -83,7 +83,7 @@ pub struct DocumentOptions {
     pub compression: Compression,
 }
 
-/// A file, a stream or a folder to build a [`TextIndex`](crate::TextIndex) from.
+/// A stream, or files and folders, to build a [`TextIndex`](crate::TextIndex) from.
 ///
 /// ```
 /// use spider_index::input::{DocumentOptions, Documents, Input};
@@ -104,7 +104,8 @@ pub struct Documents<'a>(Origin<'a>);
 #[derive(Debug)]
 enum Origin<'a> {
     One(Input<'a>),
-    Folder(PathBuf, Tree),
+    /// Each path that was given, with its files if it is a folder.
+    Several(Vec<(PathBuf, Option<Tree>)>),
 }
 
 impl<'a> From<Input<'a>> for Documents<'a> {
@@ -114,15 +115,21 @@ impl<'a> From<Input<'a>> for Documents<'a> {
 }
 
 impl Documents<'_> {
-    /// Opens a file or a named pipe, or lists the files in a folder and below it.
+    /// Takes files and named pipes, and lists the files in each folder and below it.
     ///
-    /// Call it before making an output inside that folder, whose temporary file it would list.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, mut tree) = (path.as_ref(), Tree::default());
-        if !path.is_dir() {
-            return Input::open(path).map(Self::from);
+    /// Call it before making an output inside such a folder, whose temporary file it would list.
+    pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        let mut listed = Vec::new();
+        for path in paths {
+            let path = path.as_ref().to_owned();
+            let is_folder = fs::metadata(&path).map_err(|error| Error::io(error, &path))?.is_dir();
+            let tree = is_folder.then(|| Tree::of(&path)).transpose()?;
+            listed.push((path, tree));
         }
-        tree.add(path).map(|()| Self(Origin::Folder(path.into(), tree)))
+        match &listed[..] {
+            [(path, None)] => Input::open(path).map(Self::from),
+            _ => Ok(Self(Origin::Several(listed))),
+        }
     }
 
     /// Builds the index and finishes `output`. It returns the notes too, which name their files.
@@ -145,45 +152,66 @@ impl Documents<'_> {
             }
             (Some(format), None, _) => format,
             (None, None, Origin::One(input)) => DocumentFormat::by_ending(input.name()),
-            (None, None, Origin::Folder(..)) => DocumentFormat::Bytes,
+            (None, None, Origin::Several(listed)) => common_format(listed)?,
         };
         let replaced = output.path.as_deref().and_then(|path| fs::canonicalize(path).ok());
         let text = if format == DocumentFormat::Fasta { text.dna(true) } else { text };
         let mut builder = TextBuilder::new(output, text)?;
         builder.watch(watch);
-        let in_folder = matches!(self.0, Origin::Folder(..));
+        let among_several = matches!(self.0, Origin::Several(_));
         let mut reader =
-            Reader { builder, format, options, in_folder, documents: 0, notes: Vec::new() };
+            Reader { builder, format, options, among_several, documents: 0, notes: Vec::new() };
         let name = match self.0 {
-            Origin::One(input) => input
-                .read_source(|name, source| reader.read(name, source).map(|()| name.to_owned()))?,
-            Origin::Folder(path, tree) => reader.read_tree(&path, tree, replaced).map(|()| path)?,
+            Origin::One(input) => {
+                let name = input.name().to_owned();
+                input.read_source(|name, source| reader.read(name, source)).map(|()| Some(name))?
+            }
+            Origin::Several(listed) => {
+                let first = listed.first().map(|(path, _)| path.clone());
+                for (path, tree) in listed {
+                    match tree {
+                        Some(tree) => reader.read_tree(&path, tree, replaced.as_deref()),
+                        None => reader.read_file(&path),
+                    }?;
+                }
+                first
+            }
         };
         if reader.documents == 0 {
             let message = "there are no documents to index".into();
-            return Err(Error::from(ErrorKind::BadInput { message }).in_file(Some(&name)));
+            return Err(Error::from(ErrorKind::BadInput { message }).in_file(name.as_deref()));
         }
         Ok((reader.builder.finish()?, reader.notes))
     }
+}
+
+/// The format that the endings of all the paths name. That of a folder is bytes.
+fn common_format(listed: &[(PathBuf, Option<Tree>)]) -> Result<DocumentFormat> {
+    let mut formats = listed.iter().map(|(path, tree)| match tree {
+        Some(_) => (DocumentFormat::Bytes, path),
+        None => (DocumentFormat::by_ending(path), path),
+    });
+    let Some((format, first)) = formats.next() else { return Ok(DocumentFormat::Bytes) };
+    let Some((other, path)) = formats.find(|&(other, _)| other != format) else {
+        return Ok(format);
+    };
+    let [first, path] = [first, path].map(|path| quote(path.as_os_str().as_encoded_bytes()));
+    Err(Error::invalid(message!("{first} would be read as " (format.name()) " and {path} as "
+        (other.name()) "; say how to read them all with " {format})))
 }
 
 struct Reader<'a> {
     builder: TextBuilder,
     format: DocumentFormat,
     options: &'a DocumentOptions,
-    in_folder: bool,
+    among_several: bool,
     documents: u64,
     notes: Vec<Message>,
 }
 
 impl Reader<'_> {
     /// `replaced` is the output, if it is there already. An index does not index its older self.
-    fn read_tree(
-        &mut self,
-        folder: &Path,
-        mut tree: Tree,
-        replaced: Option<PathBuf>,
-    ) -> Result<()> {
+    fn read_tree(&mut self, folder: &Path, mut tree: Tree, replaced: Option<&Path>) -> Result<()> {
         if let Some(replaced) = replaced {
             let has_its_name = |path: &Path| path.file_name() == replaced.file_name();
             tree.files.retain(|path| {
@@ -210,11 +238,12 @@ impl Reader<'_> {
                 "endings say, add " {format = common.name()}),
             );
         }
-        for path in &tree.files {
-            let file = fs::File::open(path).map_err(|error| Error::io(error, path))?;
-            Input::from_file(file, path)?.read_source(|name, source| self.read(name, source))?;
-        }
-        Ok(())
+        tree.files.iter().try_for_each(|path| self.read_file(path))
+    }
+
+    fn read_file(&mut self, path: &Path) -> Result<()> {
+        let file = fs::File::open(path).map_err(|error| Error::io(error, path))?;
+        Input::from_file(file, path)?.read_source(|name, source| self.read(name, source))
     }
 
     fn read(&mut self, path: &Path, mut source: Source) -> anyhow::Result<()> {
@@ -223,7 +252,7 @@ impl Reader<'_> {
             && let Some(container) = magic::container(source.peek(10)?)
         {
             // One archive among many files must not stop the build.
-            ensure!(self.in_folder, container.refusal("text build"));
+            ensure!(self.among_several, container.refusal("text build"));
             self.note(
                 path,
                 format!("this is {}; its bytes are indexed as they are", container.what),
@@ -234,7 +263,7 @@ impl Reader<'_> {
         let name = path.as_os_str().as_encoded_bytes();
         match self.format {
             DocumentFormat::Bytes => {
-                if !self.in_folder && self.options.format.is_none() {
+                if !self.among_several && self.options.format.is_none() {
                     hint(source.peek(HEAD)?).into_iter().for_each(|hint| self.note(path, hint));
                 }
                 self.start(name)?;
@@ -249,10 +278,10 @@ impl Reader<'_> {
                     self.start(name)?;
                     records.read_bases(&mut rows, |bases| Ok(self.append(bases)?))?;
                 }
-                ensure!(self.in_folder || self.documents > 0, fasta::NO_RECORDS);
+                ensure!(self.among_several || self.documents > 0, fasta::NO_RECORDS);
             }
             DocumentFormat::Jsonl => {
-                let prefix = if self.in_folder { [name, b":"].concat() } else { Vec::new() };
+                let prefix = if self.among_several { [name, b":"].concat() } else { Vec::new() };
                 let field = self.options.column.as_deref().unwrap_or("text");
                 let note = jsonl::read(&mut Rows::new(&mut source), field, |line, text| {
                     self.start(&[&prefix, line.to_string().as_bytes()].concat())?;

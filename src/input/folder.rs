@@ -15,7 +15,12 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn add(&mut self, folder: &Path) -> Result<()> {
+    pub fn of(folder: &Path) -> Result<Self> {
+        let mut tree = Self::default();
+        tree.add(folder).map(|()| tree)
+    }
+
+    fn add(&mut self, folder: &Path) -> Result<()> {
         let list = || -> io::Result<Vec<_>> {
             let typed = |entry: fs::DirEntry| Ok((entry.path(), entry.file_type()?));
             fs::read_dir(folder)?.map(|entry| entry.and_then(typed)).collect()
@@ -35,7 +40,7 @@ impl Tree {
 
 /// The files in `folder` and below it, in the order of their names, and relative to it. Those whose
 /// names start with `_` or `.` are not parts. Numbers count by their value, since Dask puts no zeros
-/// before them.
+/// before them. But partitions such as `month=10` go letter by letter, as pyarrow has them.
 pub fn parts(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let (mut parts, mut entries) =
         (Vec::new(), fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?);
@@ -61,8 +66,17 @@ pub fn parts(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(parts)
 }
 
-/// A name with each of its numbers padded to one width.
+/// What pyarrow sorts a part by.
+#[cfg(feature = "parquet")]
+pub fn letters(part: &Path) -> Vec<u8> {
+    Vec::from_iter(part.iter().map(|name| name.as_encoded_bytes())).join(&b'/')
+}
+
+/// What a name sorts by. Each of its numbers is padded to one width, unless it is a partition's.
 fn order(name: &[u8]) -> Vec<u8> {
+    if name.contains(&b'=') {
+        return [name, b"/"].concat();
+    }
     let pieces = name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     let zeros = |piece: &[u8]| {
         if piece[0].is_ascii_digit() { 20usize.saturating_sub(piece.len()) } else { 0 }

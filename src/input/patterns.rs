@@ -6,7 +6,7 @@ use super::build::Input;
 use super::compression::unpack;
 use super::formats::fasta;
 use super::options::Compression;
-use super::show::quote;
+use super::show::{count, quote};
 use super::source::Source;
 use super::tables::rows::Rows;
 use crate::error::{Error, Message};
@@ -31,8 +31,9 @@ pub enum PatternSyntax {
 impl Input<'_> {
     /// Gives `take` the patterns of a text in batches, and returns the notes.
     ///
-    /// A batch of lines also ends where the next read may have to wait. An empty pattern is an
-    /// error, but blank lines at the end count for nothing. An error of `take` ends the reading.
+    /// A batch of lines also ends where the next read may have to wait. A blank line is an
+    /// error, unless only blank lines follow it. A record without bases gives an empty pattern, and
+    /// a note. An error of `take` ends the reading.
     ///
     /// ```
     /// use spider_index::input::{Input, PatternSyntax};
@@ -57,7 +58,7 @@ impl Input<'_> {
             if stopped.is_some() { bail!("the reading was stopped") } else { Ok(()) }
         };
         let notes = self.read_source(|_, source| {
-            let mut batch = Batch { bytes: Vec::new(), ends: Vec::new(), take };
+            let mut batch = Batch { bytes: Vec::new(), ends: Vec::new(), empty: None, take };
             let notes = read(source, syntax, &mut batch);
             // The patterns before a fault are answered too.
             batch.flush().and(notes)
@@ -72,6 +73,8 @@ struct Batch<'a> {
     /// The patterns, and then the start of the next.
     bytes: Vec<u8>,
     ends: Vec<usize>,
+    /// The line of the first record without bases, and how many there were.
+    empty: Option<(u64, u64)>,
     take: Take<'a>,
 }
 
@@ -84,10 +87,9 @@ impl Batch<'_> {
 
     /// Ends the pattern of the record that starts at `line`.
     fn end(&mut self, line: u64) -> Result<()> {
-        ensure!(
-            self.bytes.len() > *self.ends.last().unwrap_or(&0),
-            "line {line}: the record has no bases; remove it, as with seqtk seq -L 1"
-        );
+        if self.bytes.len() == *self.ends.last().unwrap_or(&0) {
+            self.empty.get_or_insert((line, 0)).1 += 1;
+        }
         self.ends.push(self.bytes.len());
         if self.ends.len() >= BATCH.0 || self.bytes.len() >= BATCH.1 {
             self.flush()
@@ -132,7 +134,11 @@ fn read(mut source: Source, syntax: PatternSyntax, batch: &mut Batch) -> Result<
         Some(b'@') => read_fastq(rows, batch),
         _ => read_lines(rows, syntax == PatternSyntax::Bases, batch),
     }?;
-    Ok(layers.note().into_iter().collect())
+    let empty = batch.empty.map(|(line, records)| {
+        let records = count(records, "record");
+        format!("no bases, and so no hits, in {records}; the first is at line {line}").into()
+    });
+    Ok(layers.note().into_iter().chain(empty).collect())
 }
 
 /// The first byte that is not a space or a line end.

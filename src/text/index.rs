@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use super::shard::{Shard, ShardView};
+use crate::bits::builder::{IndexWriter, Output};
 use crate::error::{Error, Result, expect_eq};
 use crate::file::{IndexFile, Member, OpenOptions};
 use crate::format::Layout;
@@ -176,6 +177,16 @@ impl TextIndex {
     pub fn verify(&self) -> Result<()> {
         self.will_step(u64::MAX);
         self.shards.iter().try_for_each(|shard| shard.member.verify())
+    }
+
+    /// Writes its shards to a file, atomically, as [`Output::file`] does.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.will_step(u64::MAX);
+        let mut writer = IndexWriter::new(Output::file(path)?);
+        for Placed { member, .. } in self.shards.iter() {
+            writer.push_member(member.directory().info(), member.parsed().bytes)?;
+        }
+        writer.finish().map(drop)
     }
 
     pub(super) fn path(&self) -> Option<&Path> {

@@ -20,8 +20,8 @@ const HELD: u64 = 1 << 20;
 
 /// A search for many patterns, as the command and Python run it.
 ///
-/// Unlike the batches of a [`TextIndex`], it can use several threads, gives the hits in order, and
-/// takes an empty pattern for an error. Its answers do not depend on the number of threads.
+/// Unlike the batches of a [`TextIndex`], it can use several threads and both strands of DNA, and
+/// gives the hits in order. Its answers do not depend on the number of threads.
 ///
 /// ```
 /// # #[cfg(feature = "text")] {
@@ -67,6 +67,9 @@ impl TextSearch<'_> {
     }
 
     /// Seeks each pattern's reverse complement too. The index must be [of DNA](TextIndex::is_dna).
+    ///
+    /// A pattern that is its own reverse complement counts on both strands. On either, a hit's offset
+    /// is that of the match's first base in the text. The limit is for both together.
     pub fn both_strands(self, both_strands: bool) -> Self {
         Self { both_strands, ..self }
     }
@@ -78,13 +81,13 @@ impl TextSearch<'_> {
 
     /// How often each pattern occurs.
     pub fn count(&self, patterns: &[impl AsRef<[u8]> + Sync]) -> Result<Vec<u64>> {
-        self.check(patterns)?;
-        self.share(patterns, 64, |patterns, counts| match self.both_strands {
-            true => self.text.count_both_strands(patterns, counts),
-            false => {
-                self.text.count_batch(patterns, counts);
-                Ok(())
+        self.check()?;
+        self.share(patterns, 64, |patterns, counts| {
+            match self.both_strands {
+                true => self.text.count_both_strands(patterns, counts),
+                false => self.text.count_batch(patterns, counts),
             }
+            Ok(())
         })
     }
 
@@ -95,7 +98,7 @@ impl TextSearch<'_> {
         patterns: &[impl AsRef<[u8]> + Sync],
         mut take: impl FnMut(usize, &[(Hit, Strand)]) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.check(patterns)?;
+        self.check()?;
         for (window, first) in patterns.chunks(WINDOW).zip((0..).step_by(WINDOW)) {
             // Most patterns have few hits, and are done after this. The others are counted, so that
             // they can be located in groups that fit in memory.
@@ -122,14 +125,8 @@ impl TextSearch<'_> {
         Ok(())
     }
 
-    fn check(&self, patterns: &[impl AsRef<[u8]>]) -> Result<()> {
-        if self.both_strands {
-            self.text.require_dna()?;
-        }
-        match patterns.iter().position(|pattern| pattern.as_ref().is_empty()) {
-            Some(nth) => Err(Error::invalid(format!("pattern {nth} is empty; leave it out"))),
-            None => Ok(()),
-        }
+    fn check(&self) -> Result<()> {
+        if self.both_strands { self.text.require_dna() } else { Ok(()) }
     }
 
     /// Up to `limit` hits of each pattern, sorted. A thread takes at `least` so many patterns.
@@ -146,7 +143,7 @@ impl TextSearch<'_> {
                 found[nth].extend(fits.then_some((hit, strand)));
             };
             match self.both_strands {
-                true => self.text.locate_both_strands(patterns, limit, keep)?,
+                true => self.text.locate_both_strands(patterns, limit, keep),
                 false => self
                     .text
                     .locate_batch(patterns, limit, |nth, hit| keep(nth, hit, Strand::Forward)),

@@ -145,3 +145,24 @@ fn a_page_of_deltas_that_counts_none_of_its_values_is_refused() {
     let run = build("a", bytes, "--column pos --format positions").fails("damaged");
     assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
 }
+
+#[test]
+fn a_partition_is_a_column_and_its_folders_go_letter_by_letter() {
+    let folder = Folder::new();
+    let null = "on=__HIVE_DEFAULT_PARTITION__";
+    for path in ["t/m=2/on=true/c=a%2Fb", &format!("t/m=10/{null}/c=x"), "t/m=1/on=false/c=x"] {
+        std::fs::create_dir_all(folder.path(path)).unwrap();
+        folder.write(&format!("{path}/part-0.parquet"), file("snappy"));
+    }
+    let parts = |each: [bool; 3]| each.map(|bit| [bit; 700]).concat();
+    let built = folder.run("build t m --column M --by-value").ends(0, "3 indexes");
+    assert!(!built.stderr.contains("read before"), "{}", built.stderr);
+    folder.run("combine not m - --name 10").gives(&parts([true, false, true]));
+    folder.run("build t c --column c --by-value").ok();
+    folder.run("combine not c - --name a/b").gives(&parts([true, true, false]));
+    folder.run("build t - --column on --nulls 1").gives(&parts([false, true, true]));
+    folder.run("build t - --column on").fails("row 1 is null");
+    folder.run("build t - --column c").fails("'x' is not a boolean or a whole number");
+    folder.run("wavelet build t w --column m").ok();
+    assert_eq!(folder.run("wavelet query w get 699 700 2099").ok().text(), "1\n10\n2\n");
+}

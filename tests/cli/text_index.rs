@@ -99,11 +99,42 @@ fn reads_are_found_on_both_strands_in_any_of_their_formats() {
         ("@a\nGAT\n+\nIIII\n", "line 1: the record does not have a quality for each"),
         ("@a\nGAT\n@b\nGAT\n", "line 1: the record has no qualities"),
         ("@a\nGAT\n+\nIII\nGAT\n", "line 5: 'GAT' is not a header"),
-        ("@a\n\n+\n\n", "line 1: the record has no bases"),
-        (">a\nGAT\n>b\n", "line 3: the record has no bases"),
     ] {
         folder.pipe("text count index", reads).fails(message);
     }
+    // Trimming leaves such reads. They keep their numbers.
+    for reads in ["@a\n\n+\n\n@b\nTACA\n+\nIIII\n@c\n+\n", ">a\n>b\nTACA\n>c\n"] {
+        let counted = folder.pipe("text count index", reads);
+        assert_eq!(counted.ends(0, "2 records; the first is at line 1").text(), "0\n1\n0\n");
+        assert_eq!(folder.pipe("text locate index", reads).ok().text(), "1\tchr1\t3\n");
+    }
+}
+
+#[test]
+fn several_inputs_are_read_in_their_order_and_listed() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("d")).unwrap();
+    folder.write("log", "new\n");
+    folder.write("log.1.gz", gzip(b"older\n"));
+    folder.write("d/a.fa", ">x\nAC\n");
+    folder.write("b.fa", ">y\nACG\n>z\n");
+    let listed = |inputs: &str| {
+        folder.run(&format!("text build {inputs} index")).ok();
+        folder.run("text list index").ok().text().replace('\\', "/")
+    };
+    assert_eq!(listed("log.1.gz d log"), "log.1.gz\t6\nd/a.fa\t6\nlog\t4\n");
+    assert_eq!(listed("d/a.fa b.fa"), "x\t2\ny\t3\nz\t0\n");
+    assert_eq!(listed("b.fa log --format bytes"), "b.fa\t10\nlog\t4\n");
+    for (inputs, status, message) in [
+        ("log b.fa index", 2, "'log' would be read as bytes and 'b.fa' as fasta"),
+        ("log", 2, "the OUTPUT is missing"),
+        ("log - index", 2, "- must be the only input"),
+        ("log missing index", 1, "missing"),
+        ("log b.fa log.1.gz", 1, "not an index"),
+    ] {
+        folder.run(&format!("text build {inputs}")).ends(status, message);
+    }
+    assert_eq!(folder.read("log.1.gz"), gzip(b"older\n"));
 }
 
 #[test]

@@ -80,9 +80,9 @@ fn sorted_numbers_answer_as_a_slice_does() {
 
 #[test]
 fn a_wrong_number_is_an_error_with_its_place_and_the_old_file_stays() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let path = folder.path().join("out.spdr");
-    PackedInts::build(&[1, 2], Output::file(&path).unwrap()).unwrap();
+    PackedInts::new(&[1, 2]).unwrap().save(&path).unwrap();
     let output = || Output::file(&path).unwrap();
     for (built, start) in [
         (PackedInts::build(&[4, -1], output()), "number 1 is negative or too large"),

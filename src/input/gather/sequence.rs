@@ -8,7 +8,7 @@ pub const NO_MEMORY: &str = "the values do not fit in memory; build from a part 
 
 /// Whole numbers, in the narrowest type that holds them all.
 ///
-/// [`Input::read_sequence`](super::Input::read_sequence) has an example.
+/// [`Input::read_sequence`](crate::input::Input::read_sequence) has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Sequence {
     /// All are below 2<sup>8</sup>.

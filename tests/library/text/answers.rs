@@ -107,19 +107,24 @@ fn dna_is_folded_and_has_two_strands() {
         Vec::from_iter(pattern.to_ascii_uppercase().iter().rev().map(complement))
     };
     patterns.retain(|pattern| pattern.iter().all(|base| b"ACGTNRYacgtry".contains(base)));
-    patterns.extend(patterns.clone().iter().map(reversed).chain([b"AT".to_vec()]));
+    patterns.extend(patterns.clone().iter().map(reversed).chain([b"AT".to_vec(), Vec::new()]));
     for shard_size in [37, 1 << 20] {
         let index = given.index(TextOptions::new().dna(true).shard_size(shard_size));
         index.verify().unwrap();
         stored.check_documents(&index, &mut rng);
         stored.check_searches(&index, &patterns);
 
-        let (mut counts, mut limited) = (vec![9; patterns.len()], vec![0; patterns.len()]);
-        let mut hits: Vec<Vec<(Strand, Hit)>> = vec![Vec::new(); patterns.len()];
-        index.count_both_strands(&patterns, &mut counts).unwrap();
-        index.locate_both_strands(&patterns, 2, |nth, _, _| limited[nth] += 1).unwrap();
-        let keep = |nth: usize, hit, strand| hits[nth].push((strand, hit));
-        index.locate_both_strands(&patterns, u64::MAX, keep).unwrap();
+        let search = index.search().both_strands(true);
+        let located = |limit| {
+            let mut all = Vec::new();
+            let keep = |_, hits: &[(Hit, Strand)]| {
+                all.push(Vec::from_iter(hits.iter().map(|&(hit, strand)| (strand, hit))));
+                Ok::<(), spider_index::Error>(())
+            };
+            search.limit(limit).locate(&patterns, keep).map(|()| all).unwrap()
+        };
+        let (counts, mut hits) = (search.count(&patterns).unwrap(), located(u64::MAX));
+        let limited = Vec::from_iter(located(2).iter().map(Vec::len));
         for (nth, pattern) in patterns.iter().enumerate() {
             let on =
                 |strand, it: Vec<u8>| stored.hits(&it).into_iter().map(move |hit| (strand, hit));
@@ -131,9 +136,10 @@ fn dna_is_folded_and_has_two_strands() {
         }
     }
     let plain = given.index(TextOptions::new());
-    let error = plain.count_both_strands(&["A"], &mut [0]).unwrap_err().to_string();
+    let search = plain.search().both_strands(true);
+    let error = search.count(&["A"]).unwrap_err().to_string();
     assert!(error.contains("leave out --both-strands"), "{error}");
-    assert!(plain.locate_both_strands(&["A"], 1, |_, _, _| ()).is_err());
+    assert!(search.locate(&["A"], |_, _| Ok::<(), spider_index::Error>(())).is_err());
 }
 
 #[test]

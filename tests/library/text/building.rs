@@ -39,6 +39,9 @@ fn joined_files_are_one_index() {
     (0..file.len()).for_each(|number| file.verify(number).unwrap());
     let index = TextIndex::from_file(&file).unwrap();
     Documents([first.0, second.0.clone()].concat()).check(&index, &mut Rng::with_seed(3), 30);
+    let saved = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    index.save(&saved).unwrap();
+    assert!(std::fs::read(saved).unwrap() == [&parts[0][..], &parts[2]].concat());
 
     let refusal = |parts: &[&[u8]]| TextIndex::from_bytes(parts.concat()).unwrap_err().to_string();
     let (start, rest) = parts[0].split_at(file.offset(1).unwrap() as usize);

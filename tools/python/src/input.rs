@@ -36,7 +36,7 @@ pub struct Flags {
 }
 
 impl Flags {
-    fn options(self) -> PyResult<Options> {
+    pub fn options(self) -> PyResult<Options> {
         fn parse<T: FromStr<Err = Error>>(text: Option<String>) -> PyResult<Option<T>> {
             text.map(|text| text.parse()).transpose().map_err(raise)
         }

@@ -35,8 +35,8 @@ mod _native {
         open::{File, open},
         sets::{build_expression, count_expression, list_expression},
         target::{Writer, check_output, min_file_bytes, require_index},
-        text::{Text, build_text, build_text_from_path},
-        wavelet::{WaveletMatrix, build_matrix, matrix_in},
+        text::{Text, build_text, build_text_from_paths},
+        wavelet::{WaveletMatrix, build_matrix, build_matrix_from_file, matrix_in},
     };
 
     #[pymodule_export]

@@ -128,6 +128,11 @@ impl File {
         Ok(SpiderIndex::new(index, origin, Some(this.clone().into_any().unbind())))
     }
 
+    fn verify(&self, py: Python<'_>) -> PyResult<()> {
+        let all = || (0..self.file.len()).try_for_each(|number| self.file.verify(number));
+        py.detach(all).map_err(raise)
+    }
+
     /// Identifies the content of all the indexes. Stored pickles hold it, so it must not change.
     fn checksum(&self, py: Python<'_>) -> u64 {
         const ODD: u64 = 0x9e37_79b9_7f4a_7c15;

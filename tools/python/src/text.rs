@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use pyo3::exceptions::{PyMemoryError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString};
-use spider_index::input::{DocumentOptions, Documents};
+use spider_index::input::{DocumentOptions, Documents, Input, PatternSyntax};
 use spider_index::{Error, OpenOptions, Strand, TextBuilder, TextIndex, TextOptions, TextProgress};
 
 use crate::buffers::{Answers, Dtype, Object};
@@ -15,7 +15,7 @@ use crate::open::File;
 use crate::signals::Pulse;
 use crate::target::Target;
 
-/// The patterns that are counted between two looks at the signals.
+/// The patterns that are sought between two looks at the signals.
 const STEP: usize = 1 << 16;
 
 /// The bytes of a `bytes`, or the UTF-8 of a `str`.
@@ -28,17 +28,45 @@ fn bytes_of<'a>(text: &'a Object<'_>) -> PyResult<&'a [u8]> {
     Ok(text.cast::<PyBytes>().map_err(other)?.as_bytes())
 }
 
-/// Runs `search` on the patterns of a list, without the GIL. Each is held, and none can change.
-fn with_patterns<T: Send>(
-    list: &Bound<'_, PyList>,
-    search: impl FnOnce(&[&[u8]]) -> PyResult<T> + Send,
-) -> PyResult<T> {
-    let held = Vec::from_iter(list.iter());
-    let patterns = held.iter().map(bytes_of).collect::<PyResult<Vec<_>>>()?;
-    if let Some(nth) = patterns.iter().position(|pattern| pattern.is_empty()) {
-        return Err(PyValueError::new_err(format!("pattern {nth} is empty; leave it out")));
+/// A list of patterns, or the path of a file of them.
+#[derive(FromPyObject)]
+enum Patterns<'py> {
+    List(Bound<'py, PyList>),
+    File(PathBuf),
+}
+
+impl Patterns<'_> {
+    /// Runs `take` on each batch, without the GIL. The items of a list are held, and none can change.
+    fn for_each(
+        &self,
+        py: Python<'_>,
+        text: &TextIndex,
+        mut take: impl FnMut(&[&[u8]]) -> PyResult<()> + Send,
+    ) -> PyResult<()> {
+        let path = match self {
+            Self::File(path) => path,
+            Self::List(list) => {
+                let held = Vec::from_iter(list.iter());
+                let patterns = held.iter().map(bytes_of).collect::<PyResult<Vec<_>>>()?;
+                if let Some(nth) = patterns.iter().position(|pattern| pattern.is_empty()) {
+                    let empty = format!("pattern {nth} is empty; leave it out");
+                    return Err(PyValueError::new_err(empty));
+                }
+                return py.detach(|| patterns.chunks(STEP).try_for_each(take));
+            }
+        };
+        let syntax = if text.is_dna() { PatternSyntax::Bases } else { PatternSyntax::Lines };
+        let notes = py.detach(|| {
+            let raised = Raised::default();
+            let take = |batch: &[&[u8]]| take(batch).map_err(|it| Error::from(raised.keep(it)));
+            let notes = Input::open(path).and_then(|input| input.read_patterns(syntax, take));
+            notes.map_err(|error| raised.or(error))
+        })?;
+        let warn = py.import("warnings")?.getattr("warn")?;
+        notes.iter().try_for_each(|note| {
+            warn.call1((format!("{}: {}", path.display(), spell(note)), py.None(), 2)).map(drop)
+        })
     }
-    list.py().detach(|| search(&patterns))
 }
 
 fn array<'py>(py: Python<'py>, numbers: &[u64]) -> PyResult<Object<'py>> {
@@ -77,56 +105,63 @@ impl Text {
 
     fn count<'py>(
         &self,
-        patterns: &Bound<'py, PyList>,
+        py: Python<'py>,
+        patterns: Patterns<'py>,
         both_strands: bool,
         threads: usize,
     ) -> PyResult<Object<'py>> {
         let search = self.0.search().both_strands(both_strands).threads(threads);
-        let counts = with_patterns(patterns, |patterns| {
-            let (mut counts, mut pulse) = (Vec::with_capacity(patterns.len()), Pulse::default());
-            for part in patterns.chunks(STEP) {
-                counts.extend(search.count(part).map_err(raise)?);
-                pulse.check()?;
-            }
-            Ok(counts)
+        let (mut counts, mut pulse) = (Vec::new(), Pulse::default());
+        patterns.for_each(py, &self.0, |batch| {
+            counts.extend(search.count(batch).map_err(raise)?);
+            pulse.check()
         })?;
-        array(patterns.py(), &counts)
+        array(py, &counts)
     }
 
     /// Four numbers for each hit: its pattern, its document, its offset, and 1 or -1 for its strand.
     fn locate<'py>(
         &self,
-        patterns: &Bound<'py, PyList>,
+        py: Python<'py>,
+        patterns: Patterns<'py>,
         both_strands: bool,
         threads: usize,
         limit: u64,
     ) -> PyResult<Object<'py>> {
         let search = self.0.search().both_strands(both_strands).threads(threads).limit(limit);
-        let rows = with_patterns(patterns, |patterns| {
-            let (mut rows, mut pulse, raised) = (Vec::new(), Pulse::default(), Raised::default());
-            let located = search.locate(patterns, |nth, hits| {
+        let (mut rows, mut first, mut pulse) = (Vec::new(), 0, Pulse::default());
+        patterns.for_each(py, &self.0, |batch| {
+            let raised = Raised::default();
+            let located = search.locate(batch, |nth, hits| {
                 let full = |_| PyMemoryError::new_err("out of memory for the hits; add limit=N");
                 let room = rows.try_reserve(hits.len()).map_err(full);
                 room.and_then(|()| pulse.check()).map_err(|exception| raised.keep(exception))?;
                 rows.extend(hits.iter().map(|&(hit, strand)| {
                     let sign = if strand == Strand::Forward { 1 } else { u64::MAX };
-                    [nth as u64, hit.document, hit.offset, sign]
+                    [first + nth as u64, hit.document, hit.offset, sign]
                 }));
                 Ok::<(), Error>(())
             });
-            located.map(|()| rows).map_err(|error| raised.or(error))
+            first += batch.len() as u64;
+            located.map_err(|error| raised.or(error))
         })?;
-        array(patterns.py(), rows.as_flattened())
+        array(py, rows.as_flattened())
     }
 
     fn lines(
         &self,
-        patterns: &Bound<'_, PyList>,
+        py: Python<'_>,
+        patterns: Patterns<'_>,
         limit: u64,
     ) -> PyResult<Vec<(u64, u64, Vec<u8>)>> {
-        with_patterns(patterns, |patterns| {
+        let mut all = Vec::new();
+        patterns.for_each(py, &self.0, |batch| {
+            all.extend(batch.iter().map(|pattern| pattern.to_vec()));
+            Ok(())
+        })?;
+        py.detach(|| {
             let (mut lines, mut pulse, raised) = (Vec::new(), Pulse::default(), Raised::default());
-            let found = self.0.matching_lines(patterns, limit, |document, line, bytes| {
+            let found = self.0.matching_lines(&all, limit, |document, line, bytes| {
                 let full = |_| PyMemoryError::new_err("out of memory for the lines; add limit=N");
                 let mut copy = Vec::new();
                 let room = lines.try_reserve(1).and(copy.try_reserve_exact(bytes.len()));
@@ -147,6 +182,10 @@ impl Text {
 
     fn verify(&self, py: Python<'_>) -> PyResult<()> {
         py.detach(|| self.0.verify()).map_err(raise)
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.0.save(path)).map_err(raise)
     }
 }
 
@@ -187,17 +226,17 @@ fn listen() -> (impl FnMut(TextProgress) -> Result<(), Error> + Send, impl Fn(Er
     )
 }
 
-/// Builds from a file or a folder, and returns the index's file and the notes.
+/// Builds from files and folders, and returns the index's file and the notes.
 #[pyfunction]
-pub fn build_text_from_path(
+pub fn build_text_from_paths(
     py: Python<'_>,
-    path: PathBuf,
+    paths: Vec<PathBuf>,
     settings: Settings,
     target: Target,
 ) -> PyResult<(Option<File>, Vec<String>)> {
     py.detach(|| {
         let (options, documents) =
-            (settings.of_input().map_err(raise)?, Documents::open(path).map_err(raise)?);
+            (settings.of_input().map_err(raise)?, Documents::open(paths).map_err(raise)?);
         let ((output, _, delivery), (watch, fail)) = (target.start()?, listen());
         let (built, notes) =
             documents.build(&options, output, settings.of_index(), watch).map_err(fail)?;

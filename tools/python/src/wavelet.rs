@@ -6,11 +6,13 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyIndexError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
+use spider_index::input::{Input, Sequence};
 use spider_index::{ErrorKind, IndexWriter, OpenOptions, WaveletMatrix as Matrix, WaveletOptions};
 
 use crate::buffers::{Bytes, Dtype, Object};
-use crate::errors::{InvalidIndexError, Raised, raise, spell_error};
+use crate::errors::{InvalidIndexError, Raised, raise, spell, spell_error};
 use crate::extract::for_numpy;
+use crate::input::Flags;
 use crate::open::File;
 use crate::query::{Domain, Query, from_the_end};
 use crate::signals::Pulse;
@@ -37,20 +39,24 @@ impl WaveletMatrix {
     /// Builds a matrix of bytes, or of integers from 0 to 2**64 - 1, in the file `path` or else in
     /// memory.
     ///
+    /// file: in place of `values`, a file or a folder, which is read as by `spider-index wavelet build`.
+    ///     Its flags are the keywords `format`, `column`, `header`, `nulls` and `compression`.
     /// arity: 4 puts two bits of each value in a level. That is faster, and takes 16% of extra
     ///     space, not 4%.
     /// name: lets one file hold several matrices, once their files are joined end to end.
     /// force: as for `spider_index.build`.
     #[staticmethod]
-    #[pyo3(signature = (values, path=None, *, arity=2, name=None, force=false))]
+    #[pyo3(signature = (values=None, path=None, *, arity=2, name=None, force=false, **reading))]
     fn build<'py>(
-        values: &Object<'py>,
+        py: Python<'py>,
+        values: Option<&Object<'py>>,
         path: Option<&Object<'py>>,
         arity: u8,
         name: Option<&str>,
         force: bool,
+        reading: Option<&Bound<'py, PyDict>>,
     ) -> PyResult<Object<'py>> {
-        python_half(values.py(), "build")?.call1((values, path, arity, name, force))
+        python_half(py, "build")?.call((values, path, arity, name, force), reading)
     }
 
     /// Opens the matrix in a file or a read-only buffer, with the options of `spider_index.open`.
@@ -236,22 +242,54 @@ pub fn build_matrix(
     arity: u8,
     name: Option<&str>,
 ) -> PyResult<Option<File>> {
-    let options = name.into_iter().fold(WaveletOptions::new().arity(arity), WaveletOptions::name);
     let (py, values) = (values.py(), Bytes::new(values)?);
-    py.detach(|| {
-        let (output, _, delivery) = target.start()?;
-        let (mut writer, raised) = (IndexWriter::new(output), Raised::default());
-        let mut pulse = Pulse::default();
-        let progress = |_, _| Ok(pulse.check().map_err(|exception| raised.keep(exception))?);
-        match size {
-            1 => options.write(values.as_ref(), &mut writer, progress),
-            2 => options.write(items::<u16>(&values)?, &mut writer, progress),
-            4 => options.write(items::<u32>(&values)?, &mut writer, progress),
-            _ => options.write(items::<u64>(&values)?, &mut writer, progress),
-        }
-        .map_err(|error| raised.or(error))?;
-        delivery.deliver(writer.finish().map_err(raise)?, OpenOptions::new())
+    py.detach(|| match size {
+        1 => write(values.as_ref(), target, arity, name),
+        2 => write(items::<u16>(&values)?, target, arity, name),
+        4 => write(items::<u32>(&values)?, target, arity, name),
+        _ => write(items::<u64>(&values)?, target, arity, name),
     })
+}
+
+/// Likewise from a user's file. It returns the notes too.
+#[pyfunction]
+pub fn build_matrix_from_file(
+    py: Python<'_>,
+    path: PathBuf,
+    flags: Flags,
+    target: Target,
+    arity: u8,
+    name: Option<&str>,
+) -> PyResult<(Option<File>, Vec<String>)> {
+    let options = flags.options()?;
+    py.detach(|| {
+        let (raised, mut pulse) = (Raised::default(), Pulse::default());
+        let watch = |_| Ok(pulse.check().map_err(|exception| raised.keep(exception))?);
+        let read = Input::open(path).and_then(|input| input.watch(watch).read_sequence(&options));
+        let (sequence, summary) = read.map_err(|error| raised.or(error))?;
+        let file = match sequence {
+            Sequence::U8(values) => write(&values, target, arity, name),
+            Sequence::U16(values) => write(&values, target, arity, name),
+            Sequence::U32(values) => write(&values, target, arity, name),
+            Sequence::U64(values) => write(&values, target, arity, name),
+        }?;
+        Ok((file, summary.messages.iter().map(spell).collect()))
+    })
+}
+
+fn write<T: Copy + Ord + TryInto<u64>>(
+    values: &[T],
+    target: Target,
+    arity: u8,
+    name: Option<&str>,
+) -> PyResult<Option<File>> {
+    let options = name.into_iter().fold(WaveletOptions::new().arity(arity), WaveletOptions::name);
+    let (output, _, delivery) = target.start()?;
+    let (mut writer, raised) = (IndexWriter::new(output), Raised::default());
+    let mut pulse = Pulse::default();
+    let progress = |_, _| Ok(pulse.check().map_err(|exception| raised.keep(exception))?);
+    options.write(values, &mut writer, progress).map_err(|error| raised.or(error))?;
+    delivery.deliver(writer.finish().map_err(raise)?, OpenOptions::new())
 }
 
 fn items<T: zerocopy::FromBytes + zerocopy::Immutable>(bytes: &Bytes) -> PyResult<&[T]> {

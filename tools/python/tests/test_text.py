@@ -126,7 +126,36 @@ def test_only_an_index_is_replaced_and_a_file_is_no_list_of_patterns(tmp_path):
     log.write_text("precious\n")
     with pytest.raises(ValueError, match="not an index.*force=True"):
         TextIndex.build(["precious"], log)
-    with log.open() as lines, pytest.raises(TypeError, match="splitlines"):
+    with log.open() as lines, pytest.raises(TypeError, match="file="):
         TextIndex.build(["precious"]).count(lines)
     assert log.read_text() == "precious\n"
     assert TextIndex.build(["aa"], log, force=True).count("a") == 2
+
+
+def test_documents_and_patterns_come_from_files(tmp_path):
+    paths = [tmp_path / "b.fa", tmp_path / "a.fa.gz"]
+    paths[0].write_text(">one\nGATTACA\n")
+    paths[1].write_bytes(gzip.compress(b">two\nTTAC\n"))
+    TextIndex.build(file=map(str, paths)).save(tmp_path / "index")
+    text = TextIndex.open(tmp_path / "index")
+    assert [text.document_name(0), text.extract(1)] == ["one", b"TTAC"]
+
+    # There are more reads than a batch holds.
+    reads = tmp_path / "reads.fq.gz"
+    records = b"@a\nCCC\n+\nIII\n" * 70_000 + b"@b\n\n+\n\n@c\ntac\n+\nIII\n"
+    reads.write_bytes(gzip.compress(records))
+    with pytest.warns(UserWarning, match="reads.fq.gz: no bases"):
+        assert text.count(file=reads).tolist() == [0] * 70_001 + [2]
+        assert text.locate(file=reads).tolist() == [(70_001, 0, 3), (70_001, 1, 1)]
+        assert text.matching_lines(file=reads) == [(0, 0, b"GATTACA"), (1, 0, b"TTAC")]
+    assert text.locate(["CCC"] * 70_000 + ["GAT"]).tolist() == [(70_000, 0, 0)]
+    for exception, words, mistake in [
+        (TypeError, "paths as `file=`", lambda: TextIndex.build(paths)),
+        (TypeError, "path=", lambda: TextIndex.build("out.spdr", file=paths)),
+        (ValueError, "both the input", lambda: TextIndex.build(file=paths, path=paths[0])),
+        (ValueError, "no documents", lambda: TextIndex.build(file=[])),
+        (TypeError, "either", lambda: text.count("A", file=reads)),
+        (FileNotFoundError, "missing", lambda: text.count(file=tmp_path / "missing")),
+    ]:
+        with pytest.raises(exception, match=words):
+            mistake()

@@ -100,7 +100,7 @@ fn as_documents(file: &Opened, text: &TextIndex) -> Result<String> {
         writeln!(lines, "    {document}{len:>16}  {name}")?;
     }
     if let more @ 1.. = text.document_count().saturating_sub(LISTED) {
-        writeln!(lines, "    and {} more", grouped(more))?;
+        writeln!(lines, "    and {} more, which `spider-index text list` prints", grouped(more))?;
     }
     Ok(lines + "\n")
 }

@@ -5,7 +5,8 @@ use std::fmt::Display;
 use ::parquet::data_type::AsBytes;
 use anyhow::{Context, Result, ensure};
 
-use super::column::{self, Batch, TEXT, Take};
+use super::batch::{Batch, TEXT, Take};
+use super::column;
 use crate::error::{Message, message};
 use crate::input::by_value::{ByValue, Value, of_input};
 use crate::input::failure::refuse;

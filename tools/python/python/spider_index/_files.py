@@ -12,20 +12,20 @@ from ._output import Guard, Target
 class Flags(NamedTuple):
     """The flags of `spider-index build` that say how to read an input."""
 
-    format: str | None
-    bit_order: str | None
-    ones: str | None
-    one_based: bool
-    len: int | None
-    offset: int | None
-    column: str | None
-    columns: list[str] | None
-    split: bool
-    header: bool | None
-    compression: str | None
-    nulls: bool | None
-    genome: str | None
-    by_value: bool
+    format: str | None = None
+    bit_order: str | None = None
+    ones: str | None = None
+    one_based: bool = False
+    len: int | None = None
+    offset: int | None = None
+    column: str | None = None
+    columns: list[str] | None = None
+    split: bool = False
+    header: bool | None = None
+    compression: str | None = None
+    nulls: bool | None = None
+    genome: str | None = None
+    by_value: bool = False
 
 
 def build(

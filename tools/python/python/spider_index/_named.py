@@ -1,7 +1,8 @@
 """A file of named indexes, as a mapping."""
 
 from collections.abc import Iterator, Mapping
-from typing import Self, Unpack
+from numbers import Integral
+from typing import Any, Self, Unpack
 
 from . import _native, _open
 from ._native import SpiderIndex
@@ -12,7 +13,7 @@ class IndexFile(Mapping[str, SpiderIndex]):
 
     The keywords are those of `open`. Indexes without a name are left out, and `open_all` has
     them. Members that do not hold bits are left out too. Asking for a name that occurs twice is
-    an error.
+    an error. An integer stands for its digits, as in `status[500]`.
     """
 
     def __init__(
@@ -40,7 +41,8 @@ class IndexFile(Mapping[str, SpiderIndex]):
         self._file = file
         self._opened: dict[str, SpiderIndex | None] = dict.fromkeys(file.names())
 
-    def __getitem__(self, name: str) -> SpiderIndex:
+    def __getitem__(self, key: str | int) -> SpiderIndex:
+        name = _spelled(key)
         if (index := self._opened.get(name)) is not None:
             return index
         if not isinstance(name, str):
@@ -49,7 +51,7 @@ class IndexFile(Mapping[str, SpiderIndex]):
         return index
 
     def __contains__(self, name: object) -> bool:
-        return name in self._opened
+        return _spelled(name) in self._opened
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._opened)
@@ -57,12 +59,20 @@ class IndexFile(Mapping[str, SpiderIndex]):
     def __len__(self) -> int:
         return len(self._opened)
 
+    def verify(self) -> None:
+        """Checks every byte, and raises `InvalidIndexError` naming the damaged section."""
+        self._file.verify()
+
     def __repr__(self) -> str:
         names = ", ".join(repr(name) for name, _ in zip(self, range(5), strict=False))
         return f"<IndexFile of {len(self)}: {names}{', ...' * (len(self) > 5)}>"
 
     def __reduce__(self) -> tuple[object, ...]:
         return reopen, _open.reduce_file(self._file)
+
+
+def _spelled(name: Any) -> Any:
+    return str(name) if isinstance(name, Integral) else name
 
 
 def reopen(origin: _open.Origin, checksum: int) -> IndexFile:

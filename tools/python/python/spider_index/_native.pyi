@@ -33,11 +33,12 @@ __all__ = [
     "list_expression",
     "WaveletMatrix",
     "build_matrix",
+    "build_matrix_from_file",
     "matrix_in",
     "sidecar_range",
     "Text",
     "build_text",
-    "build_text_from_path",
+    "build_text_from_paths",
     "VERSION",
 ]
 
@@ -59,6 +60,14 @@ class _Info(TypedDict):
     file_bytes: int
     checksum: int
     kernel: str
+
+class _Reading(TypedDict, total=False):
+    file: FilePath
+    format: str | None
+    column: str | int | None
+    header: bool | None
+    nulls: int | None
+    compression: str | None
 
 _Answer = TypeVar("_Answer", covariant=True)
 
@@ -139,12 +148,13 @@ class SpiderIndex:
 class WaveletMatrix:
     @staticmethod
     def build(
-        values: ArrayLike,
+        values: ArrayLike | None = None,
         path: FilePath | None = None,
         *,
         arity: int = 2,
         name: str | None = None,
         force: bool = False,
+        **reading: Unpack[_Reading],
     ) -> WaveletMatrix: ...
     @staticmethod
     def open(
@@ -200,6 +210,7 @@ class File:
     def names(self) -> list[str]: ...
     def find(self, name: str) -> int: ...
     def index(self, number: int) -> SpiderIndex: ...
+    def verify(self) -> None: ...
     def checksum(self) -> int: ...
 
 @final
@@ -232,13 +243,16 @@ class Text:
     def name(self, document: int) -> bytes | None: ...
     def size(self, document: int) -> int | None: ...
     def find(self, name: bytes) -> int: ...
-    def count(self, patterns: list[Any], both_strands: bool, threads: int) -> NDArray[np.int64]: ...
-    def locate(
-        self, patterns: list[Any], both_strands: bool, threads: int, limit: int
+    def count(
+        self, patterns: list[Any] | str, both_strands: bool, threads: int
     ) -> NDArray[np.int64]: ...
-    def lines(self, patterns: list[Any], limit: int) -> list[tuple[int, int, bytes]]: ...
+    def locate(
+        self, patterns: list[Any] | str, both_strands: bool, threads: int, limit: int
+    ) -> NDArray[np.int64]: ...
+    def lines(self, patterns: list[Any] | str, limit: int) -> list[tuple[int, int, bytes]]: ...
     def extract(self, document: int, start: int, end: int) -> bytes: ...
     def verify(self) -> None: ...
+    def save(self, path: str) -> None: ...
 
 @final
 class Writer:
@@ -257,12 +271,15 @@ def build_file(
 def build_text(
     documents: Iterable[tuple[object, object]], settings: Settings, target: Target
 ) -> File: ...
-def build_text_from_path(
-    path: str, settings: Settings, target: Target
+def build_text_from_paths(
+    paths: list[str], settings: Settings, target: Target
 ) -> tuple[File, list[str]]: ...
 def build_matrix(
     values: memoryview, size: int, target: Target, arity: int, name: str | None
 ) -> File: ...
+def build_matrix_from_file(
+    path: str, flags: Flags, target: Target, arity: int, name: str | None
+) -> tuple[File, list[str]]: ...
 def build_sidecar(
     bits: NDArray[np.uint8], start: int, stop: int, target: Target
 ) -> File | None: ...

@@ -59,9 +59,10 @@ class TextIndex:
     @classmethod
     def build(
         cls,
-        documents: Documents,
+        documents: "Documents | None" = None,
         path: _open.FilePath | None = None,
         *,
+        file: _open.FilePath | Iterable[_open.FilePath] | None = None,
         format: str | None = None,
         column: str | None = None,
         compression: str = "auto",
@@ -74,9 +75,11 @@ class TextIndex:
         """Builds an index in the file `path`, or else in memory.
 
         documents: a dict of names and texts; an iterable of texts, which are named by their
-            numbers, or of pairs of a name and a text; the bytes of one document; or the path of a
-            file or a folder, which is read as by `spider-index text build`. A lone `str` is a path.
-        format, column, compression: for a path, that command's flags. Its notes are warnings.
+            numbers, or of pairs of a name and a text; or the bytes of one document. A lone `str`
+            or path is taken as `file`.
+        file: the path of a file or a folder, or several, which are read as by
+            `spider-index text build`. Its notes are warnings.
+        format, column, compression: with `file`, that command's flags.
         dna: hold the text in upper case, fold patterns likewise, and allow `both_strands`.
         sample: keep one position in so many, 32 by default. More makes the index smaller, and
             `locate` and `extract` slower.
@@ -89,26 +92,33 @@ class TextIndex:
         settings = Settings(
             format, column, compression, bool(dna), sample, shard_size, _threads(threads)
         )
+        if (documents is None) == (file is None):
+            raise TypeError(
+                "give either documents or `file`; with `file`, name the output as `path=`"
+            )
+        if isinstance(documents, str | os.PathLike):
+            file = documents
+        files = [file] if isinstance(file, str | os.PathLike) else list(file or [])
         guard = Guard(None if path is None else _open.absolute(path), force)
-        guard.check_input(documents)
+        for given in [documents, *files]:
+            guard.check_input(given)
         if guard.path is not None and not force:
             _native.require_index(guard.path)
         target = Target.at(guard.path)
-        if not isinstance(documents, str | os.PathLike):
+        if file is None:
             if (format, column, compression) != (None, None, "auto"):
-                raise ValueError(
-                    "`format`, `column` and `compression` are for a path; leave them out"
-                )
+                raise ValueError("`format`, `column` and `compression` go with `file`")
             return cls._of(_native.build_text(_named(documents), settings, target))
         try:
-            file, notes = _native.build_text_from_path(os.fsdecode(documents), settings, target)
+            paths = [os.fsdecode(one) for one in files]
+            built, notes = _native.build_text_from_paths(paths, settings, target)
         except OSError as error:
             if isinstance(documents, str) and not os.path.exists(documents):
                 error.add_note("A lone str is a path. To index that text, put it in a list.")
             raise
         for note in notes:
             warnings.warn(note, stacklevel=2)
-        return cls._of(file)
+        return cls._of(built)
 
     @classmethod
     def open(cls, source: _open.Source, **options: Unpack[_open.Options]) -> Self:
@@ -154,19 +164,34 @@ class TextIndex:
     def count(self, patterns: Text, *, both_strands: bool = False, threads: int = 1) -> int: ...  # type: ignore[overload-overlap]
     @overload
     def count(
-        self, patterns: Iterable[Text], *, both_strands: bool = False, threads: int = 1
+        self,
+        patterns: Iterable[Text] | None = None,
+        *,
+        file: _open.FilePath | None = None,
+        both_strands: bool = False,
+        threads: int = 1,
     ) -> NDArray[np.int64]: ...
     def count(
-        self, patterns: Text | Iterable[Text], *, both_strands: bool = False, threads: int = 1
+        self,
+        patterns: Text | Iterable[Text] | None = None,
+        *,
+        file: _open.FilePath | None = None,
+        both_strands: bool = False,
+        threads: int = 1,
     ) -> int | NDArray[np.int64]:
-        """How often a pattern occurs. Many give an array, several times as fast as a loop."""
-        counts = self._text.count(_listed(patterns), bool(both_strands), _threads(threads))
+        """How often a pattern occurs. Many give an array, several times as fast as a loop.
+
+        In every search, `file` gives the patterns in place of a list. It has one on each line. For
+        an index of DNA it may be FASTA or FASTQ, and it may be compressed.
+        """
+        counts = self._text.count(_listed(patterns, file), bool(both_strands), _threads(threads))
         return int(counts[0]) if _is_one(patterns) else counts
 
     def locate(
         self,
-        patterns: Text | Iterable[Text],
+        patterns: Text | Iterable[Text] | None = None,
         *,
+        file: _open.FilePath | None = None,
         limit: int | None = None,
         both_strands: bool = False,
         threads: int = 1,
@@ -178,17 +203,21 @@ class TextIndex:
         its first.
         """
         numbers = self._text.locate(
-            _listed(patterns), bool(both_strands), _threads(threads), _limit(limit)
+            _listed(patterns, file), bool(both_strands), _threads(threads), _limit(limit)
         )
         wanted = slice(_is_one(patterns), 4 if both_strands else 3)
         rows = np.ascontiguousarray(numbers.reshape(-1, 4)[:, wanted])
         return rows.view([(name, np.int64) for name in _COLUMNS[wanted]]).reshape(-1)
 
     def matching_lines(
-        self, patterns: Text | Iterable[Text], *, limit: int | None = None
+        self,
+        patterns: Text | Iterable[Text] | None = None,
+        *,
+        file: _open.FilePath | None = None,
+        limit: int | None = None,
     ) -> list[tuple[int, int, bytes]]:
         """Each line with a pattern, in order: its document, its number from 0, and its bytes."""
-        return self._text.lines(_listed(patterns), _limit(limit))
+        return self._text.lines(_listed(patterns, file), _limit(limit))
 
     def extract(self, document: Document, start: int = 0, end: int | None = None) -> bytes:
         """The bytes in `range(start, end)` of a document, given by its number or its name."""
@@ -202,6 +231,10 @@ class TextIndex:
     def verify(self) -> None:
         """Checks every byte, and raises `InvalidIndexError` naming the damaged section."""
         self._text.verify()
+
+    def save(self, path: _open.FilePath) -> None:
+        """Writes the index to a file, which is replaced all at once."""
+        self._text.save(os.fsdecode(path))
 
     def _number(self, document: Document) -> int:
         if isinstance(document, str | bytes):
@@ -241,9 +274,13 @@ def _items(values: Any) -> Any:
     return values.to_pylist() if hasattr(values, "to_pylist") else values
 
 
-def _listed(patterns: Any) -> list[Any]:
-    if hasattr(patterns, "readline"):
-        raise TypeError("a file's lines keep their ends; give `file.read().splitlines()`")
+def _listed(patterns: Any, file: _open.FilePath | None) -> list[Any] | str:
+    if (patterns is None) == (file is None):
+        raise TypeError("give either patterns or `file`")
+    if file is not None:
+        return os.fsdecode(file)
+    if hasattr(patterns, "readline") or isinstance(patterns, os.PathLike):
+        raise TypeError("for the patterns in a file, give its path as `file=`")
     return [_frozen(patterns)] if _is_one(patterns) else list(_items(patterns))
 
 
@@ -255,7 +292,8 @@ def _named(documents: Any) -> Iterator[tuple[bytes, object]]:
     for number, document in enumerate([documents] if _is_one(documents) else _items(documents)):
         name, text = document if isinstance(document, tuple) else (number, document)
         if not _is_one(text):
-            raise TypeError(f"document {number} is {type(text).__name__}; give str or bytes")
+            way = "paths as `file=`" if isinstance(text, os.PathLike) else "str or bytes"
+            raise TypeError(f"document {number} is {type(text).__name__}; give {way}")
         yield _name(name), _frozen(text)
 
 

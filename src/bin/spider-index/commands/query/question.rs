@@ -38,7 +38,8 @@ pub enum Op {
     /// it takes pairs of numbers
     Count,
     /// The one that is nearest to position N, the lower of two as near, or "none"; N may be past
-    /// the last bit
+    /// the last bit (also: nearest1)
+    #[value(alias = "nearest1")]
     Nearest,
 }
 

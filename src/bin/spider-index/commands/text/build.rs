@@ -14,14 +14,16 @@ use crate::ui::{self, Progress};
 use crate::writing::Writing;
 use crate::{files, reading};
 
-/// Build a text index from a file, a folder, FASTA or JSON Lines
+/// Build a text index from files, folders, FASTA or JSON Lines
 ///
 /// A file is one document. A folder has one for each file, named by its path. FASTA has one for
 /// each record, and JSON Lines one for each line. Files in gzip or zstd are unpacked.
 #[derive(clap::Args)]
+#[command(override_usage = "spider-index text build [OPTIONS] <INPUT>... <OUTPUT>")]
 #[command(after_help = "\
 Examples:
   spider-index text build linux/ linux.spdr
+  spider-index text build app.log app.log.*.gz logs.spdr
   spider-index text build corpus.jsonl.zst corpus.spdr --column content
   spider-index text build genome.fa.gz genome.spdr
   journalctl | spider-index text build - journal.spdr
@@ -29,13 +31,12 @@ Examples:
 The index holds the whole text, so the input is not needed to search it.
 `cat a.spdr b.spdr > both.spdr` joins two text indexes into one.")]
 pub struct Args {
-    /// The text: a file, a folder, or - for standard input
-    input: PathBuf,
+    /// Each INPUT is a file, a folder, or - for standard input. The last path is the OUTPUT, or -.
+    /// An older index is replaced only once the new one is whole
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
 
-    /// The index to write, or -. An older file is replaced only once the new one is whole
-    output: PathBuf,
-
-    /// How to read the file, or each file of a folder [default: by a file's ending, or bytes]
+    /// How to read each file [default: by its ending; in a folder, bytes]
     #[arg(long, value_parser = one_of(DocumentFormat::ALL, DocumentFormat::name))]
     format: Option<DocumentFormat>,
 
@@ -81,11 +82,17 @@ fn parse_size(text: &str) -> Result<u64> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let writing = Writing::start(&args.output, [&args.input], args.force)?;
+    let Some((output, inputs @ [_, ..])) = args.paths.split_last() else {
+        return Err(usage("the OUTPUT is missing; name the index after the input"));
+    };
+    let writing = Writing::start(output, inputs, args.force)?;
     writing.refuse_data()?;
-    let documents = match !files::is_dash(&args.input) && args.input.is_dir() {
-        true => Documents::open(&args.input)?,
-        false => reading::open(&args.input)?.0.into(),
+    let documents = match inputs {
+        [one] if files::is_dash(one) || !one.is_dir() => reading::open(one)?.0.into(),
+        several if several.iter().any(|path| files::is_dash(path)) => {
+            return Err(usage("- must be the only input; save that text to a file first"));
+        }
+        several => Documents::open(several)?,
     };
     let mut options = DocumentOptions::default();
     (options.format, options.column) = (args.format, args.column.clone());
@@ -113,8 +120,8 @@ pub fn run(args: &Args) -> Result<()> {
     drop(progress);
 
     notes.iter().for_each(ui::note);
-    let name = files::output_name(&args.output);
-    if files::is_dash(&args.output) {
+    let name = files::output_name(output);
+    if files::is_dash(output) {
         writing.deliver(built)?;
         ui::done("built", name);
         return Ok(());

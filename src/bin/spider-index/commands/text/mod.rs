@@ -3,6 +3,7 @@
 mod build;
 mod extract;
 mod index;
+mod list;
 mod search;
 
 use anyhow::Result;
@@ -27,6 +28,7 @@ enum Command {
     Count(search::Count),
     Locate(search::Locate),
     Extract(extract::Args),
+    List(list::Args),
 }
 
 pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
@@ -35,5 +37,6 @@ pub fn run(args: &Args, kernel: Kernel) -> Result<()> {
         Command::Count(args) => search::count(args, kernel),
         Command::Locate(args) => search::locate(args, kernel),
         Command::Extract(args) => extract::run(args, kernel),
+        Command::List(args) => list::run(args, kernel),
     }
 }
