@@ -38,6 +38,30 @@ fn thin_stretches_get_span_samples_in_the_same_space() {
 }
 
 #[test]
+fn rare_or_clustered_bits_keep_the_closer_samples() {
+    let mut random = Rng::with_seed(1);
+    let mut draw = |odds, run| {
+        let runs = (0..3_000_000 / run).flat_map(|_| vec![random.u32(..odds) == 0; run]);
+        Vec::from_iter(runs)
+    };
+    let rare_zeros = Vec::from_iter(draw(500, 1).into_iter().map(|bit| !bit));
+    for (bits, select0, second) in [
+        (draw(2, 1), true, "select1-direct"),
+        (draw(10, 1), false, "select1-direct"),
+        (draw(500, 1), false, "select1-low"),
+        (draw(2, 1000), false, "select1-low"),
+        (rare_zeros.clone(), false, "select1-direct"),
+        (rare_zeros, true, "select1-low"),
+    ] {
+        let options = BuildOptions::new().select0(select0);
+        let mut builder = Builder::new(Output::memory(), options).unwrap();
+        bits.iter().for_each(|&bit| builder.push(bit).unwrap());
+        let sections = builder.finish().unwrap().info().sections.clone();
+        assert!(sections.iter().any(|section| section.name == second), "{second}: {sections:?}");
+    }
+}
+
+#[test]
 fn span_samples_predict_the_block_of_a_lone_one() {
     let mut random = Rng::with_seed(3);
     let mut builder = Builder::new(Output::memory(), BuildOptions::new()).unwrap();

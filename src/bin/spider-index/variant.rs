@@ -34,7 +34,7 @@ pub struct VariantFlags {
     #[arg(long)]
     select0: bool,
 
-    /// Build exactly the structure of the SPIDER paper, whose select is slower than the default's
+    /// Build exactly the structure of the SPIDER paper, whose select is slower on most bits
     #[arg(long)]
     paper: bool,
 }

@@ -157,8 +157,9 @@ pub(crate) fn sidecar(
     output.require_space(len / 256)?;
     let crc = splice::for_each_chunk(bits, range.clone(), CHUNK_LINES, |lines| {
         let ones = variant.cpu.run(CountOnes(lines));
-        tally.add((len - tally.len).min(lines.len() as u64 * 512), ones);
-        tally.glance_at(lines.as_flattened());
+        let len = (len - tally.len).min(lines.len() as u64 * 512);
+        tally.add(len, ones);
+        tally.glance_at(lines.as_flattened(), len);
         Ok(())
     })?;
     let mut finisher = Finisher::new(Pipeline::new(output), variant, &tally, crc)?;

@@ -273,13 +273,14 @@ impl Variant {
         // So few fit in the samples' share of the space whole, and select becomes one read.
         let is_few = |count| count <= len / ONE_LEVEL_SPAN;
         let is_uneven = tally.is_uneven(true) || self.select0 && tally.is_uneven(false);
+        let is_smooth = tally.is_smooth(true) && (!self.select0 || tally.is_smooth(false));
         // Another second level takes the place of the low samples one for one, since the table's
         // size is fixed before any bit is seen.
         let keeps_low = self.paper || is_few(ones) || self.select0 && is_few(len - ones);
         let second = |log: u32| {
             if !keeps_low && is_uneven {
                 SecondLevel::Spans
-            } else if !keeps_low && DIRECT_LENS.contains(&len) {
+            } else if !keeps_low && is_smooth && DIRECT_LENS.contains(&len) {
                 // Twice as wide and half as many, they take the same space.
                 SecondLevel::Direct(log + 1)
             } else {

@@ -83,7 +83,7 @@ impl Packer {
             })?;
         }
         self.tally.add(len, ones);
-        self.tally.glance_at(bits);
+        self.tally.glance_at(bits, len);
         Ok(())
     }
 }

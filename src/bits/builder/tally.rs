@@ -10,19 +10,41 @@ pub(super) struct Tally {
     /// For zeros, then for ones: the whole chunks whose count of them has each bit length.
     chunks: [[u64; 23]; 2],
     chunk_bits: u64,
+    /// Over some windows: their zeros and ones, and by how many ones their two halves differ.
+    in_windows: [u64; 2],
+    imbalance: u64,
 }
+
+/// The bytes of a window, which is about the way from one direct sample to the next.
+const WINDOW: usize = 1024;
 
 impl Tally {
     pub(super) fn even(len: u64, ones: u64) -> Self {
         Self { len, ones, ..Self::default() }
     }
 
-    /// Notes the runs of a chunk.
-    pub(super) fn glance_at(&mut self, bits: &[u8]) {
+    /// Notes the runs of a chunk of `len` bits, and the first of every 32 windows in it.
+    pub(super) fn glance_at(&mut self, bits: &[u8], len: u64) {
         const STRIDE: usize = 17;
         let words = bits.as_chunks().0.iter().step_by(STRIDE).map(|&word| u64::from_le_bytes(word));
         let starts: u32 = words.map(|word| (word >> 1 & !word).count_ones()).sum();
         self.runs += u64::from(starts) * STRIDE as u64;
+        for window in bits[..len as usize / 8].chunks_exact(WINDOW).step_by(32) {
+            let (first, second) = window.split_at(WINDOW / 2);
+            let [first, second] = [first, second].map(|half| {
+                let words = half.as_chunks().0.iter();
+                words.map(|&word| u64::from(u64::from_le_bytes(word).count_ones())).sum::<u64>()
+            });
+            self.in_windows[0] += 8 * WINDOW as u64 - (first + second);
+            self.in_windows[1] += first + second;
+            self.imbalance += first.abs_diff(second);
+        }
+    }
+
+    /// Whether interpolating across a window misses its middle by under 256 positions on average.
+    /// Where the bits are rarer or more clustered, the closer low samples make select faster.
+    pub(super) fn is_smooth(&self, bit: bool) -> bool {
+        16 * self.imbalance < self.in_windows[usize::from(bit)]
     }
 
     /// About how many runs there are.

@@ -26,7 +26,8 @@
 //!    The second level is one of three kinds:
 //!    - *Low* samples are the paper's. Each is a 16-bit offset in a superblock, so the high samples
 //!      must also be read, to tell which superblock.
-//!    - *Direct* samples are the default. Each has 32 bits, which hold the whole position.
+//!    - *Direct* samples are the default, unless the ones are rare or clustered. Each has 32 bits,
+//!      which hold the whole position.
 //!    - *Span* samples (`spans`) are for bits whose density changes. Where the ones are rare, they
 //!      list the answer itself.
 //!

@@ -15,10 +15,12 @@ const UNEVEN: &[(u64, u32)] = &[(2_100_000, 9000), (9_000_000, 60), (18_000_000,
 
 #[test]
 fn the_builder_writes_what_the_naive_writer_does() {
-    let (long, uneven) = (bits_of(LONG), bits_of(UNEVEN));
-    for (bits, variants, second) in
-        [(&long, &all_variants()[..], SELECT1_DIRECT), (&uneven, &variants()[2..4], SELECT1_SPANS)]
-    {
+    let (long, uneven, rare) = (bits_of(LONG), bits_of(UNEVEN), bits_of(&[(2_400_000, 200)]));
+    for (bits, variants, second) in [
+        (&long, &all_variants()[..], SELECT1_DIRECT),
+        (&uneven, &variants()[2..4], SELECT1_SPANS),
+        (&rare, &variants()[2..4], SELECT1_LOW),
+    ] {
         let truth = Truth::new(bits);
         for &variant in variants {
             let file = Image::new(&truth, variant).encode();

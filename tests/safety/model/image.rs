@@ -41,11 +41,23 @@ impl<'a> Image<'a> {
         if variant.levels == 2 && sampled().all(|bit| 16_384 * truth.count(bit) > truth.len) {
             if sampled().any(|bit| spans::is_uneven(truth, bit, image.block_bits())) {
                 image.use_spans();
-            } else if truth.len >= 1 << 18 {
+            } else if truth.len >= 1 << 18 && sampled().all(|bit| image.is_smooth(bit)) {
                 image.use_direct();
             }
         }
         image
+    }
+
+    fn is_smooth(&self, bit: bool) -> bool {
+        let (len, chunk) = (self.truth.len, 4096 * self.block_bits());
+        let half = |at| self.truth.rank(bit, at + 4096) - self.truth.rank(bit, at);
+        let windows = (0..len).step_by(chunk as usize).flat_map(|start| {
+            let end = len.min(start + chunk);
+            (start..end).step_by(1 << 18).filter(move |at| at + 8192 <= end)
+        });
+        let halves = Vec::from_iter(windows.map(|at| (half(at), half(at + 4096))));
+        let imbalance: u64 = halves.iter().map(|&(a, b)| a.abs_diff(b)).sum();
+        16 * imbalance < halves.iter().map(|(a, b)| a + b).sum()
     }
 
     /// The same with low samples for its second level, whatever the bits.
