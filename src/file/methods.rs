@@ -31,14 +31,21 @@ macro_rules! member_methods {
                 $crate::file::index_file::IndexFile::from_bytes(owner)?.only_member().map(Self)
             }
 
-            /// Opens a member of a file by its number, which
-            /// [`IndexFile::find`](crate::IndexFile::find) gives for a name. The file may have
-            /// been opened with any [`OpenOptions`](crate::OpenOptions).
+            /// Opens a member of a file by its number. The file may have been opened with any
+            /// [`OpenOptions`](crate::OpenOptions).
             pub fn from_file(
                 file: &$crate::file::index_file::IndexFile,
                 number: usize,
             ) -> $crate::error::Result<Self> {
                 file.member(number).map(Self)
+            }
+
+            /// Likewise by its name.
+            pub fn named(
+                file: &$crate::file::index_file::IndexFile,
+                name: &str,
+            ) -> $crate::error::Result<Self> {
+                Self::from_file(file, file.find(name)?)
             }
 
             /// The name that [`Output::name`](crate::Output::name) gave it.

@@ -143,6 +143,8 @@ fn combine_picks_a_value_of_each_column() {
     folder.run("combine and land code - --name PE --name 500").gives(&bits("1000"));
     folder.run("combine or land land either --name PE --name JP").ok();
     folder.run("combine and either code - --name 500").gives(&bits("1010"));
+    folder.run("combine or land --name PE --name JP --output -").gives(&bits("1011"));
+    assert_eq!(folder.run("combine minus land --name JP --name PE --count").ok().text(), "1\n");
     folder.run("combine not land - --name PE").gives(&bits("0110"));
     folder.run("combine and land code --name PE --count").fails("code");
     folder.run("combine not either - --name PE").fails("more --name than files");

@@ -141,6 +141,15 @@ mod parquet {
         gives_values(folder.run("wavelet build t - --column open"), &[1, 0, 1, 1, 0, 1, 0, 0]);
         folder.run("build t - --format raw").fails("only as parts of Parquet");
         folder.run("build t t/part.2 --column open").fails("lies in the folder");
+        folder.run("build t t/a.spdr --column open").ok();
+        folder.run("build t - --column open").gives(&bits("10110100"));
+        // pyarrow's own names, which it reads back letter by letter.
+        std::fs::create_dir(folder.path("u")).unwrap();
+        folder.write("u/part-2", file("no-dictionary"));
+        folder.write("u/part-10", file("encrypted"));
+        let run =
+            folder.run("build u - --column open").ends(0, "as pyarrow, polars and DuckDB read");
+        run.gives(&bits("101101"));
         folder.write("t/part.3", file("snappy"));
         folder.run("build t - --column open").fails("the part 'part.3': no column is named");
     }

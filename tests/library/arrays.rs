@@ -105,9 +105,9 @@ fn a_member_of_the_wrong_type_says_what_it_is() {
     writer.push(EliasFano::build(&[7, 9], writer.scratch()).unwrap()).unwrap();
     let bytes = writer.finish().unwrap().into_bytes().unwrap().as_ref().to_vec();
     let file = IndexFile::from_bytes(bytes.clone()).unwrap();
-    (0..3).for_each(|number| file.verify(number).unwrap());
-    assert!(matches!(file.verify(3).unwrap_err().kind(), ErrorKind::NoSuchIndex { .. }));
-    let prices = PackedInts::from_file(&file, file.find("prices").unwrap()).unwrap();
+    file.verify().unwrap();
+    assert!(matches!(file.verify_member(3).unwrap_err().kind(), ErrorKind::NoSuchIndex { .. }));
+    let prices = PackedInts::named(&file, "prices").unwrap();
     assert_eq!((prices.name(), prices.attachment()), (Some("prices"), Some(&b"in cents"[..])));
     assert_eq!((prices.info(), file.layout(2)), (file.info(1).unwrap(), Some(Layout::EliasFano)));
 

@@ -97,7 +97,7 @@ fn a_file_holds_several_matrices_and_each_is_found_and_saved_alone() {
     ];
     for (picked, name, nth) in files {
         let (file, path) = (join(picked), folder.path().join("copy"));
-        (0..file.len()).try_for_each(|number| file.verify(number)).unwrap();
+        file.verify().unwrap();
         let matrix = name
             .map_or_else(
                 || WaveletMatrix::from_file(&file),

@@ -36,7 +36,7 @@ fn joined_files_are_one_index() {
         second.bytes(TextOptions::new().sample(2)),
     ];
     let file = IndexFile::from_bytes(parts.concat()).unwrap();
-    (0..file.len()).for_each(|number| file.verify(number).unwrap());
+    file.verify().unwrap();
     let index = TextIndex::from_file(&file).unwrap();
     Documents([first.0, second.0.clone()].concat()).check(&index, &mut Rng::with_seed(3), 30);
     let saved = tempfile::NamedTempFile::new().unwrap().into_temp_path();

@@ -85,7 +85,7 @@ pub fn check(
     let (owner, mut verdict) = (Shared(owner.into()), Ok(()));
     for &kernel in Kernel::ALL.iter().filter(|kernel| kernel.is_available()) {
         let file = OpenOptions::new().kernel(kernel).file_from_bytes(Shared(owner.0.clone()), 0)?;
-        verdict = file.verify(0);
+        verdict = file.verify_member(0);
         let is_valid = verdict.is_ok() && file.layout(0) == Some(layout);
         let truth = is_valid.then(|| read(owner.as_ref()));
         match layout {

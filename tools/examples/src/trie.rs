@@ -60,12 +60,11 @@ impl Trie {
 
     /// Finds the four members of a file. It reads only their headers.
     pub fn from_file(file: &IndexFile) -> Result<Self> {
-        let array = |name| PackedInts::from_file(file, file.find(name)?);
         Ok(Self {
             shape: file.named("shape")?,
-            labels: array("labels")?,
+            labels: PackedInts::named(file, "labels")?,
             ends: file.named("ends")?,
-            numbers: array("numbers")?,
+            numbers: PackedInts::named(file, "numbers")?,
         })
     }
 

@@ -129,8 +129,7 @@ impl File {
     }
 
     fn verify(&self, py: Python<'_>) -> PyResult<()> {
-        let all = || (0..self.file.len()).try_for_each(|number| self.file.verify(number));
-        py.detach(all).map_err(raise)
+        py.detach(|| self.file.verify()).map_err(raise)
     }
 
     /// Identifies the content of all the indexes. Stored pickles hold it, so it must not change.

@@ -99,6 +99,15 @@ impl Text {
         self.0.document_len(document)
     }
 
+    fn line_count(&self, document: u64) -> Option<u64> {
+        self.0.line_count(document)
+    }
+
+    fn line_bytes(&self, document: u64, start: u64, end: u64) -> PyResult<(u64, u64)> {
+        let bytes = self.0.line_bytes(document, start..end).map_err(raise)?;
+        Ok((bytes.start, bytes.end))
+    }
+
     fn find(&self, name: &[u8]) -> PyResult<u64> {
         self.0.find_document(name).map_err(raise)
     }

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 import pyarrow as pa
+import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 import pytest
 
@@ -45,6 +46,14 @@ def test_partitions_number_their_rows_as_pyarrow_and_polars_do(tmp_path):
             right = [n for n in range(500) if rows[column][n] == value]
             assert [sorted(ids[file[value].ones()]) for ids in orders] == [right, right]
     assert np.int8(12) in months and 13 not in months and True not in months
+
+
+def test_many_parts_are_in_the_order_in_which_pyarrow_reads_them_back(tmp_path):
+    limits = {"max_rows_per_file": 1, "max_rows_per_group": 1}
+    ds.write_dataset(pa.table({"id": range(12)}), tmp_path, format="parquet", **limits)
+    with pytest.warns(UserWarning, match="as pyarrow, polars and DuckDB read them"):
+        ids = np.asarray(WaveletMatrix.build(file=tmp_path)).tolist()
+    assert ids == pq.read_table(tmp_path)["id"].to_pylist() == list(pl.read_parquet(tmp_path)["id"])
 
 
 def test_a_file_of_indexes_is_verified_whole(tmp_path):

@@ -138,7 +138,7 @@ def test_documents_and_patterns_come_from_files(tmp_path):
     paths[1].write_bytes(gzip.compress(b">two\nTTAC\n"))
     TextIndex.build(file=map(str, paths)).save(tmp_path / "index")
     text = TextIndex.open(tmp_path / "index")
-    assert [text.document_name(0), text.extract(1)] == ["one", b"TTAC"]
+    assert [*text.document_names(), text.extract(1)] == ["one", "two", b"TTAC"]
 
     # There are more reads than a batch holds.
     reads = tmp_path / "reads.fq.gz"
@@ -159,3 +159,13 @@ def test_documents_and_patterns_come_from_files(tmp_path):
     ]:
         with pytest.raises(exception, match=words):
             mistake()
+
+
+def test_lines_are_extracted_by_their_numbers():
+    lines = [b"one\n", b"\n", b"three\r\n", b"four"]
+    text = TextIndex.build(["x\n", b"".join(lines)], shard_size=4)
+    for end in range(5):
+        for start in range(end + 1):
+            assert text.extract(1, start, end, lines=True) == b"".join(lines[start:end])
+    with pytest.raises(IndexError, match="has 4 lines"):
+        text.extract(1, 0, 5, lines=True)

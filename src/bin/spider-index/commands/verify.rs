@@ -78,7 +78,7 @@ fn verify(path: &Path, file: &Opened, report: &mut Report) {
                     sound.iter().any(|level| ptr::eq(level.as_bytes(), index.as_bytes()));
                 if is_sound { Ok(()) } else { file.verify(number, &index) }
             }),
-            false => (file.indexes.verify(number))
+            false => (file.indexes.verify_member(number))
                 .map_err(|error| anyhow!("{}: {}", file.label(number), error.message())),
         };
         let verdict = checked.and_then(|()| {

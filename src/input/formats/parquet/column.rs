@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use super::batch::Take;
 use super::partition;
 use super::table::Table;
-use crate::error::{Message, message};
+use crate::error::Message;
 use crate::input::folder;
 use crate::input::show::quote;
 use crate::input::source::Place;
@@ -61,13 +61,7 @@ fn read_parts(
         });
         rows = rows.saturating_add(table.rows());
     }
-    if let Some([early, late]) =
-        parts.windows(2).find(|two| folder::letters(&two[0]) > folder::letters(&two[1]))
-    {
-        notes.push(message!((about(early)) " was read before " (about(late))
-            ", as Dask reads them. pyarrow, polars and pandas sort names letter by letter, \
-            and so number the rows differently; to agree with them, pad the numbers with zeros"));
-    }
+    notes.extend(folder::order_note(parts).map(Message::from));
     take.expect(rows)?;
     for (part, place) in parts.iter().zip(places) {
         let wants_more = open(part).and_then(|table| match place {

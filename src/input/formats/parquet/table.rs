@@ -115,6 +115,8 @@ impl Table {
             _ if U::TAKES_TEXT && is_text => {
                 self.batches::<ByteArrayType>(at, TEXT, |_| u64::MAX, take)
             }
+            _ if is_text && U::KIND == Kind::Bits => refuse!("the column {name} holds text, and "
+                "neither booleans nor integers; for an index of each value, add " {by_value = true}),
             Some(Type::BOOLEAN) if U::TAKES_TEXT => refuse!("the column {name} holds booleans, "
                 "which need only one index; leave out " {by_value = true}),
             Some(Type::BOOLEAN) if U::KIND == Kind::Positions => refuse!("the column {name} holds "

@@ -152,6 +152,10 @@ class TextIndex:
         """The name of a document. Bytes that are not UTF-8 come back as surrogate escapes."""
         return (self._text.name(self._number(document)) or b"").decode(errors="surrogateescape")
 
+    def document_names(self) -> list[str]:
+        """The name of each document, in order."""
+        return [self.document_name(number) for number in range(self.document_count)]
+
     def document_len(self, document: Document) -> int:
         """The bytes of a document, which is given by its number or its name."""
         return self._text.size(self._number(document)) or 0
@@ -219,13 +223,21 @@ class TextIndex:
         """Each line with a pattern, in order: its document, its number from 0, and its bytes."""
         return self._text.lines(_listed(patterns, file), _limit(limit))
 
-    def extract(self, document: Document, start: int = 0, end: int | None = None) -> bytes:
-        """The bytes in `range(start, end)` of a document, given by its number or its name."""
+    def extract(
+        self, document: Document, start: int = 0, end: int | None = None, *, lines: bool = False
+    ) -> bytes:
+        """The bytes in `range(start, end)` of a document, given by its number or its name.
+
+        With `lines`, the range is of lines, which count from 0 as in `matching_lines`.
+        """
         number = self._number(document)
-        size = self.document_len(number)
+        size = (self._text.line_count(number) if lines else self._text.size(number)) or 0
         start, end = operator.index(start), size if end is None else operator.index(end)
         if not 0 <= start <= end <= size:
-            raise IndexError(f"{start} to {end} is out of range: the document has {size} bytes")
+            unit = "lines" if lines else "bytes"
+            raise IndexError(f"{start} to {end} is out of range: the document has {size} {unit}")
+        if lines:
+            start, end = self._text.line_bytes(number, start, end)
         return self._text.extract(number, start, end)
 
     def verify(self) -> None:

@@ -37,6 +37,7 @@ Examples:
   spider-index combine or samples/*.spdr --output any.spdr
   spider-index combine minus exons.spdr repeats.spdr gaps.spdr --count
   spider-index combine and land.spdr code.spdr --name PE --name 500 --count
+  spider-index combine or land.spdr --name PE --name JP --output either.spdr
   spider-index combine not gaps.spdr bases.spdr --layout runs
 
 Without --layout, the result gets auto. It keeps names, but not attachments."
@@ -58,7 +59,7 @@ pub struct Args {
     count: bool,
 
     /// Take only this index from a file of named ones. Repeat it, in order, if each file has its
-    /// own. The result has no name
+    /// own, or to combine several of one file. The result has no name
     #[arg(long)]
     name: Vec<String>,
 
@@ -158,6 +159,7 @@ impl Args {
             (Op::Not, true, _) => Some("one index file"),
             (Op::Not, false, _) => Some("one index file, and then the output"),
             (_, true, 2..) | (_, false, 2) => None,
+            (_, true, 1) if self.name.len() > 1 => None,
             (_, true, _) => Some("two index files or more"),
             (_, false, _) => Some(
                 "two index files, and then the output; or any number, with --output FILE or --count",
@@ -204,6 +206,10 @@ impl Work {
         let (keeps_names, empty) = (args.name.is_empty(), SpiderIndex::from_words(&[], 0)?);
         let results = match keeps_names {
             true => pairing::pair(&inputs)?,
+            false if inputs.len() == 1 && args.op != Op::Not => {
+                let each = args.name.chunks(1).map(|name| pairing::pick(&inputs, name));
+                vec![each.collect::<Result<Vec<_>>>()?.concat()]
+            }
             false => vec![pairing::pick(&inputs, &args.name)?],
         };
         match (pairing::stranger(&inputs, &results), args.op) {

@@ -23,7 +23,7 @@ use crate::{files, reading};
 #[command(after_help = "\
 Examples:
   spider-index text build linux/ linux.spdr
-  spider-index text build app.log app.log.*.gz logs.spdr
+  spider-index text build app.log* logs.spdr
   spider-index text build corpus.jsonl.zst corpus.spdr --column content
   spider-index text build genome.fa.gz genome.spdr
   journalctl | spider-index text build - journal.spdr
