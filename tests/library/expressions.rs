@@ -221,6 +221,7 @@ fn no_operands_give_no_bits() {
 
 /// On a small stack, so that recursion would show.
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "needs a thread")]
 fn ten_thousand_operands_need_no_stack() {
     const COUNT: u64 = 10_000;
     let work = || {
