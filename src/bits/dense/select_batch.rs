@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use super::batch::prefetch_block;
 use super::block::{onward, refine, select_in};
 use super::packing::Packing;
-use super::predict::{self, Aim, NO_BLOCK};
+use super::predict::{self, Aim, NO_BLOCK, Prediction};
 use super::search::{TOGETHER, search_together};
 use super::sections::Dense;
 use super::superblock;
@@ -22,6 +22,9 @@ const STAGE: usize = 4;
 
 /// Further blocks that a miss tries before it is searched for.
 const RETRIES: usize = 2;
+
+/// Marks, in place of a block, an answer that the span samples list.
+const LISTED: u64 = 1 << 63;
 
 /// Ranks, all in range, and the place for their answers. Until a query is answered, its place
 /// holds the block to try.
@@ -162,6 +165,13 @@ impl<'s, P: Packing, const BIT: bool> Selects<'s, P, BIT> {
 fn predict<P: Packing, const DIRECT: bool>(dense: &Dense<'_>, bit: bool, rank: u64) -> u64 {
     match DIRECT {
         true => predict::by_direct_samples::<P>(dense, bit, rank, Aim::Holder).unwrap_or(NO_BLOCK),
+        false if !P::PLAIN && dense.samples(bit).has_spans() => {
+            match predict::by_other_samples::<P>(dense, bit, rank, Aim::Holder) {
+                Some(Prediction::Block(block)) => block,
+                Some(Prediction::Answer(position)) => LISTED | position,
+                None => NO_BLOCK,
+            }
+        }
         false => predict::block::<P>(dense, bit, rank, Aim::Holder),
     }
 }
@@ -176,7 +186,11 @@ fn attempt<K: Ops, P: Packing>(
     rank: u64,
     place: &mut u64,
 ) -> bool {
-    let Some(block) = dense.block::<P>(*place) else { return false };
+    let Some(block) = dense.block::<P>(*place) else {
+        let is_listed = (*place ^ LISTED) < dense.len;
+        *place ^= if is_listed { LISTED } else { 0 };
+        return is_listed;
+    };
     if let Some(position) = select_in(ops, dense, bit, rank, block) {
         *place = position;
         return true;
