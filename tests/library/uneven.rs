@@ -66,13 +66,20 @@ fn span_samples_predict_the_block_of_a_lone_one() {
     let mut random = Rng::with_seed(3);
     let mut builder = Builder::new(Output::memory(), BuildOptions::new()).unwrap();
     builder.push_run(true, 2_200_000).unwrap();
+    let mut ones = Vec::from_iter(2_199_000..2_200_000);
     for _ in 0..20_000 {
-        builder.push_positions(&[builder.len() + random.u64(..20_000)]).unwrap();
+        ones.push(builder.len() + random.u64(..20_000));
+        builder.push_positions(&ones[ones.len() - 1..]).unwrap();
     }
     let index = builder.finish().unwrap().into_index().unwrap();
     let thin = 2_202_000..index.count_ones() - 2000;
     let wrong: u64 = thin.map(|rank| index.wrong_blocks(rank).unwrap()).sum();
     assert_eq!(wrong, 0);
+
+    // There the samples list the answers, and a batch takes them from there.
+    let (ranks, mut found) = (Vec::from_iter(2_199_000..index.count_ones()), vec![0; 21_000]);
+    index.select1_batch(&ranks, &mut found).unwrap();
+    assert_eq!(found, ones);
 }
 
 #[test]
