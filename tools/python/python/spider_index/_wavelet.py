@@ -44,8 +44,6 @@ def build(
     if file is not None:
         guard.check_input(file)
         source = os.fsdecode(file)
-        if guard.path is not None and os.path.isfile(source):
-            guard.check_head(np.fromfile(source, np.uint8, 8).tobytes())
         built, notes = _native.build_matrix_from_file(source, flags, target, arity, name)
         for note in notes:
             warnings.warn(f"{source}: {note}", stacklevel=2)
