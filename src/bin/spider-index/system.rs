@@ -158,7 +158,9 @@ mod unix {
             signals
         };
         let is_terminal = io::stderr().is_terminal();
+        let (started, has_started) = std::sync::mpsc::sync_channel::<()>(0);
         let watch = move || {
+            drop(started);
             let mut signal = 0;
             // SAFETY: both pointers are to live values.
             while unsafe { libc::sigwait(&signals, &mut signal) } != 0 {}
@@ -179,7 +181,11 @@ mod unix {
             // A container's first process is immune to that.
             process::exit(128 + signal)
         };
-        thread::Builder::new().stack_size(128 << 10).spawn(watch).map(drop)
+        thread::Builder::new().stack_size(128 << 10).spawn(watch)?;
+        // A thread that finds no memory as it starts aborts the process, so the build must not have
+        // taken the last of it by then.
+        let _ = has_started.recv();
+        Ok(())
     }
 
     pub fn bytes_paged_in() -> u64 {
